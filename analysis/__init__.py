@@ -1,0 +1,1 @@
+"""Pure functions on arrays, in SI. NaN marks a reading that must not be used."""

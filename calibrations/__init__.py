@@ -1,0 +1,1 @@
+"""Calibration fits, acceptance rules, history and the steps of each procedure."""

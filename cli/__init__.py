@@ -1,0 +1,1 @@
+"""The `slurrydaq` command: the one place that wires everything together."""

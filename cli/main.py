@@ -1,0 +1,24 @@
+"""The `slurrydaq` command. Command modules import their heavy parts late, so that --help is quick."""
+
+import sys
+
+import typer
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
+app.add_typer(analyse, name="analyse")
+
+
+def main() -> None:
+    from analysis.errors import AnalysisError
+    from calibrations.errors import CalibrationError
+    from daq.errors import InputError, RefusedCommandError
+
+    try:
+        app(prog_name="slurrydaq")
+    except (InputError, AnalysisError, CalibrationError, RefusedCommandError) as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        typer.echo(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The engine: rig file, acquisition, control, points and the archive."""

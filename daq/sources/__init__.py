@@ -1,0 +1,1 @@
+"""One thread a port, each turning a driver's replies into time-stamped blocks."""

@@ -1,0 +1,161 @@
+"""Units, where people type or read. Everything inside is SI, with shaft speed in rev/s."""
+
+import math
+import re
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+
+from analysis.arrays import Floats
+from daq.errors import InputError
+
+Number = TypeVar("Number", float, Floats)
+
+
+class Unit(NamedTuple):
+    si: str
+    factor: float
+    offset: float = 0.0
+
+
+# The lab's own units are listed, because pint takes half a second to load; it converts all others.
+_FACTORS: dict[str, dict[str, float]] = {
+    "1": {"1": 1, "%": 0.01},
+    "s": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "m": {"m": 1, "mm": 1e-3, "cm": 1e-2, "um": 1e-6},
+    "m^3": {"m^3": 1, "L": 1e-3, "mL": 1e-6},
+    "m/s": {"m/s": 1, "mm/s": 1e-3},
+    "m/s^2": {"m/s^2": 1},
+    "m^2/s": {"m^2/s": 1, "cSt": 1e-6},
+    "m^3/s": {"m^3/s": 1, "L/s": 1e-3, "L/min": 1e-3 / 60, "L/h": 1e-3 / 3600, "m^3/h": 1 / 3600},
+    "kg": {"kg": 1, "g": 1e-3},
+    "kg/s": {"kg/s": 1},
+    "kg/m^3": {"kg/m^3": 1, "kg/L": 1e3, "g/cm^3": 1e3},
+    "Pa": {"Pa": 1, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "mbar": 100, "psi": 6894.757293168},
+    "Pa/m": {"Pa/m": 1, "kPa/m": 1e3},
+    "Pa*s": {"Pa*s": 1, "mPa*s": 1e-3, "cP": 1e-3},
+    "N": {"N": 1, "kN": 1e3},
+    "N*m": {"N*m": 1, "kN*m": 1e3},
+    "W": {"W": 1, "kW": 1e3},
+    "V": {"V": 1, "mV": 1e-3},
+    "V/V": {"V/V": 1, "mV/V": 1e-3},
+    "A": {"A": 1, "mA": 1e-3},
+    "ohm": {"ohm": 1},
+    "S/m": {"S/m": 1},
+    "Hz": {"Hz": 1},
+    "1/s": {"1/s": 1},
+    "rev/s": {"rev/s": 1, "rpm": 1 / 60, "1/min": 1 / 60, "rad/s": 1 / (2 * math.pi)},
+    "rev/s^2": {"rev/s^2": 1, "rpm/s": 1 / 60},
+    "K": {"K": 1},
+}
+_UNITS = {name: Unit(si, factor) for si, group in _FACTORS.items() for name, factor in group.items()}
+_UNITS |= {"degC": Unit("K", 1, 273.15), "degF": Unit("K", 5 / 9, 459.67 * 5 / 9)}
+
+_SPELLINGS = {
+    "": "1", "-": "1", "c": "degC", "°c": "degC", "deg c": "degC", "f": "degF", "°f": "degF", "sec": "s",
+    "n m": "N*m", "pa s": "Pa*s", "mpa s": "mPa*s", "r/min": "rpm", "rev/min": "rpm", "m^3/hr": "m^3/h",
+    "vdc": "V", "adc": "A", "ω": "ohm", "lps": "L/s", "lpm": "L/min",
+}  # fmt: skip
+# Case is forgiven, except where it tells milli from mega or a newton metre from a nanometre.
+_CASE_MATTERS = {"MPa", "mV", "mA", "mV/V", "ms", "S/m"}
+_ANY_CASE = {name.lower(): name for name in _UNITS if name not in _CASE_MATTERS} | _SPELLINGS
+_SHOWN = {"1": "", "degC": "°C", "degF": "°F", "um": "µm", "ohm": "Ω"}
+_QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+_LONGEST_UNIT = 40
+
+
+@cache
+def lookup(text: str) -> Unit:
+    """The unit that `text` spells."""
+    name = " ".join(text.split()).replace("³", "^3").replace("²", "^2").replace("**", "^").replace("º", "°")
+    name = re.sub(r"(?<=[A-Za-z])[.·⋅](?=[A-Za-z])", "*", re.sub(r"(?<=m)([23])\b", r"^\1", name))
+    name = "N*m" if name == "Nm" else name.replace("µ", "u").replace("μ", "u")
+    known = name if name in _UNITS else _ANY_CASE.get(name.lower())
+    return _UNITS[known] if known else _from_pint(name, text)
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _from_pint(name: str, text: str) -> Unit:
+    unknown = InputError(f"'{text}' is not a unit that is known here. Use one such as kPa, L/s, rpm or degC.")
+    # pint evaluates its input, so a tower of powers could keep it busy for good.
+    if len(name) > _LONGEST_UNIT or not re.fullmatch(r"([^\W\d]\w*(\^-?\d)?[ */]*)+", name + " "):
+        raise unknown
+    try:
+        zero, one = _registry().Quantity(0.0, name), _registry().Quantity(1.0, name)
+    except Exception:  # pint's parser raises many kinds
+        raise unknown from None
+    if one.check("1/[time]") or one.dimensionless:  # pint counts a turn as 2π, and would be silently off
+        raise unknown
+    for si in _FACTORS:
+        if not si.startswith("rev") and one.is_compatible_with(si):
+            return Unit(si, one.m_as(si) - zero.m_as(si), zero.m_as(si))
+    raise unknown
+
+
+def si_unit(unit: str) -> str:
+    return lookup(unit).si
+
+
+def require(unit: str, si: str) -> Unit:
+    """The unit that `unit` spells, which must measure the same thing as `si`."""
+    found = lookup(unit)
+    if found.si != si and not (found.si == "1/s" and si in ("rev/s", "Hz")):
+        raise InputError(f"'{unit}' is the wrong kind of unit here. Use {' or '.join(choices(si)[:3])}.")
+    return found
+
+
+def choices(si: str) -> list[str]:
+    """The usual units for a quantity."""
+    return [name for name, unit in _UNITS.items() if unit.si == si]
+
+
+def to_si(value: Number, unit: str, *, difference: bool = False) -> Number:
+    """A `difference`, such as an uncertainty, takes no offset: 1 °C of scatter is 1 K."""
+    found = lookup(unit)
+    return value * found.factor + (0.0 if difference else found.offset)
+
+
+def from_si(value: Number, unit: str, *, difference: bool = False) -> Number:
+    found = lookup(unit)
+    return (value - (0.0 if difference else found.offset)) / found.factor
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """'1,5 kPa' gives (1.5, 'kPa'); the unit is empty for a bare number."""
+    match = _QUANTITY.fullmatch(text.strip().replace("−", "-").replace("–", "-"))
+    if not match or (re.match(r"[.,\d]", match[2]) and not match[2].startswith("1/")):
+        raise InputError(f"'{text}' is not a number with a unit. Write it like '1030 kg/m^3' or '2.5 m'.")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", match[1]):
+        whole, decimal = match[1].replace(",", ""), match[1].replace(",", ".")
+        raise InputError(f"'{match[1]}' could mean {whole} or {decimal}. Write one of those.")
+    number = float(match[1].replace(",", "."))
+    if not math.isfinite(number):
+        raise InputError(f"'{text}' is too large to be a measurement.")
+    return number, match[2].strip()
+
+
+def parse_quantity(text: str, si: str, *, bare: str | None = None, difference: bool = False) -> float:
+    """A typed quantity in SI. A number with no unit is in `bare`, or else in SI."""
+    number, unit = split_quantity(text)
+    unit = unit or bare or si
+    require(unit, si)
+    return to_si(number, unit, difference=difference)
+
+
+def symbol(unit: str) -> str:
+    """A unit as it is printed: 'm^3/h' gives 'm³/h'."""
+    return _SHOWN.get(unit, unit.replace("^3", "³").replace("^2", "²").replace("*", "·"))
+
+
+def show(value: float, unit: str, digits: int = 4, *, difference: bool = False) -> str:
+    """An SI value in `unit`, to so many significant digits and with no exponent: '28.70 L/s'."""
+    if not math.isfinite(value):
+        return "–"
+    number = from_si(value, unit, difference=difference)
+    decimals = digits - 1 - math.floor(math.log10(abs(number))) if number else 0
+    return f"{number:.{min(max(decimals, 0), 9)}f} {symbol(unit)}".rstrip()

@@ -1,0 +1,1 @@
+"""Bytes on a wire: the 34970A, HART and Modbus."""

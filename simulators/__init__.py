@@ -1,0 +1,1 @@
+"""The rigs' physics, and instruments that speak the real protocols."""
