@@ -1,0 +1,94 @@
+"""The water test of a tube: its roughness, and whether it follows Colebrook-White."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Flags, Floats
+from analysis.errors import AnalysisError
+from analysis.tube.friction import colebrook_white, fanning, nikuradse
+from analysis.tube.points import PointArrays, TubePoint, name_points
+
+WATER_BAND = 0.05
+FULLY_TURBULENT = 4000.0
+FULLY_ROUGH = 70.0  # ρV*k/μ
+ROUGHEST = 0.1  # k/D
+
+
+@dataclass(frozen=True)
+class WaterCheck:
+    points: PointArrays
+    density: float
+    viscosity: float
+    roughness: float
+    roughness_uncertainty: float  # 95 %, from the scatter alone
+    nikuradse: bool  # the fully rough law was fitted instead of Colebrook-White
+    reynolds: Floats
+    deviation: Floats  # measured over predicted pressure drop, less 1; NaN for a point left out
+    notes: list[str]
+
+    @property
+    def outside_band(self) -> Flags:
+        return np.abs(self.deviation) > WATER_BAND
+
+    @property
+    def passed(self) -> bool:
+        return not self.outside_band.any()
+
+    def wall_stress(self, velocity: Floats, diameter: float) -> Floats:
+        """The fitted law."""
+        reynolds = self.density * velocity * diameter / self.viscosity
+        return _law(reynolds, self.roughness / diameter, self.nikuradse) * self.density * velocity**2 / 2
+
+
+def check_water(points: Sequence[TubePoint], temperature: float, *, fully_rough: bool = False) -> WaterCheck:
+    """Fits one roughness to all turbulent points, by least squares on the logarithm of pressure drop."""
+    from scipy.optimize import minimize_scalar
+    from scipy.special import stdtrit
+
+    from analysis import water
+
+    data = PointArrays(points)
+    density, viscosity = float(water.density(temperature)), float(water.viscosity(temperature))
+    reynolds = density * data.velocity * data.diameter / viscosity
+    used = reynolds >= FULLY_TURBULENT
+    if not used.any():
+        raise AnalysisError(
+            "Roughness shows only in turbulent flow, and no point has a Reynolds number above 4000. "
+            "Measure at higher flows, or check the units of bore and velocity."
+        )
+    measured, bore = fanning(data.stress, density, data.velocity)[used], data.diameter[used]
+
+    def misfit(roughness: float) -> Floats:
+        return np.log(measured / _law(reynolds[used], roughness / bore, fully_rough))
+
+    bounds = (np.log(1e-10), np.log(ROUGHEST * bore.min()))
+    best = minimize_scalar(lambda k: np.sum(misfit(np.exp(k)) ** 2), bounds=bounds, method="bounded")
+    roughness, count = float(np.exp(best.x)), int(used.sum())
+    sensitivity = np.linalg.norm(misfit(roughness + 1e-9) - misfit(roughness)) / 1e-9
+    scatter = np.sqrt(best.fun / max(count - 1, 1))
+    deviation = np.full(len(points), np.nan)
+    deviation[used] = np.expm1(misfit(roughness))
+
+    notes = data.notes()
+    if (slow := data.usable & ~used).any():
+        notes.append(f"Left out as not fully turbulent (Reynolds number below 4000): {name_points(slow)}.")
+    if count < 3:
+        notes.append("Fewer than three turbulent points are no check of the tube. Measure more flows.")
+    if len(np.unique(bore)) > 1:
+        notes.append("One roughness is fitted to several bores. Analyse each alone if their walls differ.")
+    if roughness < 1e-8:
+        notes.append("Friction is no more than a perfectly smooth tube's, so no roughness can be measured.")
+    if roughness > 0.99 * ROUGHEST * bore.min():
+        notes.append("Friction is more than any wall roughness explains. Check the units and the tappings.")
+    if fully_rough and np.sqrt(data.stress[used].min() * density) * roughness / viscosity < FULLY_ROUGH:
+        notes.append("The flow is not fully rough, so Nikuradse's law overstates k. Use Colebrook-White.")
+    uncertainty = float(stdtrit(count - 1, 0.975) * scatter / sensitivity)
+    return WaterCheck(
+        data, density, viscosity, roughness, uncertainty, fully_rough, reynolds, deviation, notes
+    )
+
+
+def _law(reynolds: Floats, relative_roughness: Floats | float, fully_rough: bool) -> Floats:
+    return nikuradse(relative_roughness) if fully_rough else colebrook_white(reynolds, relative_roughness)
