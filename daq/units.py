@@ -63,14 +63,23 @@ _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(
 _LONGEST_UNIT = 40
 
 
-@cache
-def lookup(text: str) -> Unit:
-    """The unit that `text` spells."""
+def _plain_name(text: str) -> str:
     name = " ".join(text.split()).replace("³", "^3").replace("²", "^2").replace("**", "^").replace("º", "°")
     name = re.sub(r"(?<=[A-Za-z])[.·⋅](?=[A-Za-z])", "*", re.sub(r"(?<=m)([23])\b", r"^\1", name))
     name = "N*m" if name == "Nm" else name.replace("µ", "u").replace("μ", "u")
-    known = name if name in _UNITS else _ANY_CASE.get(name.lower())
-    return _UNITS[known] if known else _from_pint(name, text)
+    return name if name in _UNITS else _ANY_CASE.get(name.lower(), name)
+
+
+def is_listed(text: str) -> bool:
+    """Whether `text` spells one of the lab's own units."""
+    return _plain_name(text) in _UNITS
+
+
+@cache
+def lookup(text: str) -> Unit:
+    """The unit that `text` spells."""
+    name = _plain_name(text)
+    return _UNITS.get(name) or _from_pint(name, text)
 
 
 @cache

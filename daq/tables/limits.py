@@ -1,0 +1,17 @@
+"""How large a table may be. Each limit is well above a day's logging."""
+
+from daq.errors import InputError
+
+MOST_BYTES = 500_000_000
+MOST_UNPACKED_BYTES = 250_000_000  # of a workbook, which is far slower to read than text
+MOST_ROWS = 10_000_000
+MOST_COLUMNS = 1_000
+MOST_CELLS = 60_000_000
+MOST_TITLE_ROWS = 300
+
+
+def require_within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"it has more than {limit:,} {what}, which is the limit. Split it into smaller files."
+        )

@@ -1,0 +1,118 @@
+"""From a file, and the user's --column mappings, to a table."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.tables.column import Column
+from daq.tables.delimited import read_delimited
+from daq.tables.grid import Grid
+from daq.tables.headers import benchlink_names, key, split_header
+from daq.tables.layout import find_layout
+from daq.tables.limits import MOST_BYTES, require_within
+from daq.tables.numbers import decimal_marks
+from daq.tables.table import Table, matches
+from daq.tables.workbook import read_workbook
+
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx or CSV.",
+    b"\x89HDF": "an HDF5 archive, not a table. Export it as CSV first.",
+    b"\x1f\x8b": "compressed. Unpack it first.",
+    b"%PDF": "a PDF document, not a table. Save the table itself as CSV or .xlsx.",
+}
+_BENCHLINK_EXTRAS = re.compile(r"Scan( Number)?|Alarm \d+")
+
+
+def read_table(path: Path | str, columns: list[str] | None = None) -> Table:
+    """`columns` are mappings such as 'flow=Flow RateRMS [L/min]', or 'flow=[L/min]' for a unit alone."""
+    path = Path(path)
+    notes: list[str] = []
+    try:
+        data = _read_bytes(path)
+        grid = read_workbook(data, notes) if data.startswith(b"PK\x03\x04") else read_delimited(data, notes)
+        return Table(_mapped(_columns(grid, notes), columns or [], notes), path.name, notes)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check the name and folder; close it in Excel."
+        ) from None
+
+
+def _read_bytes(path: Path) -> bytes:
+    require_within(path.stat().st_size, MOST_BYTES, "bytes")
+    with path.open("rb") as file:
+        data = file.read(MOST_BYTES + 1)  # a pipe states no size
+    require_within(len(data), MOST_BYTES, "bytes")
+    for signature, what in _FOREIGN.items():
+        if data.startswith(signature):
+            raise InputError(f"it is {what}")
+    return data
+
+
+def _columns(grid: Grid, notes: list[str]) -> list[Column]:
+    layout = find_layout(grid, notes)
+    columns = []
+    for place, (header, unit_below) in enumerate(zip(layout.headers, layout.units, strict=True)):
+        header = " ".join((header if place else header.lstrip("#")).split())
+        if not header or (layout.benchlink and _BENCHLINK_EXTRAS.fullmatch(header)):
+            continue
+        name, unit = split_header(header)
+        name, *aliases = benchlink_names(name)
+        column = Column(header, name, unit_below or unit, grid.column(place, layout.rows), tuple(aliases))
+        if column.sample and all(text.endswith("%") for text in column.sample):
+            column.unit = "%"
+        columns.append(column)
+    marks = decimal_marks(text for column in columns for text in column.sample)
+    for column in columns:
+        column.marks = marks or ({","} if grid.separator == ";" and _has_commas(column) else set())
+    _tell_apart(columns)
+    return columns
+
+
+def _has_commas(column: Column) -> bool:
+    return any("," in text for text in column.sample)
+
+
+def _tell_apart(columns: list[Column]) -> None:
+    """Columns of one name become 'flow #1' and 'flow #2', so that 'flow' alone picks neither."""
+    totals, seen = Counter(column.name for column in columns), Counter[str]()
+    for column in columns:
+        if totals[name := column.name] > 1:
+            seen[name] += 1
+            column.name, column.aliases = f"{name} #{seen[name]}", (name, *column.aliases)
+
+
+def _mapped(columns: list[Column], mappings: list[str], notes: list[str]) -> list[Column]:
+    chosen = dict(_resolve(columns, mapping, notes) for mapping in mappings)
+    result = []
+    for column in columns:
+        renamed = [each for each in chosen.values() if each.content is column.content]
+        if not renamed and key(column.name) in chosen:  # it gives way to the column that was chosen
+            column = replace(column, name=f"{column.name} (unused)", aliases=())
+        result += renamed or [column]
+    return result
+
+
+def _resolve(columns: list[Column], mapping: str, notes: list[str]) -> tuple[str, Column]:
+    name, equals, source = (part.strip().strip("\"'") for part in mapping.partition("="))
+    if not (name and equals and source):
+        raise InputError(f'--column {mapping} is not understood. Write it like --column flow="Q [L/s]".')
+    with_unit = re.fullmatch(r"(.*?)\s*\[([^\[\]]+)\]", source)
+    header, unit = (with_unit[1] or name, with_unit[2].strip()) if with_unit else (source, None)
+    found = [each for each in columns if each.header == source] or matches(columns, header)
+    if not found and not with_unit:
+        header, unit = split_header(source)
+        found = matches(columns, header)
+    if len(found) != 1:
+        listed = ", ".join(f"'{each.name if found else each.header}'" for each in found or columns)
+        problem = "more than one column is" if found else "no column is"
+        raise InputError(f"--column {name}: {problem} headed '{header}'. Use one of: {listed[:1500]}.")
+    (column,) = found
+    if unit and column.unit and unit != column.unit:
+        notes.append(f"'{column.header}' was read in {unit}, as --column says, not in {column.unit}.")
+    return key(name), replace(
+        column, name=name, unit=unit or column.unit, aliases=(column.name, *column.aliases)
+    )

@@ -1,0 +1,117 @@
+"""Elapsed time from a column of dates, settling which number is the day and which the month."""
+
+import re
+from datetime import datetime, timedelta, timezone
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.arrays import Flags, Floats
+from daq.errors import InputError
+from daq.tables.dates import Stamps, Whole
+from daq.tables.grid import Cells
+
+_DAY = 86_400
+_ORDERS = {"d": "day/month/year", "m": "month/day/year", "y": "year/month/day"}
+
+
+class Timeline(NamedTuple):
+    seconds: Floats  # from the first row
+    started: datetime | None
+
+
+def is_time_format(text: str) -> bool:
+    """Such as dd/mm/yyyy or mm:ss, written where a unit would be."""
+    return bool(re.fullmatch(r"(?i)([dmy]{1,4}([-/.][dmy]{1,4}){2}.*|[hm]{1,2}:[ms]{1,2}\b.*)", text))
+
+
+def read_timeline(cells: Cells, dates: Cells | None, header: str, form: str, notes: list[str]) -> Timeline:
+    """`dates` is a separate column of dates, if there is one; `form` is a stated time format, or empty."""
+    packed = cells.packed()
+    if dates is not None:
+        packed = np.strings.add(np.strings.add(_date_part(dates), b" "), packed)
+    stamps = Stamps(packed, cells)
+    clock = _clock_seconds(stamps, cells, header, form.lower())
+    if not stamps.dated:
+        midnights = np.diff(clock, prepend=clock[0]) < -0.75 * _DAY
+        if midnights.any():
+            notes.append(f"The clock passes midnight at {cells.place(int(midnights.argmax()))}.")
+        return Timeline(clock - clock[0] + np.cumsum(midnights) * _DAY, None)
+    days = _days(stamps, cells, header, form.lower(), notes)
+    east = stamps.fields["east"]
+    zone = timezone(timedelta(seconds=int(east[0]) % _DAY - _DAY * int(east[0] < 0)))
+    midnight = datetime(1970, 1, 1, tzinfo=zone if stamps.has("zone") or stamps.has("sign") else None)
+    seconds = ((days - days[0]) * _DAY - (east - east[0])) + (clock - clock[0])
+    if not stamps.has("seconds") and (np.diff(seconds) == 0).any():
+        raise InputError(
+            "the times have no seconds, so rows share a time. Excel drops them when it saves CSV: use the "
+            "original file, or format the column as yyyy-mm-dd hh:mm:ss and save again."
+        )
+    return Timeline(seconds.round(9), midnight + timedelta(days=int(days[0]), seconds=float(clock[0])))
+
+
+def _date_part(dates: Cells) -> np.ndarray:
+    return np.strings.replace(dates.packed(), b"T00:00:00.000", b"")  # Excel's dates are midnights
+
+
+def _clock_seconds(stamps: Stamps, cells: Cells, header: str, form: str) -> Floats:
+    hours, minutes, seconds = (stamps.fields[name] for name in ("hours", "minutes", "seconds"))
+    _require((minutes < 60) & (seconds <= 60) & ((hours <= 24) | (not stamps.dated)), cells)
+    if not stamps.dated and not all(each["seconds"] or each["half"] for each in stamps.forms):
+        if stamps.has("seconds"):
+            raise InputError("some times have seconds and some have none. Write them all as hh:mm:ss.")
+        if form.startswith("m") or stamps.has("fraction"):
+            return hours * 60 + minutes + stamps.fraction
+        if not form.startswith("h"):
+            raise InputError(
+                f"{cells.place(0)} could be hours and minutes, or minutes and seconds. Say which with "
+                f'--column time="{header} [hh:mm]" or [mm:ss].'
+            )
+    return hours * 3600 + minutes * 60 + seconds + stamps.fraction
+
+
+def _require(valid: Flags, cells: Cells) -> None:
+    if not valid.all():
+        raise InputError(f"{cells.place(int(valid.argmin()))} is not a possible date or time. Correct it.")
+
+
+def _calendar(stamps: Stamps, order: str) -> tuple[Whole, Flags]:
+    """Days since 1970, and whether each date exists."""
+    parts = np.stack([stamps.fields[name] for name in ("year", "month", "day", "first", "second")])
+    changes = np.flatnonzero(np.r_[True, (parts[:, 1:] != parts[:, :-1]).any(axis=0)])
+    repeats = np.diff(changes, append=parts.shape[1])
+    year, month, day, first, second = parts[:, changes]
+    if order == "y":
+        year, first = np.where(first > 0, first, year), np.where(first > 0, year, 0)
+    day, month = (day + second, month + first) if order == "m" else (day + first, month + second)
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    valid = (month >= 1) & (month <= 12) & (dates.astype("datetime64[M]") == months) & (year < 9999)
+    return np.repeat(dates.astype(np.int64), repeats), np.repeat(valid, repeats)
+
+
+def _days(stamps: Stamps, cells: Cells, header: str, form: str, notes: list[str]) -> Whole:
+    if not stamps.has("first"):
+        orders = "d"
+    elif form[:1] in _ORDERS and ":" not in form[:3]:
+        orders = form[0]
+    else:
+        orders = "md" if stamps.has("half") or any(each["mark"] == ":" for each in stamps.forms) else "dm"
+        orders += "y" if all(len(each["year"] or "") == 2 for each in stamps.forms) else ""
+    readings = {order: _calendar(stamps, order) for order in orders}
+    _require(max((valid for _, valid in readings.values()), key=np.count_nonzero), cells)
+    possible = {order: days for order, (days, valid) in readings.items() if valid.all()}
+    (order, days), *others = possible.items()
+    cure = f'--column time="{header} [dd/mm/yyyy]" or [mm/dd/yyyy]'
+    if any((other - other[0] != days - days[0]).any() for _, other in others):
+        raise InputError(
+            f"day and month cannot be told apart in {cells.place(0)}, and the elapsed time depends on it. "
+            f"Say which comes first with {cure}."
+        )
+    if any(other[0] != days[0] for _, other in others):
+        notes.append(
+            f"The dates were assumed to be {_ORDERS[order]}; elapsed time is the same either way. "
+            f"To say which, use {cure}."
+        )
+    return days
