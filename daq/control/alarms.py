@@ -1,0 +1,129 @@
+"""The alarm and interlock table in force."""
+
+from collections.abc import Iterable, Mapping
+
+from daq.control.annunciator import Alarm, Level
+from daq.control.context import Context, refuse
+from daq.control.settings import AlarmSettings, check_alarms
+from daq.control.watch import Watch
+from daq.errors import InputError
+
+LONGEST_BLINDNESS = 600.0
+_BLIND = "interlocks:blind"
+
+
+class Alarms:
+    def __init__(self, table: list[AlarmSettings], context: Context, also_needed: Mapping[str, str]) -> None:
+        """`also_needed` names what else depends on a channel for safety, by channel."""
+        check_alarms(table, context.units)
+        self._context, self._also_needed = context, also_needed
+        self.table = tuple(table)
+        self._watches = [Watch(row, context) for row in table if row.enabled]
+        self._excused: frozenset[str] = frozenset()
+        self._excused_until = 0.0
+
+    @property
+    def state(self) -> tuple[Alarm, ...]:
+        """Everything that stands, the gravest first."""
+        return self._context.annunciator.standing
+
+    @property
+    def sounding(self) -> bool:
+        return any(alarm.sounding for alarm in self.state)
+
+    def acknowledge(self, key: str | None = None) -> None:
+        """Silences one alarm, or all. A trip goes on blocking the pump until its cause has gone too."""
+        with self._context.lock:
+            self._context.annunciator.acknowledge(key)
+
+    def notify(self, key: str, text: str, level: Level = "warning") -> None:
+        """A notice that stands until `clear`. It may be repeated freely."""
+        with self._context.lock:
+            self._context.annunciator.show(key, text, level, latching=level == "trip")
+
+    def clear(self, key: str) -> None:
+        with self._context.lock:
+            self._context.annunciator.clear(key)
+
+    def replace(self, table: list[AlarmSettings]) -> None:
+        """Puts another table in force, or raises InputError and keeps the old one. Unchanged rows keep
+        their timers, and latched trips stay until they are acknowledged."""
+        context = self._context
+        try:
+            check_alarms(table, context.units)
+        except InputError as error:
+            context.log("command", f"New alarm table refused: {error}", refused=True)
+            raise
+        with context.lock:
+            kept = {watch.row.name: watch for watch in self._watches if watch.row in table}
+            for watch in self._watches:
+                if watch.row.name not in kept:
+                    watch.retire()
+            changed = dict.fromkeys(
+                row.name for row in (*self.table, *table) if (row in table) != (row in self.table)
+            )
+            self._watches = [kept.get(row.name) or Watch(row, context) for row in table if row.enabled]
+            self.table = tuple(table)
+            text = f"Alarm table changed: {', '.join(changed) or 'no row differs'}."
+            context.log("command", text, table=[row.to_table() for row in table])
+
+    def guards(self, channel: str) -> bool:
+        """Whether an interlock needs this channel."""
+        return bool(self.blinded_by([channel]))
+
+    def blinded_by(self, channels: Iterable[str]) -> list[str]:
+        """The interlocks that could not work without these channels."""
+        gone = set(channels)
+        rows = [w.row.name for w in self._watches if w.interlock and not gone.isdisjoint(w.row.channels)]
+        return rows + [user for channel, user in self._also_needed.items() if channel in gone]
+
+    def permit_blindness(self, channels: Iterable[str], seconds: float) -> None:
+        """Lets a running pump go on for so long with these channels paused."""
+        context, paused = self._context, frozenset(channels)
+        if not 0 < seconds <= LONGEST_BLINDNESS:
+            reason = f"Interlocks may be blind for up to {LONGEST_BLINDNESS:g} s. Give a time within that."
+            refuse(context.log, "Permission to pause channels", reason)
+        with context.lock:
+            self._excused, self._excused_until = paused, context.clock.now() + seconds
+            names = self.blinded_by(paused)
+            text = f"Permission given to pause channels for {seconds:g} s."
+            context.log("command", text, channels=sorted(paused), interlocks=names, seconds=seconds)
+            context.annunciator.clear(_BLIND)
+            if names:
+                text = f"Blind for up to {seconds:g} s: {', '.join(names)}. Stay by the emergency stop."
+                context.annunciator.show(_BLIND, text, "warning")
+
+    def end_blindness(self) -> None:
+        """Withdraws the permission, leaving the full scan a moment to come back."""
+        context = self._context
+        with context.lock:
+            if self._excused:
+                soon = context.clock.now() + context.clock.patience(3)
+                self._excused_until = min(self._excused_until, soon)
+                context.log("command", "Permission to pause channels withdrawn.")
+
+    @property
+    def blind_time_left(self) -> float:
+        return max(self._excused_until - self._context.clock.now(), 0.0)
+
+    def excused(self, channel: str) -> bool:
+        return channel in self._excused and self.blind_time_left > 0
+
+    def objections(self) -> list[str]:
+        """Why the pump may not start. No permission covers starting blind."""
+        reasons = [
+            f"{alarm.text} {'Remove the cause.' if alarm.active else 'Acknowledge the trip.'}"
+            for alarm in self._context.annunciator.trips
+        ]
+        for watch in self._watches:
+            if watch.interlock and (missing := watch.missing(False, lambda _: False)):
+                channel, quality = missing
+                reasons.append(f"{watch.row.name} needs a good reading of {channel} (now {quality.words}).")
+        return reasons
+
+    def step(self, running_since: float | None) -> None:
+        if self._excused and not self.blind_time_left:
+            self._excused = frozenset()
+            self._context.annunciator.clear(_BLIND)
+        for watch in self._watches:
+            watch.step(running_since, self.excused)

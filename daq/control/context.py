@@ -1,0 +1,28 @@
+"""What the pump, the valve and the alarms share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from threading import RLock
+from typing import NoReturn
+
+from daq.clock import Clock
+from daq.control.annunciator import Annunciator
+from daq.errors import RefusedCommandError
+from daq.events import Log
+from daq.samples import Reading, Samples
+
+
+@dataclass(frozen=True)
+class Context:
+    units: Mapping[str, str]
+    read: Callable[[str], Reading]
+    recent: Callable[[str, float], Samples]
+    clock: Clock
+    log: Log
+    annunciator: Annunciator
+    lock: RLock = field(default_factory=RLock)  # one for all, so no start slips between a trip and its stop
+
+
+def refuse(log: Log, command: str, reason: str) -> NoReturn:
+    log("command", f"{command} refused: {reason}", refused=True)
+    raise RefusedCommandError(reason)

@@ -1,0 +1,158 @@
+"""One row of the alarm table at work: its levels, and the signals that it needs."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from analysis.arrays import Floats
+from daq import units
+from daq.control.context import Context
+from daq.control.settings import AlarmSettings
+from daq.samples import Quality
+
+_OFF_SCALE = (Quality.OVERLOAD, Quality.OUT_OF_RANGE)
+_LONGEST_LOOK_BACK = 120.0
+
+
+class Threshold:
+    """A level with delay and hysteresis. Only a good sample back past the hysteresis restarts the delay,
+    so neither noise nor bad samples can put a trip off."""
+
+    def __init__(self, level: float, sign: int, hysteresis: float, delay: float) -> None:
+        self.level, self._sign, self._hysteresis, self._delay = level, sign, hysteresis, delay
+        self.active = False
+        self._since: float | None = None
+
+    def reset(self) -> None:
+        self.active, self._since = False, None
+
+    def feed(self, time: Floats, value: Floats) -> float | None:
+        """The worst value that set it off in this block, if any did."""
+        excess = self._sign * (value - self.level)
+        back = excess <= -self._hysteresis
+        beyond = np.flatnonzero(excess > 0)
+        returns = np.cumsum(back)
+        excursion = returns[beyond]
+        began = time[beyond][np.searchsorted(excursion, excursion)]
+        if self._since is not None:
+            began[excursion == 0] = self._since
+        due = beyond[time[beyond] - began >= self._delay]
+        if back.any():
+            self.reset()
+        if beyond.size and excursion[-1] == returns[-1]:
+            self._since = float(began[-1])
+            self.active |= bool(due.size and due[-1] == beyond[-1])
+        return float(value[due[np.argmax(excess[due])]]) if due.size else None
+
+
+class Watch:
+    def __init__(self, row: AlarmSettings, context: Context) -> None:
+        self.row, self._context = row, context
+        levels = row.levels(context.units)
+        self._unit = levels.unit
+        sign = 1 if row.when == "above" else -1
+        self._thresholds = {
+            kind: Threshold(level, sign, levels.hysteresis, row.delay)
+            for kind, level in (("trip", levels.trip), ("warn", levels.warn))
+            if level is not None
+        }
+        self._born = context.clock.now()
+        self._seen: float | None = None
+        self._lost_since: float | None = None
+
+    @property
+    def interlock(self) -> bool:
+        return self.row.trip is not None
+
+    def missing(self, at_work: bool, excused: Callable[[str], bool]) -> tuple[str, Quality] | None:
+        """A signal that this row needs and lacks."""
+        for channel in self.row.channels:
+            reading = self._context.read(channel)
+            quality = Quality(reading.quality)
+            if quality is Quality.GOOD and not math.isfinite(reading.value):
+                quality = Quality.UNDEFINED
+            if quality is Quality.UNDEFINED and self.row.while_running and not at_work:
+                continue
+            if quality is not Quality.GOOD and not (quality is Quality.PAUSED and excused(channel)):
+                return channel, quality
+        return None
+
+    def step(self, running_since: float | None, excused: Callable[[str], bool]) -> None:
+        armed_from = -math.inf
+        if self.row.while_running:
+            armed_from = math.inf if running_since is None else running_since + self.row.grace
+        armed = self._context.clock.now() >= armed_from
+        self._watch_levels(armed, armed_from)
+        self._watch_signal(running_since, self.missing(armed, excused))
+
+    def retire(self) -> None:
+        for kind in ("trip", "warn", "loss"):
+            self._context.annunciator.clear(self._key(kind))
+
+    def _key(self, kind: str) -> str:
+        return f"{kind}:{self.row.name}"
+
+    def _fresh(self) -> tuple[Floats, Floats]:
+        """The watched quantity at each sample that has come since the last step."""
+        context, row = self._context, self.row
+        now = context.clock.now()
+        unseen = now - (self._born if self._seen is None else self._seen)
+        samples = context.recent(row.channel, min(unseen + 5, _LONGEST_LOOK_BACK) + (row.swing_over or 0))
+        if not samples.time.size:
+            return samples.time, samples.value
+        # A new row judges the newest sample, but no older history.
+        first = min(self._born, samples.time[-1])
+        new = samples.time >= first if self._seen is None else samples.time > self._seen
+        self._seen = float(samples.time[-1])
+        time, value = samples.time[new], samples.value[new]
+        if row.minus:
+            return time, value - context.read(row.minus).value
+        if row.swing_over and time.size:
+            span = samples.value[samples.time >= time[0] - row.swing_over]
+            return time[-1:], np.array([np.fmax.reduce(span) - np.fmin.reduce(span)])
+        return time, value
+
+    def _watch_levels(self, armed: bool, armed_from: float) -> None:
+        annunciator, row = self._context.annunciator, self.row
+        time, value = self._fresh()
+        counted = time >= armed_from
+        for kind, threshold in self._thresholds.items():
+            if not armed:
+                threshold.reset()
+            elif counted.any() and (worst := threshold.feed(time[counted], value[counted])) is not None:
+                trip = kind == "trip"
+                annunciator.show(
+                    self._key(kind),
+                    self._words(worst, threshold.level, "trip" if trip else "warning"),
+                    "trip" if trip else "warning",
+                    sound=row.sound,
+                    latching=trip and row.latching,
+                )
+            if not threshold.active:
+                annunciator.clear(self._key(kind))
+
+    def _words(self, value: float, level: float, kind: str) -> str:
+        row = self.row
+        what = f"the swing of {row.channel}" if row.swing_over else " minus ".join(row.channels)
+        seen, limit = (units.show(x, self._unit, difference=row.is_difference) for x in (value, level))
+        return f"{row.name}: {what} reached {seen}, {row.when} the {kind} level of {limit}."
+
+    def _watch_signal(self, running_since: float | None, missing: tuple[str, Quality] | None) -> None:
+        annunciator, clock, row = self._context.annunciator, self._context.clock, self.row
+        if missing is None or running_since is None:
+            self._lost_since = None
+            annunciator.clear(self._key("loss"))
+            return
+        channel, quality = missing
+        if self._lost_since is None:
+            self._lost_since = clock.now()
+        allowed = clock.patience(row.loss_delay)
+        if quality in _OFF_SCALE:  # the true value may be far past the level
+            allowed = min(allowed, row.delay)
+        if clock.now() - self._lost_since >= allowed:
+            text = f"{row.name} cannot be watched: {channel} has no good reading ({quality.words})."
+            if self.interlock:
+                annunciator.show(self._key("loss"), text, "trip", latching=True)
+            else:
+                annunciator.show(self._key("loss"), text, "warning")
