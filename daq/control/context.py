@@ -20,6 +20,7 @@ class Context:
     clock: Clock
     log: Log
     annunciator: Annunciator
+    has_pump: bool
     lock: RLock = field(default_factory=RLock)  # one for all, so no start slips between a trip and its stop
 
 

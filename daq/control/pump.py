@@ -11,6 +11,7 @@ from daq.control.settings import PumpSettings, rpm
 from daq.sources.links import DriveLink, DriveStatus
 
 _OVERSPEED = 1.1
+_TIME_FOR_A_PERSON = 20.0
 
 
 class Pump:
@@ -33,9 +34,7 @@ class Pump:
     @property
     def state(self) -> PumpState:
         pending, state = len(self._new_stops), self._state
-        if not pending:
-            return state
-        return replace(state, phase="stopping", target=None, at_speed=False, stops=state.stops + pending)
+        return _stopping(state, pending) if pending else state
 
     def stop(self, reason: str = "Stop was pressed.") -> None:
         """Takes no lock and is never refused."""
@@ -143,7 +142,8 @@ class Pump:
     @property
     def _overdue(self) -> bool:
         clock = self._context.clock
-        return clock.now() - self._progressed > clock.patience(self.settings.confirm_within)
+        allowed = _TIME_FOR_A_PERSON if self._by_hand else self.settings.confirm_within
+        return clock.now() - self._progressed > clock.patience(allowed)
 
     def _give_up(self, reason: str) -> None:
         self.stop(reason)
@@ -154,17 +154,15 @@ class Pump:
             return
         if status and status.running and abs(status.speed) > _OVERSPEED * self.settings.max_speed:
             self._give_up(f"The pump reached {rpm(status.speed)}, past its limit.")
-        elif self._target is None:
-            if status is None and self._state.running:
-                self._give_up("Contact with the drive was lost while the pump ran.")
-        elif status is None:
+        elif status is None and (self._target is not None or self._state.running):
             self._give_up("Contact with the drive was lost while the pump ran.")
+        elif status is None or self._target is None:
+            return
         elif status.faulted:
             self.stop(f"The drive has a fault: {status.fault or 'see its display'}.")
-        elif self._new_stops:
-            return  # it came just now, and explains why the link no longer wants to run
         elif not self._link.run_wanted or (self._asked == "running" and not status.running):
-            self._give_up("The pump stopped without being told to. Check the drive and the emergency stop.")
+            if not self._new_stops:  # a Stop that came just now would explain it
+                self._give_up("The pump stopped unasked. Check the drive and the emergency stop.")
         elif status.running and status.time > self._commanded:
             self._confirm_run(status, self._target)
         elif self._asked == "starting" and self._overdue and not self._by_hand:
@@ -192,7 +190,7 @@ class Pump:
                 self._stop_reason = self._new_stops[0]
             self._asked, self._target, self._reference, self._at_speed = "stopping", None, 0.0, False
             self._stops += 1
-            self._state = replace(self._state, phase="stopping", target=None, at_speed=False)
+            self._state = _stopping(self._state, 1)
             self._new_stops.popleft()
 
     def _follow_stop(self, status: DriveStatus | None) -> None:
@@ -255,6 +253,10 @@ class Pump:
         elif not status.ready:
             reasons.append("The drive is not ready. Check the emergency stop, and that it is set to remote.")
         return reasons
+
+
+def _stopping(state: PumpState, stops: int) -> PumpState:
+    return replace(state, phase="stopping", target=None, at_speed=False, stops=state.stops + stops)
 
 
 def _unasked_phase(status: DriveStatus | None) -> Phase:

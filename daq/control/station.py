@@ -35,7 +35,9 @@ class Control:
         log: Log,
     ) -> None:
         self.units = units
-        self._context = context = Context(units, read, recent, clock, log, Annunciator(clock, log))
+        self._context = context = Context(
+            units, read, recent, clock, log, Annunciator(clock, log), pump is not None
+        )
         self._began = clock.now()
         also_needed = {}
         if pump and pump.drive in ("analog", "hand"):

@@ -13,6 +13,8 @@ from daq.samples import Quality
 
 _OFF_SCALE = (Quality.OVERLOAD, Quality.OUT_OF_RANGE)
 _LONGEST_LOOK_BACK = 120.0
+_FIRST_READING = 15.0  # instruments take a while to start, and the pump may be running already
+_LINGER = 5.0  # a warning outlasts a pulsation's cycle, and stays long enough to be read
 
 
 class Threshold:
@@ -51,15 +53,16 @@ class Watch:
         self.row, self._context = row, context
         levels = row.levels(context.units)
         self._unit = levels.unit
-        sign = 1 if row.when == "above" else -1
+        self._sign = 1 if row.when == "above" else -1
         self._thresholds = {
-            kind: Threshold(level, sign, levels.hysteresis, row.delay)
+            kind: Threshold(level, self._sign, levels.hysteresis, row.delay)
             for kind, level in (("trip", levels.trip), ("warn", levels.warn))
             if level is not None
         }
         self._born = context.clock.now()
         self._seen: float | None = None
         self._lost_since: float | None = None
+        self._warned = -math.inf
 
     @property
     def interlock(self) -> bool:
@@ -83,7 +86,7 @@ class Watch:
         if self.row.while_running:
             armed_from = math.inf if running_since is None else running_since + self.row.grace
         armed = self._context.clock.now() >= armed_from
-        self._watch_levels(armed, armed_from)
+        self._watch_levels(armed, armed_from, running_since)
         self._watch_signal(running_since, self.missing(armed, excused))
 
     def retire(self) -> None:
@@ -93,7 +96,7 @@ class Watch:
     def _key(self, kind: str) -> str:
         return f"{kind}:{self.row.name}"
 
-    def _fresh(self) -> tuple[Floats, Floats]:
+    def _fresh(self, running_since: float | None) -> tuple[Floats, Floats]:
         """The watched quantity at each sample that has come since the last step."""
         context, row = self._context, self.row
         now = context.clock.now()
@@ -107,15 +110,19 @@ class Watch:
         self._seen = float(samples.time[-1])
         time, value = samples.time[new], samples.value[new]
         if row.minus:
-            return time, value - context.read(row.minus).value
-        if row.swing_over and time.size:
+            value = value - context.read(row.minus).value
+        elif row.swing_over and time.size:
             span = samples.value[samples.time >= time[0] - row.swing_over]
-            return time[-1:], np.array([np.fmax.reduce(span) - np.fmin.reduce(span)])
+            value = np.full(time.size, np.fmax.reduce(span) - np.fmin.reduce(span))
+        if running_since is not None:  # off the scale may be far past the level, so it is taken to be
+            off_scale = np.isin(samples.quality[new], _OFF_SCALE) & (time >= running_since)
+            value = np.where(off_scale, self._sign * np.inf, value)
         return time, value
 
-    def _watch_levels(self, armed: bool, armed_from: float) -> None:
+    def _watch_levels(self, armed: bool, armed_from: float, running_since: float | None) -> None:
         annunciator, row = self._context.annunciator, self.row
-        time, value = self._fresh()
+        now = self._context.clock.now()
+        time, value = self._fresh(running_since)
         counted = time >= armed_from
         for kind, threshold in self._thresholds.items():
             if not armed:
@@ -129,13 +136,19 @@ class Watch:
                     sound=row.sound,
                     latching=trip and row.latching,
                 )
-            if not threshold.active:
+                if not trip:
+                    self._warned = now
+            if not threshold.active and (kind == "trip" or now - self._warned >= _LINGER):
                 annunciator.clear(self._key(kind))
 
     def _words(self, value: float, level: float, kind: str) -> str:
         row = self.row
         what = f"the swing of {row.channel}" if row.swing_over else " minus ".join(row.channels)
         seen, limit = (units.show(x, self._unit, difference=row.is_difference) for x in (value, level))
+        if math.isinf(value):
+            return (
+                f"{row.name}: {row.channel} went off its scale, and may be past the {kind} level of {limit}."
+            )
         return f"{row.name}: {what} reached {seen}, {row.when} the {kind} level of {limit}."
 
     def _watch_signal(self, running_since: float | None, missing: tuple[str, Quality] | None) -> None:
@@ -147,12 +160,10 @@ class Watch:
         channel, quality = missing
         if self._lost_since is None:
             self._lost_since = clock.now()
-        allowed = clock.patience(row.loss_delay)
-        if quality in _OFF_SCALE:  # the true value may be far past the level
-            allowed = min(allowed, row.delay)
+        allowed = clock.patience(_FIRST_READING if self._seen is None else row.loss_delay)
         if clock.now() - self._lost_since >= allowed:
             text = f"{row.name} cannot be watched: {channel} has no good reading ({quality.words})."
-            if self.interlock:
+            if self.interlock and self._context.has_pump:
                 annunciator.show(self._key("loss"), text, "trip", latching=True)
             else:
                 annunciator.show(self._key("loss"), text, "warning")
