@@ -1,0 +1,191 @@
+"""What each fault looks like in mass and pressure drop. Each check gives a rejection, or None."""
+
+import numpy as np
+
+from analysis.bbtv.readings import LOAD_CELL_STEP, Readings, Trace
+from analysis.bbtv.runs import Fault, Rejection, RunSetup, Transfer
+from analysis.bbtv.steady import Noise, pressure_drift, velocity_drift
+from analysis.bbtv.trends import Trend, despiked, legendre_design, noise, stretches
+from analysis.tube.friction import colebrook_white
+
+LEAST_SWING = 1.5 * LOAD_CELL_STEP  # kg of amplitude
+LEAST_SURGE = 0.03  # of the pressure drop
+DPT_LAG = 1.5  # s by which a damped pressure drop may trail the flow
+THINNEST_WATER = 0.4e-6  # m²/s, at about 70 °C
+FLUSH = "Flush the tappings and check their valves."
+
+
+def out_of_range(core: Readings, around: Readings) -> Rejection | None:
+    pressure, flagged = core.pressure_drop.value, len(core.out_of_range)
+    if flagged > 0.05 * (flagged + len(pressure)):
+        seen = "the pressure drop was beyond the DPT's range"
+    elif len(core.imbalance) >= 4 and len(pressure) < 0.1 * len(core.imbalance):
+        seen = "the DPT gave no valid readings"
+    elif _clipped(pressure, around.pressure_drop):
+        seen = "the pressure drop stood at one ceiling value"
+    else:
+        return None
+    return Rejection(
+        Fault.OUT_OF_RANGE, f"{seen}. Check that its lines suit the direction, or lower the flow."
+    )
+
+
+def _clipped(pressure: np.ndarray, around: Trace) -> bool:
+    """Without noise at the highest value seen, though there is noise below it."""
+    if len(pressure) < 6 or np.ptp(pressure) or np.abs(around.value).max() > abs(pressure[0]):
+        return False
+    below = around[around.value != pressure[0]]
+    return len(below) >= 6 and np.mean(np.diff(np.sign(np.diff(below.value))) != 0) > 0.3
+
+
+def swinging(mass: Trace) -> Rejection | None:
+    """A sine explains the mass's residual far better than a smooth curve with as many terms."""
+    count, curve = len(mass), Trend.fit(mass, 2)
+    if count < 10 or curve.scatter < LEAST_SWING / 2:
+        return None
+    time = mass.time - mass.time[0]
+    even = np.interp(np.linspace(0, curve.duration, count), time, curve.residual)
+    spectrum = np.abs(np.fft.rfft(even, 8 * count))
+    peak = (12 + np.argmax(spectrum[12:])) / (8 * count) * (count - 1) / curve.duration  # 1.5 cycles or more
+    base, best = legendre_design(time, 2), (np.inf, 0.0, 0.0)
+    for frequency in peak + np.linspace(-0.3, 0.3, 7) / curve.duration:
+        angle = 2 * np.pi * frequency * time
+        design = np.column_stack([np.sin(angle), np.cos(angle), base])
+        terms = np.linalg.lstsq(design, curve.residual)[0]
+        wave = design @ terms
+        best = min(best, (np.sum((curve.residual - wave) ** 2), np.sqrt(2) * wave.std(), frequency))
+    left, amplitude, frequency = best
+    share = left / max(np.sum(Trend.fit(mass, 5).residual ** 2), 1e-12)
+    by_chance = count * min(share, 1.0) ** ((count - 6) / 2)
+    if share > 0.6 or by_chance > 0.01 or amplitude < max(LEAST_SWING, 5e-4 * abs(curve.change)):
+        return None
+    return Rejection(
+        Fault.SWINGING,
+        f"the imbalance swings by ±{amplitude:.2g} kg every {1 / frequency:.2g} s. "
+        "Let the beam come to rest, and open the valve gently.",
+    )
+
+
+def drawn_air(during: Trace, level: float, usual_noise: float) -> Rejection | None:
+    """The pressure drop surges again and again, where a valve only opens and shuts once."""
+    surge = max(LEAST_SURGE * abs(level), 7 * usual_noise)
+    size = np.sign(level) * _without_lone_spikes(during.value, surge)
+    surges, extreme, rising = 0, -np.inf, True
+    for value in size.tolist():
+        if (value > extreme) == rising:
+            extreme = value
+        elif abs(value - extreme) > surge:
+            extreme, rising = value, not rising
+            surges += rising
+    if surges < 2:
+        return None
+    return Rejection(
+        Fault.DRAWN_AIR,
+        "the pressure drop surged as air entered the tube. Stop before the vessel runs empty.",
+    )
+
+
+def _without_lone_spikes(values: np.ndarray, calm: float) -> np.ndarray:
+    """One wild reading amid calm ones is electrical, not air."""
+    padded = np.pad(values, 2, mode="edge")
+    neighbours = np.array([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]])
+    return np.where(np.ptp(neighbours, axis=0) < calm, neighbours.mean(axis=0), values)
+
+
+def no_response(core: Readings, around: Readings, transfer: Transfer, setup: RunSetup) -> Rejection | None:
+    """Mass moves, but the pressure drop is less than any liquid's, or is no different from that at rest."""
+    pressure, rate = core.pressure_drop, Trend.fit(core.imbalance, 1).slope
+    level, scatter = float(np.median(pressure.value)), noise(pressure)
+    least, visible = _least_pressure_drop(setup.velocity(rate), setup), 3 * scatter
+    before = around.pressure_drop.between(-np.inf, transfer.start - DPT_LAG)
+    after = around.pressure_drop.between(transfer.end + 2 * DPT_LAG, np.inf)
+    alike = [
+        rest
+        for rest in (before, after)
+        if len(rest) >= 3 and abs(np.median(rest.value) - level) <= max(0.01 * abs(level), scatter)
+    ]
+    # One side is enough, if the mass shows that it really was at rest.
+    unmoved = len(alike) == 2 or any(
+        _at_rest(around.imbalance.between(rest.time[0], rest.time[-1]), rate) for rest in alike
+    )
+    if abs(level) < max(0.5 * least, scatter) or (unmoved and abs(level) < 2 * visible):
+        if least > visible:
+            seen = "mass moved with too little pressure drop for any liquid."
+            return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH} Check that the right tube is open.")
+        return Rejection(
+            Fault.OUT_OF_RANGE,
+            "the pressure drop is too small to tell from noise. Use a higher flow or a lower range. "
+            "If there should have been one, flush the tappings and check the idle tubes' valves.",
+        )
+    if unmoved:
+        return Rejection(
+            Fault.BLOCKED_TAPPING, f"the pressure drop was the same with and without flow. {FLUSH}"
+        )
+    return None
+
+
+def _at_rest(mass: Trace, run_rate: float) -> bool:
+    """Known to be at rest: the run's rate would have shown."""
+    if len(mass) < 3:
+        return False
+    line = Trend.fit(mass, 1)
+    return abs(line.change) + 2 * LOAD_CELL_STEP < 0.5 * abs(run_rate) * line.duration
+
+
+def _least_pressure_drop(velocity: float, setup: RunSetup) -> float:
+    """Hot water's, in a smooth tube."""
+    reynolds = max(velocity * setup.diameter / THINNEST_WATER, 1e-9)
+    friction = float(colebrook_white(reynolds, 0.0)) if reynolds > 4000 else 16 / reynolds
+    return 2 * friction * setup.density * velocity**2 * setup.length / setup.diameter
+
+
+def leak(around: Readings, transfer: Transfer) -> Rejection | None:
+    """Mass keeps moving at an even rate while the test tube, by its pressure drop, is shut."""
+    pressure = despiked(around.pressure_drop)
+    size, scatter = np.abs(pressure.value), noise(around.pressure_drop)
+    rest, peak = np.percentile(size, 5), size.max()
+    if peak - rest < 10 * scatter or rest > 0.5 * peak:
+        return None
+    flowing = pressure.time[size > (rest + peak) / 2]
+    moving = around.imbalance.between(flowing[0], flowing[-1])
+    if len(moving) < 3:
+        return None
+    run_rate = abs(Trend.fit(moving, 1).slope)
+    for first, last in stretches(size <= rest + 0.03 * (peak - rest) + 3 * scatter):
+        idle = around.imbalance.between(pressure.time[first] + DPT_LAG, pressure.time[last] - DPT_LAG)
+        parts = (idle, idle.between(transfer.start, transfer.end))
+        rate = max(_even_rate(part, -transfer.direction) for part in parts)
+        if rate > 0.7 * run_rate > 0:
+            return Rejection(
+                Fault.BLOCKED_TAPPING, f"the pressure drop vanished while the flow went on. {FLUSH}"
+            )
+        if rate > 0.005 * run_rate:
+            return Rejection(
+                Fault.LEAK,
+                f"{rate / 2:.2g} kg/s moved while this tube had no pressure drop. Check the idle tubes' valves.",
+            )
+    return None
+
+
+def _even_rate(mass: Trace, sign: int) -> float:
+    """The rate of a clear and even movement of this sign, unlike a dying swing or a flow coming to rest."""
+    if len(mass) < 6 or np.ptp(mass.time) < 3:
+        return 0.0
+    line, half = Trend.fit(mass, 1), len(mass) // 2
+    doubt = 2 * line.scatter * line.leverage[1] * np.sqrt(line.memory)
+    halves = [sign * Trend.fit(part, 1).slope for part in (mass[:half], mass[half:])]
+    clear = sign * line.change > max(2 * LOAD_CELL_STEP, 5 * doubt) and min(halves) > 0.4 * max(halves)
+    return abs(line.slope) if clear else 0.0
+
+
+def unsteady(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection:
+    """Why a window is not steady. In real flow the pressure drop changes at most twice as fast as velocity."""
+    flow, pressure = velocity_drift(window, scatter), pressure_drift(window, scatter)
+    if not pressure.within(max(2.5 * (abs(flow.size) + flow.doubt), setup.pressure_drift / 2)):
+        seen = f"the pressure drop crept by {pressure.size:+.1%} while the flow held steady."
+        return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH}")
+    return Rejection(
+        Fault.ACCELERATION,
+        f"the flow never settled (velocity {flow.size:+.1%}, pressure drop {pressure.size:+.1%}). "
+        "Hold the air pressure steady, and run for longer.",
+    )
