@@ -1,0 +1,5 @@
+"""A simulated 34970A data acquisition unit."""
+
+from simulators.dau.instrument import Dau34970A
+
+__all__ = ["Dau34970A"]

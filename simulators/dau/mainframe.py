@@ -1,0 +1,60 @@
+"""The state that commands act on, apart from the wire."""
+
+from collections.abc import Callable
+
+from simulators.dau.meter import CARDS
+from simulators.dau.scanner import Scanner
+from simulators.dau.scpi import ScpiError, spans
+
+ERROR_QUEUE_DEPTH = 10
+
+
+class Mainframe:
+    def __init__(self, scanner: Scanner) -> None:
+        self.scanner = scanner
+        self.now = 0.0
+        self.errors: list[int] = []
+        self.remote = False
+        self.recall_at_power_on = True
+        slots = [slot * 100 for slot, model in scanner.cards.items() if model == "34907A"]
+        self.ports = [slot + number for slot in slots for number in (1, 2)]
+        self.dacs = [slot + number for slot in slots for number in (4, 5)]
+        self.outputs: dict[int, float] = dict.fromkeys(self.ports + self.dacs, 0)
+
+    def reset(self) -> None:
+        self.scanner.reset()
+        self.drop_outputs()
+
+    def drop_outputs(self) -> None:
+        self.outputs.update(dict.fromkeys(self.outputs, 0))
+
+    def queue_error(self, code: int) -> None:
+        if len(self.errors) < ERROR_QUEUE_DEPTH:
+            self.errors.append(code)
+        else:
+            self.errors[-1] = -350
+
+    def require_idle(self) -> None:
+        if self.scanner.scanning:
+            raise ScpiError(261)
+
+    def measures(self, channel: int, function: str = "") -> bool:
+        """Whether a channel can measure `function`, or anything at all."""
+        card, number = CARDS[self.scanner.cards[channel // 100]], channel % 100
+        if function == "FRTD":
+            return 1 <= number <= card.pair_offset
+        if number in card.current_inputs:
+            return function in ("", "CURR")
+        return number in card.inputs and function != "CURR"
+
+    def channels(self, text: str, suits: Callable[[int], bool]) -> list[int]:
+        """A channel list in rising order. Unsuitable channels are skipped inside a range, not at its ends."""
+        found: set[int] = set()
+        for low, high in spans(text):
+            for end in (low, high):
+                if end // 100 not in self.scanner.cards:
+                    raise ScpiError(111)
+                if not suits(end):
+                    raise ScpiError(308 if self.measures(end) or end in self.outputs else 112)
+            found.update(n for n in range(low, high + 1) if n // 100 in self.scanner.cards and suits(n))
+        return sorted(found)
