@@ -24,7 +24,7 @@ SHORTEST_POLL = 0.2  # real seconds, so that a fast clock does not burn the proc
 WATCH_EVERY = 5.0  # for a device with no channel, s
 SHORTEST_WATCH = 0.5  # real seconds
 CHECK_TIME = 8.0  # real seconds in which `check` may still start an exchange
-CLOSING_TIME = 4.0
+CLOSING_TIME = 2.5  # real seconds for each of: the work in hand, a release, and a last try
 
 
 class HartSettings(InstrumentSettings):
@@ -82,7 +82,6 @@ class HartSource(Source[HartSettings]):
         self._devices = {
             name: Device(name, each.address, self, self._master) for name, each in instruments.items()
         }
-        self._polling = next(iter(self._devices.values()))
         self._hand_held = False
         self._paused = False  # the loop's thread has acted on `_hand_held`
         self._catching_up = False
@@ -114,7 +113,12 @@ class HartSource(Source[HartSettings]):
 
     def interval(self, channel: str) -> float:
         device = self._devices[self.inputs[channel].instrument]
-        return self._period(device) + EXCHANGE * len(self._devices)
+        return self._round(device) + EXCHANGE * len(self._devices)
+
+    def ask_to_close(self) -> None:
+        if not self.closing:
+            self._master.give_up_at = time.monotonic() + CLOSING_TIME
+        super().ask_to_close()
 
     def connect(self) -> None:
         self._paused = False
@@ -129,7 +133,6 @@ class HartSource(Source[HartSettings]):
         wait = self.clock.real(self._due(device) - self.clock.now())
         if wait > 0:
             return min(wait, 0.5)
-        self._polling = device
         device.poll()
         return 0.0
 
@@ -188,6 +191,10 @@ class HartSource(Source[HartSettings]):
             return max(WATCH_EVERY, SHORTEST_WATCH * self.clock.speed)
         return max(self.instruments[device.name].interval, SHORTEST_POLL * self.clock.speed)
 
+    def _round(self, device: Device) -> float:
+        """The period that the wire can really give."""
+        return max(self._period(device), EXCHANGE * len(self._devices))
+
     def _due(self, device: Device) -> float:
         return device.due(self._period(device))
 
@@ -198,16 +205,18 @@ class HartSource(Source[HartSettings]):
         self._catching_up = True
         try:
             for device in self._devices.values():
-                late = device.polled_at + max(self._period(device), EXCHANGE * len(self._devices))
+                late = device.polled_at + self._round(device)
                 if device.link and device.inputs and self.clock.now() > late:
                     with device.watched():
                         device.sample()
         finally:
             self._catching_up = False
 
-    def _notice(self, trouble: str) -> None:
-        self.health[self._polling.name].errors += 1
-        self._polling.warn(trouble)
+    def _notice(self, address: bytes, trouble: str) -> None:
+        for device in self._devices.values():
+            if device.has_address(address):
+                self.health[device.name].errors += 1
+                device.warn(trouble)
 
     def _pause(self) -> None:
         if not self._paused:
@@ -222,5 +231,7 @@ class HartSource(Source[HartSettings]):
     def _end_loop_tests(self, why: str) -> None:
         for device in self._testing():
             device.interrupt_test()  # if this release fails, it is tried again at the next contact
-            with contextlib.suppress(InstrumentError):
+            try:
                 device.release(why)
+            except InstrumentError as error:
+                device.warn(f"the loop test could not be ended yet. {error}")

@@ -41,7 +41,7 @@ def changes(old: Configuration, new: Configuration) -> list[Change]:
     if old.si_unit == new.si_unit and shift <= 2e-5 * abs(old.upper - old.lower):
         del after["range"]
     return [
-        Change(name, f"{name} changed from {before[name][1]} to {words}", before[name][0], value)
+        Change(name, f"{name} changed: it was {before[name][1]} and is now {words}", before[name][0], value)
         for name, (value, words) in after.items()
         if value != before[name][0]
     ]

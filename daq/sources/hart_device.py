@@ -39,6 +39,9 @@ class Device:
     def current_fixed(self) -> bool:
         return self._fixed or self.test_current is not None
 
+    def has_address(self, address: bytes) -> bool:
+        return address in (bytes([self.address]), self.link and self.link.identity.address)
+
     def due(self, period: float) -> float:
         """The session time of the next `poll`."""
         if not self.link:
@@ -52,7 +55,7 @@ class Device:
             if self.source.clock.now() >= self.test_ends:
                 self.release("it was interrupted" if self.test_ends < 0 else "its time was up")
             if self.source.clock.now() >= self.reread_at:
-                self.reread()
+                self._reread_if_allowed()
             self.sample()
 
     @contextlib.contextmanager
@@ -79,7 +82,7 @@ class Device:
 
     def sample(self) -> None:
         link, clock = self.connected(), self.source.clock
-        self.polled_at = clock.now()
+        began, self.polled_at = clock.now(), math.inf  # never overdue while it is being read
         kinds = {wanted.input for wanted in self.inputs.values()}
         try:
             measurement = link.measure(pv="pv" in kinds, current="current" in kinds)
@@ -93,31 +96,40 @@ class Device:
                 channel: judge(measurement, wanted, fixed=self.current_fixed, parked=parked)
                 for channel, wanted in self.inputs.items()
             }
+        self.polled_at = began
         self._note([*conditions, *(verdict.cause for verdict in verdicts.values() if verdict.cause)])
         taken = clock.now() - self.master.exchange_time * clock.speed / 2
         for channel, verdict in verdicts.items():
             self.source.deliver(channel, Block.of(taken, verdict.raw, verdict.quality))
 
-    def reread(self, *, written: bool = False) -> Configuration:
-        """Read the configuration and log what differs. `written` says that the change is our own."""
-        link = self.connected()
-        if Status.CONFIGURATION_CHANGED in link.status:  # cleared first, so that no later change is missed
+    def reread(self, written: str = "") -> Configuration:
+        """Read the configuration and log what differs. `written` names what we have just set ourselves."""
+        link, was_stuck = self.connected(), self._flag_stuck
+        new = None if Status.CONFIGURATION_CHANGED in link.status else link.read_configuration()
+        flagged = Status.CONFIGURATION_CHANGED in link.status
+        if flagged or new is None:  # cleared before reading, so that no later change is missed
             self._flag_stuck = not link.clear_changed_flag()
-        old, new = self.configuration, link.read_configuration()
-        self.configuration = new
+            new = link.read_configuration()
+        old, self.configuration = self.configuration, new
         self.reread_at = self.source.clock.now() + self._span(REREAD_EVERY)
+        found = settings_of(new)
         if old is None:
-            found = settings_of(new)
             words = ", ".join(f"{name} {found[name][1]}" for name in ("tag", "serial", "range", "damping"))
             self.log("instrument", words, **{name: value for name, (value, _) in found.items()})
-        for change in changes(old, new) if old else ():
-            words = change.words if written else f"{change.words}, at the transmitter. Check its calibration."
+            return new
+        differences = changes(old, new)
+        for setting, words, before, after in differences:
+            text = words if written else f"{words}. This was done at the transmitter: check its calibration."
+            self.log("command" if written else "warning", text, setting=setting, old=before, new=after)
+        if not differences and written in found:
+            value, words = found[written]
             self.log(
-                "command" if written else "warning",
-                words,
-                setting=change.setting,
-                old=change.old,
-                new=change.new,
+                "command", f"{written} written, and is still {words}", setting=written, old=value, new=value
+            )
+        elif not differences and flagged and not (written or was_stuck):
+            self.log(
+                "warning",
+                "a setting was changed at the transmitter, perhaps its zero. Check its calibration.",
             )
         return new
 
@@ -159,8 +171,16 @@ class Device:
         if self.test_current is not None:
             self.release("it was interrupted")
         self._take_status(self.link)
-        self.reread()
+        self._reread_if_allowed()
         self.source.report_online(self.name, str(self.link.identity))
+
+    def _reread_if_allowed(self) -> None:
+        try:
+            self.reread()
+        except RefusedError as error:  # its readings are still worth having
+            self._flag_stuck = True
+            self.reread_at = self.source.clock.now() + self._span(SEARCH_EVERY)
+            self.warn(f"its settings cannot be read. {error}")
 
     def parked(self, link: HartTransmitter) -> bool:
         return self.address != 0 and (link.identity.revision == 5 or Status.CURRENT_FIXED in link.status)

@@ -11,7 +11,7 @@ from daq.errors import InputError, RefusedCommandError
 from daq.sources.hart_changes import plain
 from daq.sources.hart_device import Device
 from daq.sources.hart_quality import trusted_pv
-from drivers.errors import InstrumentError
+from drivers.errors import InstrumentError, RefusedError
 from drivers.hart import Configuration, HartTransmitter, Identity, Measurement, Status
 from drivers.hart.transmitter import check_test_current
 
@@ -72,6 +72,7 @@ class TransmitterPanel:
             after = link.zero()
             words = f"zeroed: it read {known.show(before)} and now reads {known.show(after)}"
             self._device.log("command", words, setting="zero", old=before, new=after)
+            self._device.reread(written="zero")
             return after
 
         return self._submit(job, writes="zero")
@@ -85,8 +86,14 @@ class TransmitterPanel:
             if not 0 < seconds <= LONGEST_TEST:
                 raise ValueError(f"A loop test must last more than 0 s and at most {LONGEST_TEST:g} s.")
             old = plain(link.measure(pv=False).current)
-            device.test_current = amperes  # before sending: the command may arrive though its reply is lost
-            link.fix_current(amperes)
+            # Noted before sending: the command may arrive though its reply is lost.
+            previous, device.test_current = device.test_current, amperes
+            try:
+                link.fix_current(amperes)
+            except RefusedError:
+                if device.parked(link) or Status.CURRENT_FIXED not in link.measure(pv=False).status:
+                    device.test_current = previous
+                raise
             device.test_ends = device.source.clock.now() + seconds
             words = f"loop test: current fixed at {amperes * 1000:g} mA for up to {seconds:g} s"
             device.log("command", words, setting="loop_test", old=old, new=amperes)
@@ -105,6 +112,7 @@ class TransmitterPanel:
             link.trim(level, measured)
             words = f"{level * 1000:g} mA output trimmed; the meter had read {measured * 1000:g} mA"
             self._device.log("command", words, setting="trim", old=measured, new=level)
+            self._device.reread(written="trim")
 
         return self._submit(job, writes="trim")
 
@@ -118,9 +126,9 @@ class TransmitterPanel:
             except InstrumentError:
                 device.reread_at = -math.inf
                 with contextlib.suppress(InstrumentError):  # it may have stored something all the same
-                    device.reread(written=True)
+                    device.reread(written=what)
                 raise
-            return device.reread(written=True)
+            return device.reread(written=what)
 
         return self._submit(job, writes=what)
 

@@ -35,7 +35,7 @@ class Master:
         retries: int = 3,
         speed: float = 1.0,
         tap: Tap = lambda direction, data: None,
-        notice: Callable[[str], None] = lambda trouble: None,
+        notice: Callable[[bytes, str], None] = lambda address, trouble: None,
         between: Callable[[], None] = lambda: None,
     ) -> None:
         self.modem = modem
@@ -49,10 +49,10 @@ class Master:
     def ask(
         self, address: bytes, command: int, data: bytes = b"", *, preambles: int = 20, retry: bool = True
     ) -> Reply:
-        self.between()
         request = Frame(Kind.REQUEST, address, command, data)
         troubles: list[str] = []
         for _ in range(1 + self.retries * retry):
+            self.between()
             if time.monotonic() > self.give_up_at:
                 raise InstrumentError(
                     "Time ran out. Put the other devices on this loop right, then try again."
@@ -70,7 +70,7 @@ class Master:
                 raise RefusedError(refusal(command, code))
             else:
                 for trouble in troubles:
-                    self.notice(f"{trouble.rstrip('.')}, so the request was sent again")
+                    self.notice(address, f"{trouble.rstrip('.')}, so the request was sent again")
                 return Reply(command, code, Status(answer.payload[1]), answer.payload[2:])
         if troubles[-1] == refusal(command, BUSY):
             raise InstrumentError(
@@ -126,7 +126,7 @@ class Master:
                         self._bursting = frame.bursting
                         return frame
                     elif frame.kind is not Kind.BURST and not frame.primary:
-                        self.notice("another master, such as a hand-held, is using the loop")
+                        self.notice(request.address, "another master, such as a hand-held, is using the loop")
                 if over:
                     return failure
                 if data:

@@ -2,6 +2,7 @@
 
 import math
 import struct
+import zlib
 from collections.abc import Callable
 from typing import ClassVar
 
@@ -72,7 +73,8 @@ class HartDevice(Part):
         self.transmitter = transmitter
         self.tag, self.descriptor = _expand(_squeeze(tag.upper(), 8)), ""
         self.polling_address = polling_address
-        self.device_id = 0x0D9143 + polling_address if device_id is None else device_id
+        made_up = (0x0D9143 + zlib.crc32(tag.encode()) + polling_address) % 2**24
+        self.device_id = made_up if device_id is None else device_id
         self.revision, self.preambles, self.burst = revision, preambles, burst
         self.unit = next(iter(self.UNITS))
         self.long_address = bytes([self.MANUFACTURER % 64, self.DEVICE_TYPE]) + self.device_id.to_bytes(3)
