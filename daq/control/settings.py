@@ -89,7 +89,7 @@ class ValveSettings(Settings):
     open: DacVolts = 10.0
     flow_channel: str = "flow"
     travel_time: Seconds = Field(5.0, gt=0, le=300)
-    gain: float = Field(0.15, gt=0, le=10)  # relative change of opening for a relative error of flow
+    gain: float = Field(0.25, gt=0, le=10)  # relative change of opening for a relative error of flow
     integral_time: Seconds = Field(1.5, gt=0)
     tolerance: Fraction = Field(0.015, gt=0, lt=1)
     tolerance_floor: Flow = Field(0.2e-3, gt=0)
