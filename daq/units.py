@@ -20,7 +20,7 @@ class Unit(NamedTuple):
 # The lab's own units are listed, because pint takes half a second to load; it converts all others.
 _FACTORS: dict[str, dict[str, float]] = {
     "1": {"1": 1, "%": 0.01},
-    "s": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600},
+    "s": {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "days": 86400},
     "m": {"m": 1, "mm": 1e-3, "cm": 1e-2, "um": 1e-6},
     "m^3": {"m^3": 1, "L": 1e-3, "mL": 1e-6},
     "m/s": {"m/s": 1, "mm/s": 1e-3},
@@ -53,10 +53,13 @@ _UNITS |= {"degC": Unit("K", 1, 273.15), "degF": Unit("K", 5 / 9, 459.67 * 5 / 9
 _SPELLINGS = {
     "": "1", "-": "1", "c": "degC", "°c": "degC", "deg c": "degC", "f": "degF", "°f": "degF", "sec": "s",
     "n m": "N*m", "pa s": "Pa*s", "mpa s": "mPa*s", "r/min": "rpm", "rev/min": "rpm", "m^3/hr": "m^3/h",
-    "vdc": "V", "adc": "A", "ω": "ohm", "lps": "L/s", "lpm": "L/min",
+    "vdc": "V", "adc": "A", "ω": "ohm", "lps": "L/s", "lpm": "L/min", "l/sec": "L/s",
+    "l/hr": "L/h", "hr": "h", "secs": "s", "mins": "min", "rps": "rev/s", "n-m": "N*m", "℃": "degC",
+    "oc": "degC", "° c": "degC", "deg. c": "degC", "deg*c": "degC", "mvdc": "mV", "madc": "mA", "counts": "1",
+    "kpag": "kPa", "kpa(g)": "kPa", "barg": "bar", "bar(g)": "bar", "psig": "psi",
 }  # fmt: skip
-# Case is forgiven, except where it tells milli from mega or a newton metre from a nanometre.
-_CASE_MATTERS = {"MPa", "mV", "mA", "mV/V", "ms", "S/m"}
+# Case is forgiven, except where another case is a unit that a laboratory might mean: mPa, mS, s/m, nm.
+_CASE_MATTERS = {"MPa", "ms", "S/m"}
 _ANY_CASE = {name.lower(): name for name in _UNITS if name not in _CASE_MATTERS} | _SPELLINGS
 _SHOWN = {"1": "", "degC": "°C", "degF": "°F", "um": "µm", "ohm": "Ω"}
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
@@ -65,6 +68,8 @@ _LONGEST_UNIT = 40
 
 def _plain_name(text: str) -> str:
     name = " ".join(text.split()).replace("³", "^3").replace("²", "^2").replace("**", "^").replace("º", "°")
+    name = re.sub(r"^(\S+?)[ .·]([A-Za-z]+)(?:\^?-|⁻\^?)([1-3¹])$", r"\1/\2^\3", name)  # kg m-3
+    name = re.sub(r"^(min|s)(?:\^?-1|⁻¹)$", r"1/\1", re.sub(r"\^[1¹]$", "", name))
     name = re.sub(r"(?<=[A-Za-z])[.·⋅](?=[A-Za-z])", "*", re.sub(r"(?<=m)([23])\b", r"^\1", name))
     name = "N*m" if name == "Nm" else name.replace("µ", "u").replace("μ", "u")
     return name if name in _UNITS else _ANY_CASE.get(name.lower(), name)
@@ -167,4 +172,4 @@ def show(value: float, unit: str, digits: int = 4, *, difference: bool = False) 
         return "–"
     number = from_si(value, unit, difference=difference)
     decimals = digits - 1 - math.floor(math.log10(abs(number))) if number else 0
-    return f"{number:.{min(max(decimals, 0), 9)}f} {symbol(unit)}".rstrip()
+    return f"{number:z.{min(max(decimals, 0), 9)}f} {symbol(unit)}".rstrip()

@@ -33,7 +33,10 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
-        return not isinstance(self.content, Cells) or sum(map(is_number, self.sample)) * 2 > len(self.sample)
+        """A column with a unit counts, so that a fault in it is reported rather than passed over."""
+        if not isinstance(self.content, Cells) or (self.unit and self.sample and not self.is_dates):
+            return True
+        return sum(map(is_number, self.sample)) * 2 > len(self.sample)
 
     @property
     def is_dates(self) -> bool:
@@ -43,7 +46,7 @@ class Column:
     def values(self) -> Floats:
         """NaN where missing, and ±inf for an overload."""
         if isinstance(self.content, Cells):
-            return parse_numbers(self.content, self.marks, percent=self.unit == "%")
+            return parse_numbers(self.content, self.marks, self.unit)
         return self.content
 
     def texts(self) -> list[str]:

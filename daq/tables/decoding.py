@@ -11,8 +11,13 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# A file does not say which code page it uses, but the sign in °C, m³ or µm gives DOS and Mac away.
-_TELLTALES = {"cp850": rb"\xf8[CF]\b|m\xfc/|\b\xe6m\b", "mac_roman": rb"\xa1[CF]\b"}
+# A file does not say which code page it uses, but the sign in °C, m³ or µm gives some away.
+_TELLTALES = {
+    "cp850": rb"\xf8[CF]\b|m\xfc/|\b\xe6m\b",
+    "mac_roman": rb"\xa1[CF]\b",
+    "gbk": rb"\xa1\xe3C|\xa1\xe6",
+    "cp932": rb"\x81\x8bC|\x81\x8e",
+}
 _SAMPLE = 20_000
 _NOT_TEXT = "it is not a text file or an Excel workbook, or it is damaged. Save it again as CSV or .xlsx."
 
@@ -23,8 +28,10 @@ def plain_text(data: bytes, notes: list[str]) -> bytes:
         for invisible in ("\ufeff", "\u200b", "\u200e", "\u200f"):
             data = data.replace(invisible.encode(), b"")
         data = data.replace("\xa0".encode(), b" ").replace("\u202f".encode(), b" ")
-    if any(control in data for control in (b"\0", b"\x1e", b"\x1f")):
-        raise InputError(_NOT_TEXT)
+    for control in (b"\0", b"\x1e", b"\x1f"):
+        if (place := data.find(control)) >= 0:
+            row = data.count(b"\n", 0, place) + 1
+            raise InputError(f"row {row} holds a control character, so {_NOT_TEXT}")
     if b"\r" in data:
         data = data.replace(b"\r", b"" if b"\n" in data and not re.search(rb"\r[^\r\n]", data) else b"\n")
     return data
@@ -57,6 +64,8 @@ def _wide_encoding(sample: bytes) -> str | None:
 
 
 def _code_page(sample: bytes) -> str:
+    if re.search(rb"\xef\xbb\xbf|\xc2[\xb0-\xb7]", sample):  # UTF-8's own signs, with a stray byte elsewhere
+        return "utf-8"
     for page, telltale in _TELLTALES.items():
         if re.search(telltale, sample):
             return page

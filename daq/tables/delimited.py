@@ -23,9 +23,9 @@ def read_delimited(data: bytes, notes: list[str]) -> Grid:
     scores = {separator: _score(lines, separator) for separator in _SEPARATORS}
     separator = max(scores, key=scores.__getitem__)
     if scores[separator] < 2 and header_score([_words(line) for line in lines]) > scores[separator]:
-        return Grid.of_rows(_aligned_rows(data.decode()))
+        return Grid.of_rows(_aligned_rows(data.decode()), " ")
     if b'"' in data:
-        return Grid.of_rows(_quoted_rows(data.decode(), separator))
+        return Grid.of_rows(_quoted_rows(data.decode(), separator), separator)
     return Grid(data, separator)
 
 

@@ -44,7 +44,7 @@ class Cells:
         lengths = self.ends - self.starts
         width = int(np.clip(lengths.max(initial=0), 1, LONGEST_VALUE))
         letters = sliding_window_view(np.frombuffer(self.data, np.uint8), width)[self.starts]
-        letters *= np.arange(width, dtype=np.int32) < lengths.astype(np.int32)[:, None]
+        letters *= np.tri(width + 1, width, -1, np.uint8).take(lengths, axis=0, mode="clip")  # cut to length
         packed = letters.view(f"S{width}").ravel()
         for index in np.flatnonzero(lengths > width):
             text = self.text(int(index)).encode()
@@ -58,7 +58,8 @@ class Grid:
     def __init__(self, data: bytes, separator: str, row_end: str = "\n") -> None:
         ending = b"" if data.endswith(row_end.encode()) else row_end.encode()
         self._data = b"".join([data, ending, bytes(LONGEST_VALUE)])
-        self.separator = separator
+        self._cell_end = self.separator = separator
+        self.unfinished = bool(ending) and row_end == "\n"  # the last row may have been cut short
         letters = np.frombuffer(self._data, np.uint8)
         breaks = letters == ord(row_end)
         require_within(int(np.count_nonzero(breaks)), MOST_ROWS, "rows")
@@ -70,14 +71,17 @@ class Grid:
         self._first = self._last - self.widths + 1
 
     @classmethod
-    def of_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
+    def of_rows(cls, rows: Iterable[Sequence[str]], separator: str = "") -> "Grid":
+        """`separator` is the one that the rows were split at, if they came from text."""
         lines, cells = [], 0
         for row in rows:
             cells += len(row)
             lines.append(_CELL_END.join(row))
             require_within(cells, MOST_CELLS, "cells")
             require_within(len(lines), MOST_ROWS, "rows")
-        return cls(_ROW_END.join(lines).encode(), _CELL_END, _ROW_END)
+        grid = cls(_ROW_END.join(lines).encode(), _CELL_END, _ROW_END)
+        grid.separator = separator
+        return grid
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -86,13 +90,15 @@ class Grid:
     def _row_starts(self) -> Indices:
         return np.concatenate([[0], self._ends[self._last[:-1]] + 1])
 
-    def filled_rows(self) -> Indices:
-        """The rows that hold more than separators."""
-        return np.flatnonzero(self._ends[self._last] - self._row_starts >= self.widths)
+    def filled_rows(self, beyond: int = 0) -> Indices:
+        """The rows that hold more than separators after their first `beyond` cells."""
+        rows = np.flatnonzero(self.widths > beyond)
+        starts = self._ends[self._first[rows] + beyond - 1] + 1 if beyond else self._row_starts
+        return rows[self._ends[self._last[rows]] - starts >= self.widths[rows] - beyond]
 
     def row(self, index: int) -> list[str]:
         line = self._data[self._row_starts[index] : self._ends[self._last[index]]].decode()
-        return trimmed(line.rstrip(self.separator).split(self.separator, MOST_COLUMNS))
+        return trimmed(line.rstrip(self._cell_end).split(self._cell_end, MOST_COLUMNS))
 
     def column(self, index: int, rows: Indices) -> Cells:
         """A row that is too short gives an empty cell."""

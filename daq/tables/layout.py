@@ -28,6 +28,16 @@ def is_value(cell: str) -> bool:
     return len(cell) <= LONGEST_VALUE and (is_number(cell) or is_date(cell))
 
 
+def _says_something(row: list[str]) -> bool:
+    """Not blank, nor a ruled line."""
+    return any(cell.strip("-–=_: ") for cell in row)
+
+
+def _is_comment(row: list[str]) -> bool:
+    """Not a row that begins with #N/A or a label such as #3."""
+    return row[0].startswith("#") and not any(map(is_value, row[1:2]))
+
+
 def _is_benchlink(row: list[str]) -> bool:
     return row[0].startswith("Scan") and any(re.match(r"\d{3,4}\b.*\(", cell) for cell in row)
 
@@ -47,7 +57,7 @@ def _best_header(rows: list[list[str]]) -> tuple[int, int]:
 
 def header_score(rows: list[list[str]]) -> int:
     """How much these rows look like a table; 0 if not at all."""
-    rows = [row for row in rows if row]
+    rows = list(filter(_says_something, rows))
     index, score = _best_header(rows)
     return max(score, _best_header([rows[index - 1], *rows[index + 1 : index + 4]])[1]) if index else score
 
@@ -59,7 +69,9 @@ def _is_units_row(row: list[str], above: list[str]) -> bool:
 
 def find_layout(grid: Grid, notes: list[str]) -> Layout:
     filled = grid.filled_rows()
-    top = {int(index): row for index in filled[: MOST_TITLE_ROWS + 10] if (row := grid.row(index))}
+    top = {
+        int(index): row for index in filled[: MOST_TITLE_ROWS + 10] if _says_something(row := grid.row(index))
+    }
     if not top:
         raise InputError("it is empty.")
     places, rows = list(top), list(top.values())
@@ -81,19 +93,20 @@ def find_layout(grid: Grid, notes: list[str]) -> Layout:
     body = _without_remarks(grid, filled[filled > places[last]], rows[first : last + 1], notes)
     if not len(body):
         raise InputError("it has headers but no rows of values.")
-    _check_widths(grid, body, len(headers), int(grid.widths[places[first]]), notes)
+    _check_long_rows(grid, body, len(headers), int(grid.widths[places[first]]), notes)
+    body = _without_cut_row(grid, body, len(headers), notes)
     return Layout(headers, units + [""] * (len(headers) - len(units)), body, benchlink)
 
 
 def _without_remarks(grid: Grid, body: Indices, heading: list[list[str]], notes: list[str]) -> Indices:
     """Leaves out blank rows, comments, repeated headers, and totals or remarks under the table."""
     leading = grid.column(0, body).packed()
-    suspects = np.strings.startswith(leading, b"#") | (leading == b"too long")
-    suspects |= np.isin(leading, [b"", *(row[0].encode() for row in heading)])
+    suspects = np.isin(leading.astype("S1"), [b"#", b"="]) | np.isin(leading.astype("S2"), [b"--", b"__"])
+    suspects |= np.isin(leading, [b"", b"-", b"too long", *(row[0].encode() for row in heading)])
     keep, skipped = np.ones(len(body), bool), []
     for index in np.flatnonzero(suspects):
         row = grid.row(body[index])
-        if not row or row in heading or (row[0].startswith("#") and not any(map(is_value, row[1:2]))):
+        if not _says_something(row) or row in heading or _is_comment(row):
             keep[index] = False
             skipped += [body[index]] if row else []
     for index in np.flatnonzero(keep)[:-21:-1]:
@@ -108,18 +121,29 @@ def _without_remarks(grid: Grid, body: Indices, heading: list[list[str]], notes:
     return body[keep]
 
 
-def _check_widths(grid: Grid, body: Indices, named: int, written: int, notes: list[str]) -> None:
-    widths = grid.widths[body]
-    for place in range(written, int(widths.max())):
-        wide = body[widths > place]
-        extra = wide[grid.column(place, wide).packed() != b""]
-        if len(extra):
+def _check_long_rows(grid: Grid, body: Indices, named: int, written: int, notes: list[str]) -> None:
+    """`named` columns have a header; the header row has `written` cells, counting empty ones at its end."""
+    spilling = (
+        row for row in np.intersect1d(grid.filled_rows(named), body, True) if len(grid.row(row)) > named
+    )
+    for count, row in enumerate(spilling):
+        if grid.separator and grid.widths[row] > written:  # a stray separator has shifted the cells
             raise InputError(
-                f"row {extra[0] + 1} has more cells than the {named} headers. Give every column a header; if "
+                f"row {row + 1} has more cells than the {named} headers. Give every column a header; if "
                 "commas are both separators and decimal marks, save the table with semicolons or as .xlsx."
             )
-    if len(short := body[widths < named]):
+        if not count:
+            notes.append(f"Cells with no header above them were not read, the first in row {row + 1}.")
+
+
+def _without_cut_row(grid: Grid, body: Indices, named: int, notes: list[str]) -> Indices:
+    short = body[grid.widths[body] < named] if grid.separator else body[:0]
+    if grid.unfinished and len(body) > 1 and list(short) == [len(grid) - 1]:
+        notes.append(f"The file ends in the middle of row {len(grid)}, which was left out.")
+        return body[:-1]
+    if len(short):
         notes.append(f"Fewer cells than headers, so the last ones count as missing: {_listed(list(short))}.")
+    return body
 
 
 def _listed(rows: list[int]) -> str:

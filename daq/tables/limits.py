@@ -4,6 +4,7 @@ from daq.errors import InputError
 
 MOST_BYTES = 500_000_000
 MOST_UNPACKED_BYTES = 250_000_000  # of a workbook, which is far slower to read than text
+MOST_PACKING = 100  # real workbooks unpack to about ten times their size
 MOST_ROWS = 10_000_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 60_000_000

@@ -1,11 +1,13 @@
 """Cells to numbers, with decimal commas, grouped thousands, missing values and overloads."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
 
 from analysis.arrays import Floats
+from daq import units
 from daq.errors import InputError
 from daq.tables.grid import Cells, Packed
 
@@ -19,12 +21,23 @@ _EXPONENT = r"(?:e[+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+[.,]?\d*|[.,]\d+){_EXPONENT}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ .,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 is one and a bit, or over a thousand
+_POWERS = np.array([float(10**power) for power in range(16)])
+_BLOCK = 32_768  # cells at a time, to stay in the processor's cache
 _ORDINARY = b"0123456789+-.eE\0"
 
 
 def _tidy(text: str) -> str:
     text = text.translate(_DASHES).strip().lower()
+    text = re.sub(r"[０-９．，＋]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+    if negative := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", text):  # as accounts are kept
+        return f"-{negative[1] or negative[2]}"
     return re.sub(r"^([+-]) +", r"\1", text)
+
+
+def split_unit(text: str) -> tuple[str, str | None]:
+    """'150 mm' gives ('150', 'mm')."""
+    match = re.fullmatch(r"(.*?[\d.,]) ?([^\d\s.,:/eE+-]\S*)", text)
+    return (match[1], match[2]) if match and units.is_listed(match[2]) else (text, None)
 
 
 def is_missing(text: str) -> bool:
@@ -32,14 +45,19 @@ def is_missing(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    text = _tidy(text).removesuffix("%").rstrip()
+    text = _tidy(split_unit(text)[0])
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def is_either(text: str) -> bool:
+    """Whether the cell's one mark could be a decimal mark or a thousands separator."""
+    return _EITHER.fullmatch(_tidy(text)) is not None
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells show beyond doubt."""
     marks = set()
-    for text in map(_tidy, texts):
+    for text in (_tidy(split_unit(each)[0]) for each in texts):
         if _EITHER.fullmatch(text):
             continue
         if _PLAIN.fullmatch(text):
@@ -49,14 +67,15 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
-def parse_numbers(cells: Cells, marks: set[str], *, percent: bool = False) -> Floats:
+def parse_numbers(cells: Cells, marks: set[str], unit: str | None) -> Floats:
     """NaN for a missing cell and ±inf for an overload. `marks` are the file's decimal marks."""
+    if not len(cells):
+        return np.empty(0)
     packed = cells.packed()
     values = _all_at_once(packed, marks)
     if values is None:
         distinct, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
-        texts = [_tidy(each.decode(errors="replace")) for each in distinct]
-        texts = [text.removesuffix("%").rstrip() for text in texts] if percent else texts
+        texts = [_tidy(_without(unit, each.decode(errors="replace"))) for each in distinct]
         own = decimal_marks(texts)
         groupers = {m[1] for text in texts if (m := _GROUPED.fullmatch(text)) and not _EITHER.fullmatch(text)}
         parsed = np.empty(len(texts))
@@ -66,7 +85,16 @@ def parse_numbers(cells: Cells, marks: set[str], *, percent: bool = False) -> Fl
             except InputError as error:
                 raise InputError(f"{cells.place(first[index])} {error}") from None
         values = parsed[inverse]
-    return np.where(np.abs(values) >= OVERLOAD * 0.999, np.copysign(np.inf, values), values)
+    values[np.abs(values) >= OVERLOAD * 0.999] *= np.inf
+    return values
+
+
+def _without(unit: str | None, text: str) -> str:
+    """A cell may repeat its column's unit, but not bring another."""
+    number, own = split_unit(text)
+    return (
+        number if own and unit and units.is_listed(unit) and units.lookup(own) == units.lookup(unit) else text
+    )
 
 
 def _all_at_once(packed: Packed, marks: set[str]) -> Floats | None:
@@ -79,14 +107,38 @@ def _all_at_once(packed: Packed, marks: set[str]) -> Floats | None:
     if raw.translate(None, _ORDINARY) or len(marks) > 1:
         return None
     cells = np.frombuffer(raw, packed.dtype)
-    filled = cells != b""
-    values = np.full(len(cells), np.nan)
+    values = np.concatenate([_short_decimals(cells[at : at + _BLOCK]) for at in range(0, len(cells), _BLOCK)])
+    rest = np.flatnonzero(np.isnan(values))
+    rest = rest[cells[rest] != b""]
     try:
         with np.errstate(over="ignore"):
-            values[filled] = cells[filled].astype(np.float64)
+            values[rest] = cells[rest].astype(np.float64)
     except ValueError:
         return None
     return values
+
+
+def _short_decimals(cells: Packed) -> Floats:
+    """Cells such as -12.189, several times faster than numpy converts them; NaN for any other.
+
+    Up to 15 digits and their power of ten are both exact, so the one division rounds as `float` does.
+    """
+    letters = cells.view(np.uint8).reshape(len(cells), -1).T.copy()
+    digits = letters - np.uint8(ord("0"))
+    is_digit, is_point, negative = digits < 10, letters == ord("."), letters[0] == ord("-")
+    usual = is_digit | is_point | (letters == 0)
+    usual[0] |= negative | (letters[0] == ord("+"))
+    whole, points, decimals = np.zeros(len(cells)), *np.zeros((2, len(cells)), np.uint8)
+    for digit, counts, point in zip(digits * is_digit, is_digit, is_point, strict=True):
+        whole *= counts * np.uint8(9) + np.uint8(1)
+        whole += digit
+        points += point
+        decimals += counts * points
+    count = is_digit.sum(axis=0, dtype=np.uint8)
+    whole /= _POWERS.take(decimals, mode="clip")
+    whole[negative] *= -1
+    whole[~usual.all(axis=0) | (points > 1) | (count == 0) | (count >= len(_POWERS))] = np.nan
+    return whole
 
 
 def _one(text: str, own: set[str], marks: set[str], groupers: set[str]) -> float:
@@ -110,4 +162,6 @@ def _one(text: str, own: set[str], marks: set[str], groupers: set[str]) -> float
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
         return float(text.replace(grouped[1], "").replace(",", "."))
-    raise InputError("is not a number. Correct the cell or leave it empty; a unit belongs in the header.")
+    raise InputError(
+        "is not a number. Correct the cell or leave it empty; a column has one unit, in its header."
+    )

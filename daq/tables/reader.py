@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from daq import units
 from daq.errors import InputError
 from daq.tables.column import Column
 from daq.tables.delimited import read_delimited
@@ -12,7 +13,7 @@ from daq.tables.grid import Grid
 from daq.tables.headers import benchlink_names, key, split_header
 from daq.tables.layout import find_layout
 from daq.tables.limits import MOST_BYTES, require_within
-from daq.tables.numbers import decimal_marks
+from daq.tables.numbers import decimal_marks, is_either, split_unit
 from daq.tables.table import Table, matches
 from daq.tables.workbook import read_workbook
 
@@ -61,19 +62,32 @@ def _columns(grid: Grid, notes: list[str]) -> list[Column]:
             continue
         name, unit = split_header(header)
         name, *aliases = benchlink_names(name)
-        column = Column(header, name, unit_below or unit, grid.column(place, layout.rows), tuple(aliases))
-        if column.sample and all(text.endswith("%") for text in column.sample):
-            column.unit = "%"
+        column = Column(header, name, None, grid.column(place, layout.rows), tuple(aliases))
+        column.unit = _unit(column, unit, unit_below, notes)
         columns.append(column)
-    marks = decimal_marks(text for column in columns for text in column.sample)
+    marks = _decimal_marks([text for column in columns for text in column.sample], grid.separator, notes)
     for column in columns:
-        column.marks = marks or ({","} if grid.separator == ";" and _has_commas(column) else set())
+        column.marks = marks
     _tell_apart(columns)
     return columns
 
 
-def _has_commas(column: Column) -> bool:
-    return any("," in text for text in column.sample)
+def _unit(column: Column, in_header: str | None, below: str, notes: list[str]) -> str | None:
+    stated = {units.lookup(each) for each in (in_header, below.strip("-")) if each and units.is_listed(each)}
+    if len(stated) > 1:
+        notes.append(f"'{column.header}' has another unit, {below}, beneath it, so neither was used.")
+        return None
+    in_cells = {split_unit(text)[1] for text in column.sample}
+    return in_header or below or (in_cells.pop() if len(in_cells) == 1 else None)
+
+
+def _decimal_marks(texts: list[str], separator: str, notes: list[str]) -> set[str]:
+    """Semicolons go with decimal commas, which settles a file that has only numbers like 1,234."""
+    marks = decimal_marks(texts)
+    if not marks and separator == ";" and (doubtful := next(filter(is_either, texts), None)):
+        notes.append(f"The mark in {doubtful} was taken as a decimal mark, not as a thousands separator.")
+        return set(doubtful) & {".", ","}
+    return marks
 
 
 def _tell_apart(columns: list[Column]) -> None:

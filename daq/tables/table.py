@@ -151,6 +151,11 @@ class Table:
                 f"'{column.name}' has {overloads.sum()} overload reading(s), the first in "
                 f"{column.place(int(overloads.argmax()))}; they count as missing."
             )
+        if (missing := np.isnan(values)).any():
+            self._note(
+                f"'{column.name}' has no value in {missing.sum()} row(s), the first being "
+                f"{column.place(int(missing.argmax()))}."
+            )
         return values
 
     def _time_columns(self) -> list[Column]:

@@ -12,7 +12,9 @@ from typing import Any
 from daq.errors import InputError
 from daq.tables.grid import Grid, trimmed
 from daq.tables.layout import header_score
-from daq.tables.limits import MOST_TITLE_ROWS, MOST_UNPACKED_BYTES, require_within
+from daq.tables.limits import MOST_COLUMNS, MOST_PACKING, MOST_TITLE_ROWS, MOST_UNPACKED_BYTES, require_within
+
+_EXCEL_ROWS = 1_048_576
 
 
 def read_workbook(data: bytes, notes: list[str]) -> Grid:
@@ -23,6 +25,8 @@ def read_workbook(data: bytes, notes: list[str]) -> Grid:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
             unpacked = sum(member.file_size for member in package.infolist())
         require_within(unpacked, MOST_UNPACKED_BYTES, "bytes once unpacked")
+        if unpacked > max(MOST_PACKING * len(data), 10_000_000):
+            raise InputError(f"it unpacks to over {MOST_PACKING} times its size, as no real workbook does.")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
@@ -41,8 +45,8 @@ def read_workbook(data: bytes, notes: list[str]) -> Grid:
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # some programs state a wrong size, which would cut the table short
-    for row in sheet.iter_rows():
-        yield trimmed([_text(cell) for cell in row])
+    for row in islice(sheet.iter_rows(), _EXCEL_ROWS):
+        yield trimmed([_text(cell) for cell in row[: MOST_COLUMNS + 1]])
 
 
 def _text(cell: Any) -> str:
