@@ -111,9 +111,9 @@ def test_zero_and_trims_correct_the_output(bench):
     assert len(rig.sink.said("trimmed")) == 2
 
 
-def loop_test(bench, **settings):
-    rig = bench(**settings).start()
-    wait_until(lambda: not rig.panel.fix_current(0.02, 3600).exception())
+def loop_test(bench):
+    rig = bench().start()
+    rig.panel.fix_current(0.02, 3600).result()
     assert rig.source.current_fixed("pt")
     return rig
 
@@ -142,8 +142,9 @@ def test_a_loop_test_ends_released(bench, end, words):
 
 @pytest.mark.parametrize("fault", ["cable_pulled", "port_gone"])
 def test_a_loop_test_is_released_when_contact_returns(bench, fault):
-    rig = loop_test(bench, **IMPATIENT)
+    rig = loop_test(bench)
     rig.loop.set_fault(fault)
+    rig.source._master.timeout = 0.1  # only now, since a false time-out would have ended the test early
     wait_until(lambda: not rig.source.health["pt"].online)
     assert rig.source.current_fixed("pt")
     rig.loop.set_fault(fault, False)
@@ -175,6 +176,18 @@ def test_closing_with_no_way_to_release_raises_an_alarm(bench):
     rig.event("offline")
     rig.source.close()
     assert rig.event("may still be fixed").kind == "alarm"
+
+
+def test_closing_while_the_port_is_down_opens_it_once_more_to_release(bench, monkeypatch):
+    monkeypatch.setattr("daq.sources.base.RECONNECT_DELAYS", (600,))
+    rig = loop_test(bench)
+    with rig.server.lock:
+        rig.loop.hang_up()
+    rig.event("plugged in")
+    assert rig.sensor.fixed_current == 0.02
+    rig.source.close()
+    assert rig.event("current released")
+    assert rig.sensor.fixed_current is None
 
 
 def test_a_current_left_fixed_by_someone_else_is_marked_and_can_be_freed(bench):

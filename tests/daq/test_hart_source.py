@@ -167,6 +167,17 @@ def test_a_changed_flag_that_cannot_be_cleared_does_not_crowd_out_readings(bench
     assert 1 <= len(range_reads) < 6
 
 
+def test_a_device_that_will_not_show_its_settings_is_still_read(bench):
+    rig = bench()
+    answer = rig.device.answer
+    rig.device.answer = lambda command, *rest: bytes([16, 0]) if command == 14 else answer(command, *rest)
+    assert rig.start().reads_true()
+    assert "access is restricted" in rig.event("settings cannot be read").text
+    assert rig.source.configuration("pt") is None
+    rig.device.answer = answer
+    assert wait_until(lambda: rig.source.configuration("pt")).upper == 6000
+
+
 def test_a_hand_held_gets_the_loop_to_itself(bench):
     rig = bench().start()
     rig.source.hand_held(True)
