@@ -16,7 +16,7 @@ FLUIDS = {  # by rig; the first of each is its default
 }
 RIGS = tuple(FLUIDS)
 DRIVES = (*MAKES, "analog", "hand")
-FASTEST = 200.0
+FASTEST = 100.0  # beyond this a slow PC cannot keep up with the clock
 
 
 @dataclass(frozen=True)

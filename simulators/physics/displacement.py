@@ -66,9 +66,7 @@ class DisplacementLoop(PumpedLoop):
         else:
             self._full_flow = max(swept - slip * self.rise, 0.0)
             self.flow = self._cavitating_flow()
-            wanted = total(self.curves.rise, rise_terms(speed, self.counter_pressure))
-            wanted *= min(self.flow / 2e-5, 1.0)  # a valve holds no pressure without flow
-            self.rise += (self.rise - wanted) * math.expm1(-elapsed / SETTLING_TIME)
+            self.rise += (self.rise - self._settled_rise(swept, slip)) * math.expm1(-elapsed / SETTLING_TIME)
         if speed and self.flow < 1e-6:
             self.time_without_flow += elapsed
         power = max(total(self.curves.power, power_terms(speed, self.rise)), 0.0)
@@ -102,6 +100,14 @@ class DisplacementLoop(PumpedLoop):
             "pulsation_deviation": self._half_range * math.sqrt((1 - self._harmonic_ratio**2) / 2),
             "time_without_flow": self.time_without_flow,
         }
+
+    def _settled_rise(self, swept: float, slip: float) -> float:
+        """The valve holds its counter pressure only while the pump gives it some flow."""
+        rise = total(self.curves.rise, rise_terms(self.motor.shaft_speed, self.counter_pressure))
+        if slip:
+            rise = min(rise, 0.95 * swept / slip)
+        filling = self.flow / self._full_flow if self._full_flow else 0.0
+        return rise * min(5 * filling, swept / 2e-5, 1.0)
 
     def _size_wave(self) -> None:
         if not self.flow:

@@ -25,7 +25,7 @@ END_LOSSES = 1.5  # velocity heads, at entry and exit
 VESSEL_VOLUME, VESSEL_AREA = 0.224, 0.2
 VORTEX_VOLUME = 0.008  # with less than this in the vessel, air is drawn in
 MOST_AIR_PRESSURE = 24e5
-REGULATOR_TIME = 0.7
+REGULATOR_TIME = 0.4
 BLOCKED_TAPPING_TIME = 40.0
 
 

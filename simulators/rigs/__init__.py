@@ -26,5 +26,6 @@ def build(options: Options) -> Rig:
 def serve(rig: Rig) -> tuple[Server, dict[str, int]]:
     """A server to enter, and the port of each line and of the bench."""
     bench = BenchLine(rig)
-    server = Server([*rig.parts, bench], rig.options.speed)
+    speed = rig.options.speed
+    server = Server([*rig.parts, bench], speed, step=0.02 if speed <= 10 else 0.05)
     return server, {name: server.listen(line) for name, line in (rig.lines | {"bench": bench}).items()}
