@@ -4,9 +4,14 @@ import sys
 
 import typer
 
+from cli import analyse_tube
+
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
 app.add_typer(analyse, name="analyse")
+analyse.command()(analyse_tube.bbtv)
+analyse.command()(analyse_tube.roughness)
+analyse.command()(analyse_tube.rheology)
 
 
 def main() -> None:

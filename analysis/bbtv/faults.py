@@ -9,7 +9,7 @@ from analysis.bbtv.trends import Trend, despiked, legendre_design, noise, stretc
 from analysis.tube.friction import colebrook_white
 
 LEAST_SWING = 1.5 * LOAD_CELL_STEP  # kg of amplitude
-LEAST_SURGE = 0.03  # of the pressure drop
+SURGES = (0.03, 0.14)  # of the pressure drop: never air below the first, never noise above the second
 DPT_LAG = 1.5  # s by which a damped pressure drop may trail the flow
 THINNEST_WATER = 0.4e-6  # m²/s, at about 70 °C
 FLUSH = "Flush the tappings and check their valves."
@@ -38,8 +38,8 @@ def _clipped(pressure: np.ndarray, around: Trace) -> bool:
     return len(below) >= 6 and np.mean(np.diff(np.sign(np.diff(below.value))) != 0) > 0.3
 
 
-def swinging(mass: Trace) -> Rejection | None:
-    """A sine explains the mass's residual far better than a smooth curve with as many terms."""
+def swinging(mass: Trace, most_left: float) -> Rejection | None:
+    """A sine leaves at most this share of what a smooth curve with as many terms leaves unexplained."""
     count, curve = len(mass), Trend.fit(mass, 2)
     if count < 10 or curve.scatter < LEAST_SWING / 2:
         return None
@@ -57,7 +57,7 @@ def swinging(mass: Trace) -> Rejection | None:
     left, amplitude, frequency = best
     share = left / max(np.sum(Trend.fit(mass, 5).residual ** 2), 1e-12)
     by_chance = count * min(share, 1.0) ** ((count - 6) / 2)
-    if share > 0.6 or by_chance > 0.01 or amplitude < max(LEAST_SWING, 5e-4 * abs(curve.change)):
+    if share > most_left or by_chance > 0.01 or amplitude < max(LEAST_SWING, 5e-4 * abs(curve.change)):
         return None
     return Rejection(
         Fault.SWINGING,
@@ -66,9 +66,15 @@ def swinging(mass: Trace) -> Rejection | None:
     )
 
 
-def drawn_air(during: Trace, level: float, usual_noise: float) -> Rejection | None:
+def drawn_air(core: Readings, around: Readings, transfer: Transfer, until: float) -> Rejection | None:
     """The pressure drop surges again and again, where a valve only opens and shuts once."""
-    surge = max(LEAST_SURGE * abs(level), 7 * usual_noise)
+    pressure = core.pressure_drop
+    during = around.pressure_drop.between(pressure.time[0], until)
+    level = float(np.median(pressure.value))
+    # Flow is noisier than rest, but only so much: beyond that, there was air from the start.
+    flowing = Trend.fit(pressure[: max(len(pressure) // 2, 6)], 2).scatter
+    resting = min((Trend.fit(rest, 1).scatter for rest in _rests(around, transfer)), default=0.0)
+    surge = max(float(np.clip(7 * flowing, *(share * abs(level) for share in SURGES))), 7 * resting)
     size = np.sign(level) * _without_lone_spikes(during.value, surge)
     surges, extreme, rising = 0, -np.inf, True
     for value in size.tolist():
@@ -97,13 +103,8 @@ def no_response(core: Readings, around: Readings, transfer: Transfer, setup: Run
     pressure, rate = core.pressure_drop, Trend.fit(core.imbalance, 1).slope
     level, scatter = float(np.median(pressure.value)), noise(pressure)
     least, visible = _least_pressure_drop(setup.velocity(rate), setup), 3 * scatter
-    before = around.pressure_drop.between(-np.inf, transfer.start - DPT_LAG)
-    after = around.pressure_drop.between(transfer.end + 2 * DPT_LAG, np.inf)
-    alike = [
-        rest
-        for rest in (before, after)
-        if len(rest) >= 3 and abs(np.median(rest.value) - level) <= max(0.01 * abs(level), scatter)
-    ]
+    same = max(0.01 * abs(level), scatter)
+    alike = [rest for rest in _rests(around, transfer) if abs(np.median(rest.value) - level) <= same]
     # One side is enough, if the mass shows that it really was at rest.
     unmoved = len(alike) == 2 or any(
         _at_rest(around.imbalance.between(rest.time[0], rest.time[-1]), rate) for rest in alike
@@ -122,6 +123,13 @@ def no_response(core: Readings, around: Readings, transfer: Transfer, setup: Run
             Fault.BLOCKED_TAPPING, f"the pressure drop was the same with and without flow. {FLUSH}"
         )
     return None
+
+
+def _rests(around: Readings, transfer: Transfer) -> list[Trace]:
+    """The pressure drop before and after the transfer, as far as it was read."""
+    before = around.pressure_drop.between(-np.inf, transfer.start - DPT_LAG)
+    after = around.pressure_drop.between(transfer.end + 2 * DPT_LAG, np.inf)
+    return [rest for rest in (before, after) if len(rest) >= 4]
 
 
 def _at_rest(mass: Trace, run_rate: float) -> bool:
@@ -153,7 +161,7 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
     run_rate = abs(Trend.fit(moving, 1).slope)
     for first, last in stretches(size <= rest + 0.03 * (peak - rest) + 3 * scatter):
         idle = around.imbalance.between(pressure.time[first] + DPT_LAG, pressure.time[last] - DPT_LAG)
-        parts = (idle, idle.between(transfer.start, transfer.end))
+        parts = (idle, idle.between(transfer.start, transfer.end), idle.between(flowing[0] - 6, flowing[0]))
         rate = max(_even_rate(part, -transfer.direction) for part in parts)
         if rate > 0.7 * run_rate > 0:
             return Rejection(
@@ -173,8 +181,10 @@ def _even_rate(mass: Trace, sign: int) -> float:
         return 0.0
     line, half = Trend.fit(mass, 1), len(mass) // 2
     doubt = 2 * line.scatter * line.leverage[1] * np.sqrt(line.memory)
-    halves = [sign * Trend.fit(part, 1).slope for part in (mass[:half], mass[half:])]
-    clear = sign * line.change > max(2 * LOAD_CELL_STEP, 5 * doubt) and min(halves) > 0.4 * max(halves)
+    blur = 2 * noise(mass) * line.leverage[1] / line.duration
+    slower, faster = sorted(sign * Trend.fit(part, 1).slope for part in (mass[:half], mass[half:]))
+    even = slower > 0.4 * faster - 5 * blur
+    clear = even and sign * line.change > max(1.2 * LOAD_CELL_STEP, 4 * doubt)
     return abs(line.slope) if clear else 0.0
 
 

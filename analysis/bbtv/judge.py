@@ -9,7 +9,7 @@ from analysis.bbtv import faults
 from analysis.bbtv.readings import LOAD_CELL_STEP, Readings
 from analysis.bbtv.runs import Fault, Rejection, Run, RunSetup, Transfer
 from analysis.bbtv.steady import Noise, enough, is_steady, steady_window
-from analysis.bbtv.trends import Trend, noise
+from analysis.bbtv.trends import Trend
 from analysis.errors import AnalysisError
 
 CONTEXT = 8.0  # s either side of a transfer, which show the signals at rest
@@ -24,7 +24,7 @@ def judge_transfer(readings: Readings, transfer: Transfer, setup: RunSetup) -> R
     rejection = faults.out_of_range(core, around) or _too_few(during, setup)
     if not rejection and min(len(core.imbalance), len(core.pressure_drop)) < 6:
         rejection = _too_few(core, setup)
-    rejection = rejection or _spoiled(core, during, around, transfer, setup)
+    rejection = rejection or _spoiled(core, around, transfer, transfer.end, setup)
     if not rejection:
         scatter = Noise.of(core)
         if window := steady_window(around, transfer, scatter, setup):
@@ -50,7 +50,7 @@ def judge_window(
     rejection = (
         faults.out_of_range(window, around)
         or _too_few(window, setup)
-        or _spoiled(window, window, around, transfer, setup)
+        or _spoiled(window, around, transfer, end, setup)
     )
     if not rejection and not is_steady(window, scatter := Noise.of(window), setup):
         rejection = faults.unsteady(window, scatter, setup)
@@ -66,18 +66,14 @@ def _too_few(window: Readings, setup: RunSetup) -> Rejection | None:
 
 
 def _spoiled(
-    core: Readings, during: Readings, around: Readings, transfer: Transfer, setup: RunSetup
+    core: Readings, around: Readings, transfer: Transfer, until: float, setup: RunSetup
 ) -> Rejection | None:
-    pressure = during.pressure_drop
-    level = float(np.median(core.pressure_drop.value))
-    # Air comes late, so the first part shows the ordinary noise.
-    early = core.pressure_drop[: max(len(core.pressure_drop) // 2, 6)]
-    usual = max(min(Trend.fit(early, 2).scatter, 3 * noise(early)), noise(around.pressure_drop))
+    air = faults.drawn_air(core, around, transfer, until)
     return (
-        faults.swinging(core.imbalance)
+        faults.swinging(core.imbalance, 0.1 if air else 0.6)  # air makes the mass wander as well
+        or air
         or faults.leak(around, transfer)
         or faults.no_response(core, around, transfer, setup)
-        or faults.drawn_air(pressure, level, usual)
     )
 
 

@@ -72,7 +72,11 @@ def _movements(mass: Trace, scatter: float) -> list[Sighting]:
     found = []
     for first, last in stretches(brief & (steps.value[1:] * steps.value[:-1] > 0)):
         train, pace = steps[first : last + 2], float(np.median(waits[first : last + 1]))
-        if abs(train.value.sum()) < LEAST_STEPS * step:
+        # Smoothing cannot hide a swing at the very ends of the readings.
+        clear_of_ends = (
+            min(train.time[-1] - mass.time[0], mass.time[-1] - train.time[0]) > 0.4 * MASS_SMOOTHING
+        )
+        if abs(train.value.sum()) < LEAST_STEPS * step or not clear_of_ends:
             continue
         # Smoothing blurs the edges, so they are taken from the readings themselves.
         span = (train.time[0] - 1.5 * pace, train.time[-1] + pace)

@@ -29,6 +29,10 @@ class WaterCheck:
     notes: list[str]
 
     @property
+    def law(self) -> str:
+        return "Nikuradse" if self.nikuradse else "Colebrook-White"
+
+    @property
     def outside_band(self) -> Flags:
         return np.abs(self.deviation) > WATER_BAND
 
@@ -51,6 +55,12 @@ def check_water(points: Sequence[TubePoint], temperature: float, *, fully_rough:
 
     data = PointArrays(points)
     density, viscosity = float(water.density(temperature)), float(water.viscosity(temperature))
+    if np.isnan(density):
+        likely = temperature if 0 < temperature < 100 else 25
+        raise AnalysisError(
+            f"Water is not liquid at a temperature of {temperature:g} K ({temperature - 273.15:.4g} °C). "
+            f"A bare number is in kelvin: for Celsius, write it like '{likely:g} degC'."
+        )
     reynolds = density * data.velocity * data.diameter / viscosity
     used = reynolds >= FULLY_TURBULENT
     if not used.any():

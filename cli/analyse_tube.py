@@ -1,0 +1,154 @@
+"""`analyse bbtv`, `analyse roughness` and `analyse rheology`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli.options import AsJson, Columns, Plot, quantity
+from cli.output import print_json, print_notes, save_plot
+
+if TYPE_CHECKING:
+    from daq.tables import Table
+
+Points = Annotated[
+    Path,
+    typer.Argument(metavar="TABLE", help="Columns diameter, length, velocity or flow, and pressure_drop."),
+]
+Density = Annotated[str | None, typer.Option(help="The fluid's density, such as '1080 kg/m^3'.")]
+DENSITIES = (300.0, 15_000.0)  # kg/m³; a relative density falls far outside
+
+
+def bbtv(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="Columns time, imbalance and pressure_drop.")],
+    density: Density = None,
+    diameter: Annotated[str | None, typer.Option(help="The tube's bore, such as '13.12 mm'.")] = None,
+    length: Annotated[str | None, typer.Option(help="The distance between the tappings.")] = None,
+    least_readings: Annotated[int, typer.Option(help="The fewest steady readings that make a run.")] = 12,
+    column: Columns = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Find and judge the runs in a log of the balanced beam tube viscometer."""
+    from analysis.bbtv import RunSetup, find_runs
+    from cli import tube_output
+    from daq.plots.bbtv import run_figures
+    from daq.tables import read_table
+    from daq.tube_tables import bbtv_readings, require_bore
+
+    table = read_table(log, column)
+    setup = RunSetup(
+        _density(table, density),
+        require_bore(_setting(table, "diameter", diameter, "m", "13.12 mm")),
+        _setting(table, "length", length, "m", "2 m"),
+        least_readings,
+    )
+    readings = bbtv_readings(table)
+    runs = find_runs(readings, setup)
+    save_plot(run_figures(readings, runs), plot)
+    nothing = [] if runs else ["No transfer was found. Check that the imbalance is the load cell's, in kg."]
+    print_notes(table.notes + nothing)
+    if as_json:
+        print_json(tube_output.runs_json(runs, setup))
+    elif runs:
+        tube_output.print_runs(runs)
+    raise typer.Exit(0 if any(run.accepted for run in runs) else 1)
+
+
+def roughness(
+    points: Points,
+    temperature: Annotated[str | None, typer.Option(help="The water's, such as '25 degC'.")] = None,
+    fully_rough: Annotated[
+        bool, typer.Option("--nikuradse", help="Fit the fully rough law instead.")
+    ] = False,
+    column: Columns = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Fit a tube's roughness to a water test, and check it against Colebrook-White within 5 %."""
+    from analysis.tube import check_water
+    from cli import tube_output
+    from daq.plots.tube import water_check_figure
+    from daq.tables import read_table
+    from daq.tube_tables import tube_points
+
+    table = read_table(points, column)
+    kelvin = _setting(table, "temperature", temperature, "K", "25 degC")
+    check = check_water(tube_points(table), kelvin, fully_rough=fully_rough)
+    save_plot([water_check_figure(check)], plot)
+    print_notes(table.notes + check.notes)
+    if as_json:
+        print_json(tube_output.water_json(check))
+    else:
+        tube_output.print_water(check)
+    raise typer.Exit(0 if check.passed else 1)
+
+
+def rheology(
+    points: Points,
+    density: Density = None,
+    model: Annotated[
+        str | None, typer.Option(help="newtonian, power-law, bingham or herschel-bulkley; else it is chosen.")
+    ] = None,
+    d85: Annotated[str, typer.Option(help="Particle size, for the turbulent predictions.")] = "0",
+    laminar: Annotated[list[int] | None, typer.Option(metavar="N", help="Count point N as laminar.")] = None,
+    turbulent: Annotated[
+        list[int] | None, typer.Option(metavar="N", help="Count point N as turbulent.")
+    ] = None,
+    column: Columns = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Tell laminar points from turbulent ones, and fit a flow curve to the laminar ones."""
+    from dataclasses import replace
+
+    from analysis.tube import analyse_set
+    from cli import tube_output
+    from daq.errors import InputError
+    from daq.plots.tube import flow_curve_figures
+    from daq.tables import read_table
+    from daq.tube_tables import tube_points
+
+    table = read_table(points, column)
+    measured, particle = tube_points(table), quantity("--d85", d85, "m", positive=False)
+    if not 0 <= particle < min(point.tube.diameter for point in measured) / 2:
+        raise InputError(f"--d85: particles of {particle:g} m do not fit the tubes. Write it like '15 um'.")
+    if both := set(laminar or []) & set(turbulent or []):
+        raise InputError(f"Point {min(both)} cannot be both laminar and turbulent. Name it once.")
+    for number, said in (dict.fromkeys(laminar or [], True) | dict.fromkeys(turbulent or [], False)).items():
+        if not 1 <= number <= len(measured):
+            raise InputError(f"There is no point {number}. They are numbered from 1 to {len(measured)}.")
+        measured[number - 1] = replace(measured[number - 1], laminar=said)
+    curve = analyse_set(measured, _density(table, density), model=model and model.lower())
+    if plot:
+        save_plot(flow_curve_figures(curve, particle), plot)
+    print_notes(table.notes)
+    if as_json:
+        print_notes(curve.warnings if curve.chosen else [curve.statement, *curve.warnings])
+        print_json(tube_output.flow_curve_json(curve))
+    else:
+        tube_output.print_flow_curve(curve)
+    raise typer.Exit(0 if curve.chosen else 1)
+
+
+def _setting(table: "Table", name: str, text: str | None, si_unit: str, example: str) -> float:
+    """From its option, or else from the archive."""
+    from daq.errors import InputError
+
+    if text is not None:
+        return quantity(f"--{name}", text, si_unit)
+    if name not in table.settings:
+        raise InputError(f'{table.origin} does not state the {name}. Give it like --{name} "{example}".')
+    return table.settings[name]
+
+
+def _density(table: "Table", text: str | None) -> float:
+    from daq.errors import InputError
+
+    density = _setting(table, "density", text, "kg/m^3", "1080 kg/m^3")
+    if not DENSITIES[0] <= density <= DENSITIES[1]:
+        raise InputError(
+            f"--density: {density:g} kg/m³ is no liquid or slurry. For a relative density of 1.08, "
+            'write "1080 kg/m^3".'
+        )
+    return density
