@@ -256,7 +256,8 @@ class Pump:
 
 
 def _stopping(state: PumpState, stops: int) -> PumpState:
-    return replace(state, phase="stopping", target=None, at_speed=False, stops=state.stops + stops)
+    overdue, stops = state.overdue and state.phase == "stopping", state.stops + stops
+    return replace(state, phase="stopping", target=None, at_speed=False, overdue=overdue, stops=stops)
 
 
 def _unasked_phase(status: DriveStatus | None) -> Phase:

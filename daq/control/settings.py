@@ -12,6 +12,8 @@ from daq.settings import Flow, Fraction, Seconds, Settings, Speed, Volts, in_uni
 MOST_ALARMS = 200
 
 Acceleration = Annotated[float, in_units("rev/s^2")]
+Dac = Literal[104, 105, 204, 205, 304, 305]
+Port = Literal[101, 102, 201, 202, 301, 302]
 DacVolts = Annotated[Volts, Field(ge=-12, le=12)]
 Wait = Annotated[Seconds, Field(ge=0, le=86_400)]
 
@@ -44,8 +46,8 @@ class PumpSettings(Settings):
     speed_channel: str = "speed"
 
     outputs: str | None = None
-    speed_output: int = 305
-    run_output: int = 301
+    speed_output: Dac = 305
+    run_output: Port = 301
     run_bit: int = Field(0, ge=0, le=7)
     run_level: Literal["low", "high"] = "low"  # the lines float high after a reset, which must mean stop
     full_speed: Speed | None = Field(None, gt=0)
@@ -84,7 +86,7 @@ class PumpSettings(Settings):
 
 class ValveSettings(Settings):
     outputs: str
-    output: int = 304
+    output: Dac = 304
     shut: DacVolts = 0.0
     open: DacVolts = 10.0
     flow_channel: str = "flow"

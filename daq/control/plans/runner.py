@@ -38,12 +38,17 @@ class PlanState:
         return 1 - self.outcomes.count(None) / len(self.outcomes)
 
     @property
+    def active(self) -> bool:
+        """It is in charge of the pump. A halted plan is not, though it can go on."""
+        return self.phase in _LIVE
+
+    @property
     def over(self) -> bool:
         return self.phase in ("finished", "aborted")
 
 
 class PlanRunner:
-    """The engine calls `step` after the control's. Any thread may give commands and read `state`."""
+    """One thread calls `step` often. Any thread may give commands and read `state`."""
 
     def __init__(self, plan: Plan, control: Control, host: PlanHost, clock: Clock, log: Log) -> None:
         check_plan(plan, control.pump.settings if control.pump else None, control.units)
@@ -64,7 +69,7 @@ class PlanRunner:
     @property
     def takes_points(self) -> bool:
         """While this is so, the session should take no points of its own."""
-        return self.state.phase in _LIVE and self._task.step.kind != "timed"
+        return self.state.active and self._task.step.kind != "timed"
 
     def start(self) -> None:
         """Starts the pump if need be, and runs the plan from the step in hand."""
@@ -130,7 +135,7 @@ class PlanRunner:
     def abort(self) -> None:
         """Stops the pump without waiting for anything, and ends the plan."""
         reason = "The plan was aborted."
-        if self.state.phase in _LIVE:
+        if self.state.active:
             self._pump.stop(reason)
         with self._lock:
             if self._phase in _LIVE and self._pump.state.running:  # it was being started just now

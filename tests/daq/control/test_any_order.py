@@ -31,6 +31,7 @@ class AnyOrder(RuleBasedStateMachine):
     def start(self, speed):
         with suppress(RefusedCommandError):
             self.rig.pump.start(speed)
+            assert 300 * RPM <= speed <= 2100 * RPM
             assert not self.inhibited
             assert not self.faults & {"contact", "overpressure", "signal"}
             self.allowed = True
@@ -39,6 +40,7 @@ class AnyOrder(RuleBasedStateMachine):
     def set_speed(self, speed):
         with suppress(RefusedCommandError):
             self.rig.pump.set_speed(speed)
+            assert 300 * RPM <= speed <= 2100 * RPM
 
     @rule()
     def stop(self):

@@ -234,6 +234,7 @@ def test_a_row_goes_back_to_toml(row):
         ({"pump": DRIVE | {"min_speed": "3000 rpm"}}, "below max_speed"),
         ({"pump": ANALOG | {"speed_channel": "flow"}}, "wrong kind of unit"),
         ({"pump": ANALOG, "valve": VALVE | {"output": 305}}, "both use output 305"),
+        ({"pump": ANALOG | {"run_output": 304}}, "301 or 302"),
         ({"valve": {"outputs": "daq"}}, "Did you mean 'dau'"),
     ],
 )

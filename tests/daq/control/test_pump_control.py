@@ -96,6 +96,8 @@ def test_a_speed_that_is_not_reached_is_reported():
     rig.run(8)
     assert not rig.pump.state.at_speed
     assert "has not reached 1500 rpm" in rig.standing()["pump:speed"].text
+    rig.pump.stop()
+    assert rig.pump.state.words == "Stopping"
 
 
 def test_nothing_restarts_when_contact_returns():
@@ -234,6 +236,24 @@ def test_an_analog_stop_is_sent_again_when_contact_returns():
     assert "pump:stop" in rig.standing()
     rig.dau.in_contact = True
     rig.until(lambda: rig.pump.state.stopped, limit=5)
+    assert rig.demand == 0
+
+
+def test_an_analog_stop_is_not_confirmed_while_the_run_line_may_be_on():
+    rig = Rig(ANALOG)
+    rig.pump.start(1200 * RPM)
+    set_byte, rig.dau.set_byte = rig.dau.set_byte, lambda channel, byte: None
+    rig.pump.stop()
+    rig.run(6)
+    assert (rig.speed, rig.pump.state.words) == (0, "STOP NOT CONFIRMED")
+    rig.dau.set_byte = set_byte
+    rig.until(lambda: rig.pump.state.stopped, limit=4)
+
+
+def test_an_analog_drive_stops_once_the_interlocks_have_gone_unwatched():
+    rig = Rig(ANALOG).running()
+    rig.clock.time += 4
+    rig.run(0.5)
     assert rig.demand == 0
 
 
