@@ -47,6 +47,7 @@ class DauSource(Source[DauSettings]):
                 raise ValueError(f"Two channels measure input {wanted.input} differently. Make them agree.")
         self._dau = self._driver(self.settings.timeout)
         self._outputs = OutputQueue(self._warn)
+        self._identity = ""
         self._cards: dict[int, str] = {}
         self._relay_cycles: dict[int, int] = {}
         self._scan: Scan | None = None
@@ -126,7 +127,7 @@ class DauSource(Source[DauSettings]):
             if not scan.running:
                 if scan.falling_behind:
                     self._slowed *= 1.2
-                    self._warn("is scanned more slowly from now on, as its line does not keep up")
+                    self._lost("its line does not keep up, so it scans more slowly from now on")
                 self._start_scan()
         return max(0.0, max(SHORTEST_POLL, self.clock.real(POLL)) - (time.monotonic() - began))
 

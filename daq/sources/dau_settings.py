@@ -40,13 +40,13 @@ class Measure(Settings):
     """A channel's `measure` table."""
 
     function: Function = "volts"
-    range: str | None = None
+    range: str | float | None = None
     nplc: float = 1
     autozero: bool = True
-    delay: Seconds | None = Field(None, ge=0, le=60)
+    delay: Seconds | None = Field(default=None, ge=0, le=60)
     type: Literal["B", "E", "J", "K", "N", "R", "S", "T"] = "K"
     wires: Literal[2, 4] = 2
-    resistance: Ohms = Field(100.0, ge=49, le=2100)
+    resistance: Ohms = Field(default=100.0, ge=49, le=2100)
     alpha: Literal[85, 91] = 85
     gate: Seconds = 0.1
     lowest: Hertz = 3
@@ -68,7 +68,7 @@ class Measure(Settings):
         if self.function not in RANGES or self.range == "auto":
             return None
         unit, ranges = RAW_UNITS[self.function], RANGES[self.function]
-        wanted = quantity(self.range or USUAL_RANGES[self.function], unit)
+        wanted = quantity(USUAL_RANGES[self.function] if self.range is None else self.range, unit)
         if not 0 < wanted <= ranges[-1]:
             raise ValueError(f'range must be "auto", or above zero and at most {ranges[-1]} {unit}.')
         return next(span for span in ranges if span >= wanted * (1 - 1e-9))
@@ -79,9 +79,9 @@ class DauSettings(InstrumentSettings):
     resource: str
     baud: int = 57600
     flow_control: FlowControl = "xon_xoff"
-    interval: Seconds = Field(1.0, ge=0.001, le=3600)
+    interval: Seconds = Field(default=1.0, ge=0.001, le=3600)
     line_frequency: Hertz = 50
-    timeout: Seconds = Field(2.0, ge=0.05, le=60)
+    timeout: Seconds = Field(default=2.0, ge=0.05, le=60)
     nplc: float = 1
     autozero: bool = True
     visa_library: str = "@py"

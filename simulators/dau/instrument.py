@@ -63,6 +63,7 @@ class Dau34970A(Line):
         self.outputs = self.mainframe.outputs
         self.stall = stall
         self._busy_until = 0.0
+        self._buffer: bytes
         self._clear_input()
 
     def step(self, now: float) -> None:

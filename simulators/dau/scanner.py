@@ -31,6 +31,7 @@ class Scanner:
         self.memory: deque[tuple[float, float, int]] = deque(maxlen=memory)  # value, stamp, channel
         self.relay_cycles: Counter[int] = Counter()
         self.started = 0.0
+        self.scanning = False
         self.reset()
 
     def reset(self) -> None:
