@@ -149,7 +149,7 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
 
     def _miss(self, station: Station, cause: str) -> None:
         station.failures += 1
-        station.due = time.monotonic()
+        station.due = time.monotonic() + station.settings.timeout / 2  # a late reply may be on its way
         health = self.health[station.name]
         if health.online is not False and station.failures < MISSES_TO_OFFLINE:
             health.errors += 1
@@ -159,7 +159,7 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
                     self.sink.gap(channel)
             return
         self.report_offline(station.name, cause)
-        station.due += station.BACK_OFF * station.settings.timeout
+        station.due = time.monotonic() + station.BACK_OFF * station.settings.timeout
         if network_address(self._bus.name) and all(each.online is False for each in self.health.values()):
             self._bus.open()  # a gateway that has rebooted ignores the old connection without closing it
 

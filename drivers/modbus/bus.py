@@ -12,6 +12,7 @@ from drivers.modbus.frames import Exchange, read_request, write_request
 from drivers.modbus.ports import NetworkPort, SerialPort, open_port
 
 RIGHT_OF_WAY = 0.25  # how long a device may keep a Stop waiting; talking over it sooner would garble both
+SPACING = 1.5  # time-outs, from an unanswered RTU read to the next
 MOST_KEPT = 1024  # bytes, from a line that babbles
 GATEWAY_EXCEPTIONS = (10, 11)
 EXCEPTIONS = {
@@ -36,7 +37,7 @@ class Bus:
         self._character_time = 0.0 if self._tcp else 11 / baud
         self._port: NetworkPort | SerialPort | None = None
         self._transaction = 0
-        self._owing: set[int] = set()  # RTU devices that may yet answer an old read
+        self._owing: dict[int, float] = {}  # devices that may yet answer an old read: when to ask again
 
     def open(self) -> None:
         self.close()
@@ -57,11 +58,14 @@ class Bus:
             return self._exchange(Exchange(request, self._next_transaction()), device, first)
 
         if device.address in self._owing:
-            # RTU replies carry no number, so the first may belong to an old request. Let all arrive.
+            # RTU replies carry no number, so the next may belong to an old request, and is thrown away.
+            # Old requests are kept more than a time-out apart, and so are their replies: a line that stays
+            # slow then times out again, where it would otherwise run one reply behind.
+            self._await_quiet(device, self._owing[device.address] - time.monotonic())
             with contextlib.suppress(RefusedError):
                 ask()
-            self._sit_out(device.timeout)
-            self._owing.remove(device.address)
+            self._await_quiet(device, SPACING * (device.timeout + (13 + 2 * count) * self._character_time))
+            del self._owing[device.address]
         return ask()
 
     def write(self, device: "Device", address: int, word: int, urgent: bool) -> None:
@@ -92,7 +96,7 @@ class Bus:
             self.tap("received", received)
         if not found:
             if not (self._tcp or exchange.is_write):
-                self._owing.add(device.address)
+                self._owing[device.address] = sent + SPACING * device.timeout
             raise self._no_reply(device, answer) if waited > device.timeout else GaveWay
         reply, strays = found
         self.stray_bytes += strays
@@ -125,13 +129,19 @@ class Bus:
             "A and B."
         )
 
-    def _sit_out(self, seconds: float) -> None:
-        began = time.monotonic()
-        while (waited := time.monotonic() - began) < seconds:
-            if waited > RIGHT_OF_WAY / 2 and self.stop_waiting():
+    def _await_quiet(self, device: "Device", seconds: float) -> None:
+        began = heard = time.monotonic()
+        while (now := time.monotonic()) - heard < seconds:
+            if now - began > RIGHT_OF_WAY / 2 and self.stop_waiting():
                 raise GaveWay
             if late := self._receive():
                 self.tap("received", late)
+                heard = time.monotonic()
+                if heard - began > 3 * device.timeout:
+                    raise NoReplyError(
+                        f"replies from address {device.address} on {self.name} keep coming late. Raise its "
+                        "timeout, and check that nothing else is master of the bus."
+                    )
 
     def _send(self, frame: bytes) -> None:
         if late := self._receive(wait=False):

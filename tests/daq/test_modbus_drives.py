@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from daq.clock import ManualClock
 from tests.support.modbus import (
     DRIVE,
     PROFILES,
@@ -145,3 +146,59 @@ def test_stop_is_the_next_frame_on_the_wire():
         source.poll()
         source.disconnect()
     assert source.traffic[0].data[:6] == bytes([DRIVE, 6, 0x07, 0xD0, 0x03, 0x00])
+
+
+@every_profile
+def test_the_drives_own_watchdog_stops_it_when_the_cable_is_pulled(profile):
+    with simulated_bus(profile) as rig, polling(rig):
+        run_at(rig, 20.0)
+        rig.fault(rig.line, "cable_pulled")
+        rig.drive.speed = 1.0  # so that its three seconds are simulated ones
+        watch_until(rig, lambda: not rig.motor.powered)
+        assert rig.drive.fault_code == rig.drive.BUS_LOST
+        rig.fault(rig.line, "cable_pulled", False)
+        with rig.server.lock:
+            rig.line.hang_up()  # spares the test a time-out
+        watch_until(rig, lambda: (now := rig.link.status) and now.faulted)
+        assert not rig.link.run_wanted
+
+
+def test_it_stops_when_the_interlocks_are_no_longer_watched():
+    clock = ManualClock()
+    with simulated_bus() as rig, polling(rig, clock=clock, interval="20 ms"):
+        run_at(rig, 20.0)
+        clock.time += 2.9
+        assert rig.link.run_wanted
+        clock.time += 0.2
+        wait_until(lambda: not rig.drive.driving)
+        assert stays_stopped(rig)
+    assert rig.sink.said("no longer being watched")
+
+
+def test_a_start_that_does_not_take_is_withdrawn():
+    clock = ManualClock()
+    with simulated_bus() as rig, polling(rig, clock=clock, interval="20 ms"):
+        rig.drive.obey = lambda: None  # as when its control place is the terminals
+        wait_until(lambda: rig.link.status)
+        rig.link.start(20.0)
+        more_readings(rig, "speed")
+        assert rig.drive.control == 0x0301
+        for _ in range(2):
+            clock.time += 2.0
+            rig.link.keep_alive()
+        wait_until(lambda: rig.drive.control == 0x0300)
+    assert rig.sink.said("it did not start")
+
+
+@pytest.mark.parametrize("cause", ["local", "stop button"])
+def test_a_drive_stopped_at_its_panel_stays_stopped(cause):
+    with simulated_bus() as rig, polling(rig):
+        run_at(rig, 20.0)
+        if cause == "local":
+            rig.fault(rig.drive, "local")
+        else:
+            rig.drive.obey = rig.drive.ramp_down
+        watch_until(rig, lambda: rig.drive.control == 0x0300)
+        vars(rig.drive).pop("obey", None)
+        rig.fault(rig.drive, "local", False)
+        assert stays_stopped(rig)
