@@ -4,14 +4,29 @@ import sys
 
 import typer
 
-from cli import analyse_tube
+from cli import analyse_pump, analyse_tube, calibrate, demo, record
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
+for command in (demo.demo, demo.simulate, record.run, record.record, record.replay):
+    app.command()(command)
 app.add_typer(analyse, name="analyse")
+app.add_typer(calibrate.app, name="calibrate")
+analyse.command()(analyse_pump.pump)
 analyse.command()(analyse_tube.bbtv)
 analyse.command()(analyse_tube.roughness)
 analyse.command()(analyse_tube.rheology)
+
+
+@app.callback(invoke_without_command=True)
+def start_window(context: typer.Context) -> None:
+    """Pump tests and rheology for a slurry laboratory. With no command, opens the start window."""
+    if context.invoked_subcommand is None:
+        from cli import windows
+
+        application = windows.application()
+        application.open_start()
+        application.run()
 
 
 def main() -> None:
