@@ -75,8 +75,8 @@ class Watch:
             quality = Quality(reading.quality)
             if quality is Quality.GOOD and not math.isfinite(reading.value):
                 quality = Quality.UNDEFINED
-            if quality is Quality.UNDEFINED and self.row.while_running and not at_work:
-                continue
+            if quality is Quality.UNDEFINED and self.row.grace and not at_work:
+                continue  # such as an efficiency, which has no meaning until the pump turns
             if quality is not Quality.GOOD and not (quality is Quality.PAUSED and excused(channel)):
                 return channel, quality
         return None

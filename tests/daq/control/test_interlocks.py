@@ -142,7 +142,12 @@ def test_a_row_that_only_warns_guards_nothing():
     assert [(alarm.key, alarm.level) for alarm in rig.alarms.state] == [("loss:Overpressure", "warning")]
 
 
-def test_a_value_with_no_meaning_at_rest_does_not_block_starting():
+def test_a_value_with_no_meaning_blocks_starting_unless_the_row_has_a_grace():
+    strict = Rig(alarms=[NPSH | {"while_running": True}])
+    strict.quality["npshr"] = Quality.UNDEFINED
+    strict.run(1)
+    with pytest.raises(RefusedCommandError, match="undefined"):
+        strict.pump.start(1200 * RPM)
     rig = Rig(alarms=[NPSH | {"while_running": True, "grace": "10 s"}])
     rig.quality["npshr"] = Quality.UNDEFINED
     rig.run(1)
