@@ -19,6 +19,7 @@ __all__ = ["DriveSettings", "FlowmeterSettings", "ModbusSource"]
 
 # Times here are real seconds.
 SHORTEST_PERIOD = 0.01  # however fast a simulated clock runs
+QUICKEST_EXCHANGE = 0.004
 MISSES_TO_OFFLINE = 3
 REPEAT_WARNING_AFTER = 60.0
 STOP_ON_CLOSE = 8.0  # for the ramp down
@@ -52,8 +53,9 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
 
     def interval(self, channel: str) -> float:
         wanted = self.instruments[self.inputs[channel].instrument]
-        characters = 40 * len(self._stations) + 60 * len(self._drives)  # about one round of the bus
-        return max(wanted.interval, characters * 11 / wanted.baud, 2 * SHORTEST_PERIOD * self.clock.speed)
+        exchanges = len(self._stations) + sum(2 + len(self._channels(name)) for name in self._drives)
+        each = max(25 * 11 / wanted.baud, QUICKEST_EXCHANGE * self.clock.speed)  # about 25 characters
+        return max(wanted.interval, exchanges * each, 2 * SHORTEST_PERIOD * self.clock.speed)
 
     def connect(self) -> None:
         self._bus.open()
