@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Flags, Floats
+from analysis.pulsation import FEWEST_SAMPLES, analyse_pulsation
 from analysis.steadiness.cleaning import quantisation_step
 
 # Student's t at 95 %, two-sided, for 1, 2, 3, ... degrees of freedom. It is nearly linear in their inverse.
@@ -41,9 +42,13 @@ def average(time: ArrayLike, value: ArrayLike, *, pulsating: bool = False) -> Av
         return Average(mean, math.nan, len(values), len(values), math.nan, math.nan)
     spikes = _spikes(values, most=max(1, len(values) // (500 if pulsating else 20)))
     times, values = times[~spikes], values[~spikes]
-    return Average(
-        float(values.mean()), float(values.std(ddof=1)), len(values), *_error(values), int(spikes.sum())
-    )
+    if pulsating and len(values) >= FEWEST_SAMPLES and times[-1] > times[0]:
+        found = analyse_pulsation(times, values)
+        if found.pulsating:
+            error = _error(found.cycle_means)
+            return Average(found.mean, found.standard_deviation, found.count, *error, int(spikes.sum()))
+    scatter = float(values.std(ddof=1))
+    return Average(float(values.mean()), scatter, len(values), *_error(values), int(spikes.sum()))
 
 
 def _spikes(value: Floats, most: int) -> Flags:

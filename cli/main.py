@@ -4,18 +4,20 @@ import sys
 
 import typer
 
-from cli import analyse_pump, analyse_tube, calibrate, demo, record
+from cli import analyse_pulsation, analyse_pump, analyse_tube, calibrate, demo, record, segment
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
 for command in (demo.demo, demo.simulate, record.run, record.record, record.replay):
     app.command()(command)
+app.command()(segment.segment)
 app.add_typer(analyse, name="analyse")
 app.add_typer(calibrate.app, name="calibrate")
 analyse.command()(analyse_pump.pump)
 analyse.command()(analyse_tube.bbtv)
 analyse.command()(analyse_tube.roughness)
 analyse.command()(analyse_tube.rheology)
+analyse.command()(analyse_pulsation.pulsation)
 
 
 @app.callback(invoke_without_command=True)

@@ -33,6 +33,22 @@ def _smooth(cells: Floats, window: Floats = WINDOW) -> Floats:
     return sliding_window_view(cells, len(window))[::HOP] @ window
 
 
+def _resolution(time: Floats, value: Floats, edges: Floats, swing: Floats) -> Floats:
+    """How far the mean can wander through noise and aliasing alone."""
+
+    def local_mean(squares: Floats) -> Floats:
+        padded = np.append(np.zeros(len(time) - len(squares)), squares)
+        return np.abs(_smooth(_cell_means(time, padded, edges)))
+
+    # A fourth difference leaves little but the noise, with 70 times its variance.
+    noise = local_mean(np.diff(value, 4) ** 2 / 70 * np.diff(time)[3:])
+    wander = np.minimum(4 * np.sqrt(noise / EFFECTIVE_SPAN), 0.05 * swing)
+    # The harmonic nearest the sample rate poses as a slow swing of the mean. This allows for 70 % of σ at
+    # three samples a cycle, 15 % at five and 1 % at eleven.
+    coarseness = np.minimum(local_mean(np.diff(value) ** 2) / (swing**2 + 1e-30), 3)
+    return np.maximum(wander, 0.08 * swing * coarseness**2)
+
+
 class CycleMeans:
     """Gives two series, as a change of speed may leave the mean pressure where it was."""
 
@@ -64,12 +80,7 @@ class CycleMeans:
         swing = np.sqrt(np.maximum(_smooth(cells**2) - level**2, 0))
         middle = edges[: len(level) * HOP : HOP] + SPAN / 2
 
-        # What the sampling cannot follow (noise, aliased harmonics) limits how well the mean is known.
-        rough = np.zeros(len(value))
-        rough[4:] = np.diff(value, 4) ** 2 / 70  # the variance, for white noise
-        interval = np.diff(time, prepend=time[0])
-        error = np.sqrt(np.abs(_smooth(_cell_means(time, rough * interval, edges))) / EFFECTIVE_SPAN)
-        resolution = np.minimum(4 * error, swing)
+        resolution = _resolution(time, value, edges, swing)
 
         # Rice's mean frequency. It fades to zero with the swing, so a smooth signal has a steady pace.
         slope = np.sqrt(_smooth(np.diff(cells) ** 2, (WINDOW[1:] + WINDOW[:-1]) / 2)) / CELL
@@ -78,5 +89,5 @@ class CycleMeans:
         none = np.zeros(len(level))
         return [
             Readings(middle, middle, level, none, resolution),
-            Readings(middle, middle, pace, none, pace * resolution / size),
+            Readings(middle, middle, pace, none, pace * resolution / size / 4),
         ]

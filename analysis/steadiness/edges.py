@@ -22,7 +22,19 @@ def settled_index(value: Floats, limit: float, latest: int) -> int:
     offset = value - value[-1]
     count = np.arange(len(value), 0, -1)
     variance = _from_each(offset**2) / count - (_from_each(offset) / count) ** 2
-    return int(((variance + limit**2 / 9) / count)[: latest + 1].argmin())
+    dropped = int(((variance + limit**2 / 9) / count)[: latest + 1].argmin())
+    if not dropped:
+        return 0
+    # MSER also drops any first reading that is a little noisier than most.
+    bias = offset[:dropped].sum() / dropped - offset[dropped:].sum() / count[dropped]
+    clear = bias**2 * dropped > 12 * variance[dropped] or variance[0] > 1.5 * variance[dropped]
+    return dropped if clear else 0
+
+
+def hidden_tail(value: Floats, limit: float) -> int:
+    """Readings to drop for safety after a change, where noise could hide the end of the settling."""
+    count = min(len(value) // 50, 5)
+    return count if count and value.std() > limit / 4 else 0
 
 
 class Departure(NamedTuple):

@@ -26,12 +26,12 @@ class Readings(NamedTuple):
     def then(self, later: "Readings") -> "Readings":
         return Readings(*map(np.concatenate, zip(self, later, strict=True)))
 
-    def index(self, time: float) -> int:
-        """Of the first reading at or after `time`."""
+    def first_from(self, time: float) -> int:
+        """Index of the first reading at or after `time`."""
         return int(self.time.searchsorted(time))
 
     def between(self, start: float, end: float) -> "Readings":
-        return self.part(self.index(start), int(self.time.searchsorted(end, "right")))
+        return self.part(self.first_from(start), int(self.time.searchsorted(end, "right")))
 
 
 class Batches:

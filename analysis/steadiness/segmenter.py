@@ -1,15 +1,14 @@
 """Splits a run into stretches: steady where every watched channel is on a plateau, rejected elsewhere."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Floats
 from analysis.errors import AnalysisError
 from analysis.steadiness import reasons
-from analysis.steadiness.edges import settled_index
+from analysis.steadiness.edges import hidden_tail, settled_index
 from analysis.steadiness.terms import LONGEST_GAP, MIN_DURATION, Criterion, Stretch, Timing, Verdict
 from analysis.steadiness.tracker import Change, Tracker
 from analysis.steadiness.watch import Watch
@@ -37,7 +36,7 @@ class Segmenter:
         self._plateaus: dict[Tracker, Change] = {}
         self._earliest, self._latest = math.inf, -math.inf  # of all the samples fed
         self._now = self._judged = -math.inf
-        self._closed_at: float | None = None  # everything before it has been returned
+        self._closed_at = math.inf  # everything before it has been returned; infinite until the first sample
         self._since: float | None = None  # start of the steady stretch in progress
         self._trimmed = False
         self._reason = ""  # for the rejection before it
@@ -57,13 +56,12 @@ class Segmenter:
 
     def advance(self, now: float) -> list[Stretch]:
         """Judges the samples up to `now`, and returns the stretches that have closed."""
-        if self._closed_at is None:
+        if self._closed_at == math.inf:
             if now < self._earliest:
                 return []
             self._closed_at = self._earliest
             for watch in self._watches.values():
-                watch.last_good = self._earliest
-                watch.cut(self._earliest)
+                watch.begin(self._earliest)
         self._now = max(self._now, now)
         for watch in self._watches.values():
             watch.advance(self._now)
@@ -72,7 +70,7 @@ class Segmenter:
     def cut(self, time: float) -> list[Stretch]:
         """Ends the present stretch at `time`, or at the last `advance` if that was later."""
         closed = self.advance(time)
-        if self._closed_at is None:
+        if self._closed_at == math.inf:
             return closed
         for watch in self._watches.values():
             watch.cut(self._now)
@@ -90,9 +88,8 @@ class Segmenter:
     @property
     def verdict(self) -> Verdict:
         complaints = [tracker.complaint for tracker in self._trackers]
-        if self._closed_at is not None:
-            silent = [watch for watch in self._watches.values() if watch.silent(self._now)]
-            complaints += [reasons.no_readings(watch.criterion) for watch in silent]
+        silent = [watch for watch in self._watches.values() if watch.silent(self._now)]
+        complaints += [reasons.no_readings(watch.criterion) for watch in silent]
         if self._since is not None and not any(complaints):
             return Verdict(True)
         return Verdict(False, max(filter(None, complaints), default=reasons.WAITING)[1])
@@ -101,14 +98,14 @@ class Segmenter:
     def steady_since(self) -> float | None:
         if self._since is None or any(tracker.complaint for tracker in self._trackers):
             return None
-        return self._settled(self._since, self._judged)
+        return self._settled(self._since, self._judged)[0]
 
     @property
     def open_stretch(self) -> Stretch | None:
         """The stretch in progress. Hindsight may still move its start, or reject it as a slow ramp."""
         if (since := self.steady_since) is not None:
             return Stretch(since, self._now, True)
-        if self._closed_at is None or self._now <= self._closed_at:
+        if self._now <= self._closed_at:
             return None
         return Stretch(self._closed_at, self._now, False, self.verdict.reason)
 
@@ -134,76 +131,42 @@ class Segmenter:
         return closed
 
     def _open_steady(self, now: float) -> None:
-        if len(self._plateaus) == len(self._trackers) and self._closed_at is not None:
+        if len(self._plateaus) == len(self._trackers):
             self._since = max(self._closed_at, *(plateau.time for plateau in self._plateaus.values()))
             self._trimmed = False
-            self._reason = self._explain(self._since, now)
+            self._reason = self._explain(self._since, now) if self._since > self._closed_at else ""
 
     def _close_steady(self, end: float) -> list[Stretch]:
         since, self._since = self._since, None
-        if since is None or self._closed_at is None or end - since < self._timing.min_duration * (1 - 1e-9):
+        if since is None or end - since < self._timing.min_duration * (1 - 1e-9):
             return []
-        start = self._settled(since, end)
-        closed = [Stretch(self._closed_at, start, False, self._reason)] if start > self._closed_at else []
+        start, reason = self._settled(since, end)
+        closed = [Stretch(self._closed_at, start, False, reason)] if start > self._closed_at else []
         self._closed_at = end
         return [*closed, Stretch(start, end, True)]
 
     def _trim_if_old(self, now: float) -> None:
         """A long stretch has its start fixed while the readings there are still remembered."""
         if self._since is not None and not self._trimmed and now > self._since + self._timing.memory:
-            self._since = self._settled(self._since, self._since + self._timing.memory)
+            self._since, self._reason = self._settled(self._since, self._since + self._timing.memory)
             self._trimmed = True
 
-    def _settled(self, since: float, end: float) -> float:
-        """The start of the steady stretch, without the last of the settling."""
-        if self._trimmed:
-            return since
-        start, latest = since, min((since + end) / 2, end - self._timing.min_duration)
-        for tracker, plateau in self._plateaus.items():
+    def _settled(self, since: float, end: float) -> tuple[float, str]:
+        """The start of the steady stretch without the last of the settling, and why it is no earlier."""
+        start, reason = since, self._reason
+        latest = min((since + end) / 2, end - self._timing.min_duration)
+        for tracker, plateau in () if self._trimmed else self._plateaus.items():
             readings = tracker.readings.between(since, end)
-            if dropped := settled_index(readings.value, plateau.limit, readings.index(latest) - 1):
-                start = max(start, float(readings.start[dropped]))
-        return start
+            most = readings.first_from(latest) - 1
+            dropped = settled_index(readings.value, plateau.limit, most)
+            if self._reason and most > 0:
+                dropped = min(dropped + hidden_tail(readings.value[dropped:], plateau.limit), most)
+            if dropped and readings.start[dropped] > start:
+                start = float(readings.start[dropped])
+                reason = self._reason or f"{tracker.criterion.label} is still settling"
+        return start, reason
 
     def _explain(self, end: float, now: float) -> str:
         """Why the time up to `end` is rejected."""
-        assert self._closed_at is not None
         start = max(self._closed_at, now - self._timing.memory)
-        if end <= start:
-            return self._unsettled()
-        complaints = []
-        for watch in self._watches.values():
-            gaps = watch.gaps + ([(watch.last_good, self._now)] if watch.silent(self._now) else [])
-            if sum(max(min(stop, end) - max(begin, start), 0) for begin, stop in gaps) > (end - start) / 4:
-                return reasons.no_readings(watch.criterion)[1]
-            for tracker in watch.trackers:
-                readings = tracker.readings.between(start, min(end + self._timing.min_duration / 8, now))
-                complaints.append(reasons.complaint_over(tracker.criterion, readings, self._timing))
-        return max(complaints)[1]
-
-    def _unsettled(self) -> str:
-        return "still settling"
-
-
-def segment(
-    signals: Mapping[str, tuple[Floats, Floats]],
-    criteria: Sequence[Criterion],
-    min_duration: float | None = None,
-) -> list[Stretch]:
-    """The stretches of a whole log, given (time, value) by name. The defaults lengthen for a slow log."""
-    interval = 0.0
-    for criterion in criteria:
-        if criterion.name not in signals:
-            raise AnalysisError(f"There are no readings of {criterion.label} to judge steadiness by.")
-        time = np.asarray(signals[criterion.name][0], float)
-        steps = np.diff(time[np.isfinite(time)])
-        if (steps < 0).any():
-            raise AnalysisError(f"The times of {criterion.label} run backwards. Sort the log by time.")
-        if steps.any():
-            interval = max(interval, float(np.median(steps[steps > 0])))
-    if min_duration is None:
-        min_duration = max(MIN_DURATION, 6 * interval)
-    segmenter = Segmenter(criteria, min_duration, max(LONGEST_GAP, 3.5 * interval))
-    for criterion in criteria:
-        segmenter.feed(criterion.name, *signals[criterion.name])
-    return segmenter.finish()
+        return max(watch.complaint_over(start, end, now) for watch in self._watches.values())[1]

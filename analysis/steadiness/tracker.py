@@ -13,9 +13,7 @@ from analysis.steadiness.plateau import Plateau
 from analysis.steadiness.readings import Readings
 from analysis.steadiness.terms import Criterion, Timing
 
-HARMLESS_CREEP = (
-    40  # minimum durations; a ramp that takes longer to use up the tolerance only splits a stretch
-)
+HARMLESS_CREEP = 40  # minimum durations; a ramp slower to use up the tolerance only splits a stretch
 SMALLEST_BITE, LARGEST_BITE = 64, 2048  # readings judged at once; work past a change is wasted
 
 
@@ -32,7 +30,8 @@ class Tracker:
         self.changes: deque[Change] = deque()
         self.readings = Readings.none()
         self._timing = timing
-        self._largest_level = 0.0
+        self._largest_level = 0.0  # of the plateaus so far
+        self._at_zero = False
         self._plateau: Plateau | None = None
         self.restart(-math.inf)
 
@@ -53,7 +52,7 @@ class Tracker:
         return reasons.complaint_now(self.criterion, self._windows, self._creep)
 
     def forget(self, before: float) -> None:
-        count = self.readings.index(before)
+        count = self.readings.first_from(before)
         if count:
             self.readings = self.readings.part(count)
             self._first -= count
@@ -71,7 +70,7 @@ class Tracker:
 
     def _recalled(self, index: int, span: float) -> int:
         """The earliest reading that a decision at `index` may use."""
-        return max(self._first, self.readings.index(self.readings.time[index] - span))
+        return max(self._first, self.readings.first_from(self.readings.time[index] - span))
 
     def _seek(self, new: int, stop: int) -> int:
         timing = self._timing
@@ -128,8 +127,9 @@ class Tracker:
         last += base
         end = float(time[last])
         ramp_time = time[broken] - end
-        if ramp_time >= duration / 2 and 0 < abs(rate) * duration < 2 * plateau.limit:
-            if abs(rate) * HARMLESS_CREEP * duration < plateau.limit:
+        limit = self.criterion.drift_limit(plateau.level, 0) if self.criterion.pulsating else plateau.limit
+        if ramp_time >= duration / 2 and 0 < abs(rate) * duration < 2 * limit:
+            if abs(rate) * HARMLESS_CREEP * duration < limit:
                 last, end = broken - 1, float(time[broken - 1])
             else:
                 self._creep = rate

@@ -25,7 +25,7 @@ def terms(readings: Readings, time_zero: float, level: float, previous: float) -
 
 
 class Trend(NamedTuple):
-    count: Floats
+    size: Floats  # in readings
     mean: Floats  # from the level that the terms were centred on
     span: Floats  # s
     drift: Floats  # of the fitted line, from end to end
@@ -35,7 +35,7 @@ class Trend(NamedTuple):
 
     @property
     def drift_error(self) -> Floats:
-        return np.sqrt(12 * self.variance * np.minimum(self.inflation / self.count, 0.25))
+        return np.sqrt(12 * self.variance * np.minimum(self.inflation / self.size, 0.25))
 
 
 def fit(sums: Floats) -> Trend:

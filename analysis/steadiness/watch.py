@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.steadiness import reasons
 from analysis.steadiness.cycles import CycleMeans
 from analysis.steadiness.readings import Batches
 from analysis.steadiness.terms import Criterion, Timing
@@ -17,7 +18,7 @@ BLOCK = 1 << 16  # samples reduced at once, to stay within the processor's cache
 class Watch:
     def __init__(self, criterion: Criterion, timing: Timing) -> None:
         self.criterion = criterion
-        self._gap = timing.longest_gap
+        self._timing = timing
         self._reducer = (
             CycleMeans(criterion) if criterion.pulsating else Batches(criterion, timing.min_duration / 32)
         )
@@ -25,9 +26,9 @@ class Watch:
         self._queue: list[tuple[Floats, Floats]] = []
         self._newest = -math.inf
         self._running = False  # there has been a good sample since the last gap or cut
-        self.last_good = -math.inf  # or the last cut, if that is later and the channel was alive
+        self._last_good = -math.inf  # or the last cut, if that is later and the channel was alive
         self.judged_through = -math.inf  # no change will be noticed before this
-        self.gaps: list[tuple[float, float]] = []  # those that have ended
+        self._gaps: list[tuple[float, float]] = []  # those that have ended
 
     def feed(self, time: Floats, value: Floats) -> None:
         good = np.isfinite(value) & np.isfinite(time)
@@ -38,13 +39,17 @@ class Watch:
                 self._queue.append((time[in_order], value[in_order]))
                 self._newest = float(self._queue[-1][0][-1])
 
+    def begin(self, time: float) -> None:
+        self._last_good = time
+        self.cut(time)
+
     def silent(self, now: float) -> bool:
-        return now - self.last_good > self._gap
+        return now - self._last_good > self._timing.longest_gap
 
     def advance(self, now: float) -> None:
         time, value = self._take(now)
         if len(time):
-            resumptions = np.flatnonzero(np.diff(time) > self._gap) + 1
+            resumptions = np.flatnonzero(np.diff(time) > self._timing.longest_gap) + 1
             for run in zip(np.split(time, resumptions), np.split(value, resumptions), strict=True):
                 self._add_run(*run)
         if self.silent(now):
@@ -56,13 +61,23 @@ class Watch:
         if self._running:
             self._reduce(NOTHING, NOTHING, last=True)
         if not self.silent(time):
-            self.last_good = time
+            self._last_good = time
         self._running, self.judged_through = False, time
         for tracker in self.trackers:
             tracker.restart(time)
 
+    def complaint_over(self, start: float, end: float, now: float) -> reasons.Complaint:
+        gaps = self._gaps + ([(self._last_good, now)] if self.silent(now) else [])
+        if sum(max(min(stop, end) - max(begin, start), 0) for begin, stop in gaps) > (end - start) / 4:
+            return reasons.no_readings(self.criterion)
+        end = min(end + self._timing.min_duration / 8, now)  # far enough to see where a step led
+        return max(
+            reasons.complaint_over(tracker.criterion, tracker.readings.between(start, end), self._timing)
+            for tracker in self.trackers
+        )
+
     def forget(self, before: float) -> None:
-        self.gaps = [gap for gap in self.gaps if gap[1] > before]
+        self._gaps = [gap for gap in self._gaps if gap[1] > before]
         for tracker in self.trackers:
             tracker.forget(before)
 
@@ -74,17 +89,17 @@ class Watch:
         )
         due = int(time.searchsorted(now, "right"))
         self._queue = [(time[due:], value[due:])] if due < len(time) else []
-        stale = int(time.searchsorted(self.last_good))  # they came too late, after a cut
+        stale = int(time.searchsorted(self._last_good))  # they came too late, after a cut
         return time[stale:due], value[stale:due]
 
     def _add_run(self, time: Floats, value: Floats) -> None:
         if self.silent(time[0]):
             self._break_off()
-            self.gaps.append((self.last_good, float(time[0])))
-        if not self._running and (self.silent(time[0]) or self.judged_through > self.last_good):
+            self._gaps.append((self._last_good, float(time[0])))
+        if not self._running and (self.silent(time[0]) or self.judged_through > self._last_good):
             for tracker in self.trackers:
                 tracker.restart(float(time[0]))
-        self._running, self.last_good = True, float(time[-1])
+        self._running, self._last_good = True, float(time[-1])
         for first in range(0, len(time), BLOCK):
             self._reduce(time[first : first + BLOCK], value[first : first + BLOCK], last=False)
 
@@ -93,8 +108,10 @@ class Watch:
             self._reduce(NOTHING, NOTHING, last=True)
             self._running = False
             for tracker in self.trackers:
-                tracker.changes.append(Change(self.last_good + self._gap, False, self.last_good))
-                tracker.restart(self.last_good)
+                tracker.changes.append(
+                    Change(self._last_good + self._timing.longest_gap, False, self._last_good)
+                )
+                tracker.restart(self._last_good)
 
     def _reduce(self, time: Floats, value: Floats, last: bool) -> None:
         for tracker, readings in zip(self.trackers, self._reducer.add(time, value, last), strict=True):

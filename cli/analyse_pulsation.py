@@ -1,0 +1,104 @@
+"""`slurrydaq analyse pulsation`: the frequency and size of a pulsation in a log."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli.options import AsJson, Columns, Plot, quantity
+from cli.output import print_json, print_notes, print_table, save_plot
+
+if TYPE_CHECKING:
+    from analysis.arrays import Floats
+    from analysis.pulsation import Pulsation
+    from cli.logged import Logged
+    from daq.tables import Table
+
+
+def pulsation(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A log or an archive, with time and pressure.")],
+    channel: Annotated[str | None, typer.Option(metavar="NAME", help="Another channel to analyse.")] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="S", help="Begin this long after the first row.")
+    ] = None,
+    end: Annotated[str | None, typer.Option(metavar="S", help="End this long after the first row.")] = None,
+    damping: Annotated[str, typer.Option(metavar="S", help="The transmitter's time constant.")] = "0",
+    column: Columns = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Frequency, whole-cycle mean and size of a pressure pulsation."""
+    from analysis.pulsation import analyse_pulsation, pulsation_warnings
+    from daq.plots.pulsation import pulsation_figures
+    from daq.tables import read_table
+
+    first = quantity("--start", start, "s", positive=False) if start else 0.0
+    last = quantity("--end", end, "s") if end else float("inf")
+    time_constant = quantity("--damping", damping, "s", positive=False)
+    table = read_table(log, column or [])
+    time, logged = table.times(), _channel(table, channel)
+    rows = (time >= first) & (time <= last)
+    time, value = time[rows], logged.value[rows]
+    result = analyse_pulsation(time, value)
+
+    warnings = pulsation_warnings(result, time_constant)
+    if result.irregular or not result.pulsating:
+        warnings += _steady_parts(time, value)
+    if plot:
+        save_plot(pulsation_figures(logged.axis, time, value, result), plot)
+    print_notes(table.notes + warnings)
+    if not as_json:
+        print_table([logged.label, ""], _rows(logged, result))
+        return
+    keys = ["pulsating", "frequency", "mean", "half_range", "standard_deviation", "rise", "drop"]
+    keys += ["lowest", "highest", "cycles", "harmonics", "sample_rate"]
+    about = {"channel": logged.name, "unit": logged.si_unit, "warnings": warnings}
+    print_json({key: getattr(result, key) for key in keys} | about)
+
+
+def _channel(table: "Table", name: str | None) -> "Logged":
+    from cli.logged import Logged
+
+    if name is None:
+        name = (
+            "discharge_pressure"
+            if not table.has("pressure") and table.has("discharge_pressure")
+            else "pressure"
+        )
+        table.column(name, "Pa")  # refuses a column that has no unit of pressure
+    logged = Logged.read(table, name)
+    if logged.unit is None:
+        table.notes.append(f"'{name}' has no known unit, so the results are in the log's own, not in SI.")
+    return logged
+
+
+def _steady_parts(time: "Floats", value: "Floats") -> list[str]:
+    """A log at several speeds has no one frequency, which must not pass for having no pulsation."""
+    from analysis.pulsation import pulsates_throughout
+    from analysis.steadiness import Criterion, segment
+
+    if not pulsates_throughout(time, value):
+        return []
+    stretches = segment({"it": (time, value)}, [Criterion("it", "The channel", pulsating=True)])
+    parts = [f"--start {each.start:.1f} --end {each.end:.1f}" for each in stretches if each.steady]
+    advice = f" Steady parts: {'; '.join(parts[:10])}." if len(parts) > 1 else ""
+    return [f"The pulsation changes during the log. Choose a part with --start and --end.{advice}"]
+
+
+def _rows(logged: "Logged", result: "Pulsation") -> list[tuple[str, str]]:
+    sizes = {
+        "Rise above the mean": result.rise,
+        "Drop below the mean": result.drop,
+        "Half range": result.half_range,
+        "Standard deviation": result.standard_deviation,
+    }
+    for order, size in enumerate(result.harmonics, 1):
+        if size >= 0.02 * result.harmonics.max():
+            sizes[f"Harmonic {order}, {order * result.frequency:.4g} Hz"] = size
+    found = f"{result.frequency:.4g} Hz, {result.cycles} whole cycles"
+    return [
+        ("Frequency", found if result.pulsating else "no pulsation found"),
+        ("Mean", logged.show(result.mean)),
+        *((name, logged.show(size, 3, difference=True)) for name, size in sizes.items()),
+        ("Lowest and highest reading", f"{logged.show(result.lowest)}, {logged.show(result.highest)}"),
+    ]

@@ -1,0 +1,151 @@
+"""`slurrydaq segment`: the steady stretches of a log."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli.options import AsJson, Columns, Plot, quantity
+from cli.output import print_json, print_notes, print_table, save_plot
+
+if TYPE_CHECKING:
+    from analysis.averaging import Average
+    from cli.logged import Logged
+    from daq.tables import Table
+
+# Suction pressure is often next to zero, and temperature never stops rising, so neither is judged unasked.
+USUAL = ("speed", "velocity", "discharge_pressure", "pressure_drop", "torque")
+
+
+def segment(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A log or an archive.")],
+    channel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A channel that must be steady; repeat for more.")
+    ] = None,
+    tolerance: Annotated[str, typer.Option(help="Drift allowed in a steady stretch.")] = "1%",
+    min_duration: Annotated[
+        str | None, typer.Option(metavar="S", help="Shortest steady stretch: 8 s, or longer for a slow log.")
+    ] = None,
+    fluctuation: Annotated[
+        str | None, typer.Option(help="Standard deviation allowed: 3%, or 3 times a larger tolerance.")
+    ] = None,
+    floor: Annotated[
+        list[str] | None, typer.Option(help='Drift always allowed in channels of its unit, as "0.1 L/s".')
+    ] = None,
+    pulsating: Annotated[
+        bool | None, typer.Option(help="Judge on cycle means. Left out, the readings decide.")
+    ] = None,
+    column: Columns = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Split a log into steady and rejected stretches."""
+    from analysis import steadiness
+    from analysis.averaging import average
+    from analysis.pulsation import pulsates_throughout
+    from cli.logged import Logged
+    from daq.plots.steadiness import stretch_figure
+    from daq.tables import read_table
+
+    drift = _fraction("--tolerance", tolerance)
+    scatter = _fraction("--fluctuation", fluctuation) if fluctuation else max(0.03, 3 * drift)
+    shortest = quantity("--min-duration", min_duration, "s") if min_duration else None
+    table = read_table(log, column or [])
+    time = table.times()
+    channels = [Logged.read(table, name) for name in dict.fromkeys(channel or _usual_channels(table))]
+    criteria = [
+        steadiness.Criterion(
+            each.name,
+            each.label,
+            drift,
+            least,
+            scatter,
+            pulsates_throughout(time, each.value) if pulsating is None else pulsating,
+        )
+        for each, least in zip(channels, _floors(floor or [], channels), strict=True)
+    ]
+    stretches = steadiness.segment({each.name: (time, each.value) for each in channels}, criteria, shortest)
+
+    means: list[list[Average]] = []
+    for stretch in stretches:
+        rows = slice(time.searchsorted(stretch.start), time.searchsorted(stretch.end, "right"))
+        judged = zip(channels, criteria, strict=True) if stretch.steady else ()
+        means.append([average(time[rows], each.value[rows], pulsating=how.pulsating) for each, how in judged])
+    if plot:
+        save_plot([stretch_figure(each.axis, time, each.value, stretches) for each in channels], plot)
+
+    notes = [] if channel else [f"Judged {', '.join(each.name for each in channels)}; choose with --channel."]
+    notes += [f"{each.label} pulsates, and was judged on cycle means." for each in criteria if each.pulsating]
+    print_notes(table.notes + notes)
+    if as_json:
+        segments = [
+            {
+                "start": stretch.start,
+                "end": stretch.end,
+                "steady": stretch.steady,
+                "reason": stretch.reason or None,
+                "means": {
+                    each.name: {"mean": mean.mean, "uncertainty": mean.uncertainty, "spikes": mean.spikes}
+                    for each, mean in zip(channels, found, strict=False)
+                },
+            }
+            for stretch, found in zip(stretches, means, strict=True)
+        ]
+        print_json({"channels": {each.name: each.si_unit for each in channels}, "segments": segments})
+        return
+    print_table(
+        ["Start [s]", "End [s]", "Verdict", *(f"{each.label}, mean ± 95 %" for each in channels)],
+        (
+            [
+                f"{stretch.start:.1f}",
+                f"{stretch.end:.1f}",
+                f"rejected: {stretch.reason}" if stretch.reason else "steady",
+            ]
+            + [_shown(each, mean) for each, mean in zip(channels, found, strict=False)]
+            for stretch, found in zip(stretches, means, strict=True)
+        ),
+    )
+
+
+def _fraction(option: str, text: str) -> float:
+    from daq.errors import InputError
+
+    value = quantity(option, text, "1")
+    if value >= 1:
+        raise InputError(f"{option} {text} means {100 * value:g} %. Give less than 100 %, such as 1%.")
+    return value
+
+
+def _usual_channels(table: "Table") -> list[str]:
+    from daq.errors import InputError
+
+    flows = (
+        ["flow"] if table.has("flow") else [name for name in table.numeric_names if "flow" in name.lower()]
+    )
+    names = flows[:1] + [name for name in USUAL if table.has(name)]
+    if table.has("pressure") and not flows:
+        names.append("pressure")
+    if not names and not table.numeric_names:
+        raise InputError(f"{table.origin}: there is no column of readings beside the time.")
+    return names or table.numeric_names
+
+
+def _floors(texts: list[str], channels: "list[Logged]") -> list[float]:
+    """One for each channel. A bare number is SI, and counts for every channel."""
+    from daq import units
+    from daq.errors import InputError
+
+    floors = [0.0] * len(channels)
+    for text in texts:
+        number, unit = units.split_quantity(text)
+        suited = [at for at, each in enumerate(channels) if not unit or each.si_unit == units.si_unit(unit)]
+        if not suited:
+            raise InputError(f"--floor {text}: no judged channel has that kind of unit. Check --channel.")
+        for at in suited:
+            floors[at] = units.to_si(number, unit, difference=True)
+    return floors
+
+
+def _shown(channel: "Logged", mean: "Average") -> str:
+    text = f"{channel.show(mean.mean)} ± {channel.show(mean.uncertainty, 2, difference=True)}"
+    return f"{text} ({mean.spikes} spike(s) left out)" if mean.spikes else text

@@ -1,0 +1,51 @@
+"""The trace, mean cycle and spectrum of a pulsation. `axis` names the channel and the unit to show."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.pulsation import Pulsation, Spectrum, spectrum
+from daq import units
+from daq.figures import Axis, Figure, Series
+from daq.plots.steadiness import TIME, trace
+
+ORDERS_SHOWN = 12
+
+
+def pulsation_figures(axis: Axis, time: Floats, value: Floats, result: Pulsation) -> list[Figure]:
+    mean = Series("mean", time[[0, -1]], np.full(2, result.mean), "dashed", 1)
+    figures = [Figure("Readings", TIME, axis, [trace("", time, value, 0), mean])]
+    if result.pulsating:
+        figures.append(mean_cycle_figure(axis, {"mean cycle": result}))
+    return [*figures, spectrum_figure(axis, spectrum(time, value), result.frequency)]
+
+
+def mean_cycle_figure(axis: Axis, results: Mapping[str, Pulsation]) -> Figure:
+    """Several results, by label, are overlaid."""
+    series = []
+    for group, (label, result) in enumerate(results.items()):
+        if cycle := result.mean_cycle:
+            series.append(Series("", cycle.phase, cycle.mean, "band", group, y_error=cycle.spread))
+            series.append(Series(label, cycle.phase, cycle.mean, "dashed" if group % 2 else "line", group))
+    return Figure("Mean cycle, ± 1 σ", Axis("Part of a cycle", "%"), axis, series)
+
+
+def spectrum_figure(axis: Axis, lines: Spectrum, first_order: float) -> Figure:
+    """Marks the multiples of `first_order`, the pump's or the pulsation's frequency, unless it is NaN."""
+    highest = (ORDERS_SHOWN + 0.5) * first_order if first_order > 0 else np.inf
+    frequency, amplitude = (each[lines.frequency <= highest] for each in lines)
+    series = [trace("", frequency, amplitude, 0)]
+    if first_order > 0:
+        orders = first_order * np.arange(1, ORDERS_SHOWN + 1)
+        orders = orders[orders <= frequency[-1]]
+        series.append(
+            Series("orders 1, 2, ...", orders, np.interp(orders, frequency, amplitude), "hollow", 1)
+        )
+    shown = units.lookup(axis.unit)  # an amplitude is a difference, which °C would offset
+    return Figure(
+        "Spectrum",
+        Axis("Frequency", "Hz"),
+        Axis("Amplitude", shown.si if shown.offset else axis.unit),
+        series,
+    )
