@@ -51,6 +51,8 @@ def _wrong_side(fit: Fit) -> Cause | None:
 
 
 def _saturated(fit: Fit) -> Cause | None:
+    if fit.r_squared < _DEAD_R_SQUARED:
+        return None
     for end in (fit.signal.max(), fit.signal.min()):
         stuck = np.flatnonzero(np.abs(fit.signal - end) < 1e-3 * np.ptp(fit.signal))
         if np.ptp(fit.reference[stuck]) > 0.04 * fit.span:

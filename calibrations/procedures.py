@@ -207,7 +207,7 @@ def flowmeter(highest: float, *, accuracy: float = 0.015, signal_span: float = 4
     ]
     rule = _rule(steps, 0.999, 0.002 * span, 5, accuracy)
     references: tuple[Reference, ...] = ("weighed flow", "typed")
-    steady = accuracy * signal_span / 4
+    steady = accuracy * signal_span / 2
     return Procedure(
         "flowmeter", "Flowmeter", "m^3/s", tuple(steps), rule, references, steady, average_for=10
     )

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from calibrations.fit import OVERLOAD, Floats
 
 _LONGER_WINDOWS = (1, 2, 4, 8)  # a noisy signal is averaged for longer
-_NOISY = "The signal is unsteady. Wait for any swinging to stop; if it goes on, check for loose wires."
+_NOISY = "The signal is unsteady. Wait; if it goes on, look for swinging, a slow leak or a loose wire."
 
 
 @dataclass(frozen=True)
@@ -39,18 +39,15 @@ def settle(
     first_good = bad[-1] + 1 if len(bad) else 0
     t, values = t[first_good:], values[first_good:]
     fewest = max(fewest, 3)
-    shortest = Settling(False, f"Collecting readings: {len(t)} so far, over {t[-1] - t[0]:.0f} s.")
+    result = Settling(False, f"Collecting readings: {len(t)} so far, over {t[-1] - t[0]:.0f} s.")
     for factor in _LONGER_WINDOWS:
         start = min(int(np.searchsorted(t, t[-1] - factor * duration, "right")) - 1, len(t) - factor * fewest)
         if start < 0:
             break
         result = _judge(t[start:], values[start:], within)
-        if result.steady:
-            return result
-        shortest = result if factor == 1 else shortest
         if result.reason != _NOISY:
             break
-    return shortest
+    return result
 
 
 def _judge(times: Floats, values: Floats, within: float) -> Settling:
@@ -59,7 +56,7 @@ def _judge(times: Floats, values: Floats, within: float) -> Settling:
     scatter = math.sqrt(np.sum((dv - slope * dt) ** 2) / (len(dt) - 2))
     length = times[-1] - times[0]
     drift, doubt = abs(slope) * length, 2 * scatter / math.sqrt(dt @ dt) * length
-    if drift > max(doubt, within - doubt) and drift > within / 2:
+    if drift - doubt > within:
         way = "rising" if slope > 0 else "falling"
         return Settling(False, f"The signal is still {way}. Wait; if it goes on, look for a leak.")
     if drift + doubt > within or scatter > 4 * within:

@@ -73,7 +73,7 @@ class Wizard:
         return fit.shift_from(self._previous) if fit and self._previous else None
 
     def observe(self, times: ArrayLike, signal: ArrayLike, supply: ArrayLike | None = None) -> Settling:
-        """Takes the latest half minute or so of readings; those from before this step are not used.
+        """Takes the latest minute or two of readings; those from before this step are not used.
 
         For a load cell, `signal` is output over supply, and `supply` the volts at the same times.
         """

@@ -49,7 +49,7 @@ class Cells:
         for index in np.flatnonzero(lengths > width):
             text = self.text(int(index)).encode()
             packed[index] = text if len(text) <= width else b"too long"
-        return np.strings.strip(packed) if (letters == ord(" ")).any() else packed
+        return np.strings.strip(packed) if b" " in (raw := packed.tobytes()) or b"\t" in raw else packed
 
 
 class Grid:

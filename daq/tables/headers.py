@@ -44,7 +44,7 @@ _ALIASES = {key(name): {key(each) for each in others.split(",")} for name, other
 
 
 def synonyms(name: str) -> set[str]:
-    return _ALIASES.get(key(name), set())
+    return _ALIASES.get(key(name)) or {usual for usual, others in _ALIASES.items() if key(name) in others}
 
 
 def _is_unit(text: str) -> bool:

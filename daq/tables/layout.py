@@ -63,8 +63,13 @@ def header_score(rows: list[list[str]]) -> int:
 
 
 def _is_units_row(row: list[str], above: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return len(row) <= len(above) and sum(map(looks_like_unit, filled)) * 2 >= len(filled)
+    """It may hold '1', for a pure number, but only among units that show it is not a row of values."""
+    words = [cell for cell in row if cell and not is_value(cell)]
+    values = {cell for cell in row if is_value(cell)}
+    units = [cell for cell in words if looks_like_unit(cell)]
+    if values and (values != {"1"} or sum(not is_missing(cell) for cell in units) < 2):
+        return False
+    return len(row) <= len(above) and len(units) * 2 >= len(words)
 
 
 def find_layout(grid: Grid, notes: list[str]) -> Layout:
@@ -110,7 +115,7 @@ def _without_remarks(grid: Grid, body: Indices, heading: list[list[str]], notes:
             keep[index] = False
             skipped += [body[index]] if row else []
     for index in np.flatnonzero(keep)[:-21:-1]:
-        row = grid.row(body[index])
+        row = grid.row(body[index]) or [""]
         remark = len(heading[0]) > 1 and not any(is_value(cell) or is_missing(cell) for cell in row[:1])
         if not (_SUMMARY.fullmatch(row[0]) or (remark and len(row) == 1)):
             break

@@ -105,7 +105,8 @@ def _mapped(columns: list[Column], mappings: list[str], notes: list[str]) -> lis
     for column in columns:
         renamed = [each for each in chosen.values() if each.content is column.content]
         if not renamed and key(column.name) in chosen:  # it gives way to the column that was chosen
-            column = replace(column, name=f"{column.name} (unused)", aliases=())
+            unused = f"{column.name} (unused)"
+            column = replace(column, header=unused, name=unused, aliases=())
         result += renamed or [column]
     return result
 
