@@ -67,23 +67,16 @@ def swinging(mass: Trace, most_left: float) -> Rejection | None:
 
 
 def drawn_air(core: Readings, around: Readings, transfer: Transfer, until: float) -> Rejection | None:
-    """The pressure drop surges again and again, where a valve only opens and shuts once."""
+    """The pressure drop falls and recovers, where a valve only opens and shuts once."""
     pressure = core.pressure_drop
     during = around.pressure_drop.between(pressure.time[0], until)
     level = float(np.median(pressure.value))
     # Flow is noisier than rest, but only so much: beyond that, there was air from the start.
     flowing = Trend.fit(pressure[: max(len(pressure) // 2, 6)], 2).scatter
     resting = min((Trend.fit(rest, 1).scatter for rest in _rests(around, transfer)), default=0.0)
-    surge = max(float(np.clip(7 * flowing, *(share * abs(level) for share in SURGES))), 7 * resting)
-    size = np.sign(level) * _without_lone_spikes(during.value, surge)
-    surges, extreme, rising = 0, -np.inf, True
-    for value in size.tolist():
-        if (value > extreme) == rising:
-            extreme = value
-        elif abs(value - extreme) > surge:
-            extreme, rising = value, not rising
-            surges += rising
-    if surges < 2:
+    surge = max(min(max(7 * flowing, SURGES[0] * abs(level)), SURGES[1] * abs(level)), 7 * resting)
+    size = np.sign(level) * during.value
+    if _recoveries(size, surge) < 2 and not _recoveries(size, 2 * surge):
         return None
     return Rejection(
         Fault.DRAWN_AIR,
@@ -91,15 +84,20 @@ def drawn_air(core: Readings, around: Readings, transfer: Transfer, until: float
     )
 
 
-def _without_lone_spikes(values: np.ndarray, calm: float) -> np.ndarray:
-    """One wild reading amid calm ones is electrical, not air."""
-    padded = np.pad(values, 2, mode="edge")
-    neighbours = np.array([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]])
-    return np.where(np.ptp(neighbours, axis=0) < calm, neighbours.mean(axis=0), values)
+def _recoveries(values: np.ndarray, depth: float) -> int:
+    """How often the values fall by more than `depth` and rise by as much again."""
+    count, extreme, rising = 0, -np.inf, True
+    for value in values.tolist():
+        if (value > extreme) == rising:
+            extreme = value
+        elif abs(value - extreme) > depth:
+            extreme, rising = value, not rising
+            count += rising
+    return count
 
 
 def no_response(core: Readings, around: Readings, transfer: Transfer, setup: RunSetup) -> Rejection | None:
-    """Mass moves, but the pressure drop is less than any liquid's, or is no different from that at rest."""
+    """Mass moves, but the pressure drop is less than any liquid's, or the same as at rest."""
     pressure, rate = core.pressure_drop, Trend.fit(core.imbalance, 1).slope
     level, scatter = float(np.median(pressure.value)), noise(pressure)
     least, visible = _least_pressure_drop(setup.velocity(rate), setup), 3 * scatter
@@ -164,13 +162,11 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
         parts = (idle, idle.between(transfer.start, transfer.end), idle.between(flowing[0] - 6, flowing[0]))
         rate = max(_even_rate(part, -transfer.direction) for part in parts)
         if rate > 0.7 * run_rate > 0:
-            return Rejection(
-                Fault.BLOCKED_TAPPING, f"the pressure drop vanished while the flow went on. {FLUSH}"
-            )
+            return Rejection(Fault.BLOCKED_TAPPING, f"the pressure drop vanished in mid-flow. {FLUSH}")
         if rate > 0.005 * run_rate:
             return Rejection(
                 Fault.LEAK,
-                f"{rate / 2:.2g} kg/s moved while this tube had no pressure drop. Check the idle tubes' valves.",
+                f"{rate / 2:.2g} kg/s moved with no pressure drop. Check the idle tubes' valves.",
             )
     return None
 
@@ -189,7 +185,7 @@ def _even_rate(mass: Trace, sign: int) -> float:
 
 
 def unsteady(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection:
-    """Why a window is not steady. In real flow the pressure drop changes at most twice as fast as velocity."""
+    """Why a window is not steady. A true pressure drop changes at most twice as fast as velocity."""
     flow, pressure = velocity_drift(window, scatter), pressure_drift(window, scatter)
     if not pressure.within(max(2.5 * (abs(flow.size) + flow.doubt), setup.pressure_drift / 2)):
         seen = f"the pressure drop crept by {pressure.size:+.1%} while the flow held steady."

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from math import nan
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from analysis.bbtv import faults
 from analysis.bbtv.readings import LOAD_CELL_STEP, Readings
 from analysis.bbtv.runs import Fault, Rejection, Run, RunSetup, Transfer
 from analysis.bbtv.steady import Noise, enough, is_steady, steady_window
-from analysis.bbtv.trends import Trend
+from analysis.bbtv.trends import Trend, typical_size, without_spikes
 from analysis.errors import AnalysisError
 
 CONTEXT = 8.0  # s either side of a transfer, which show the signals at rest
@@ -19,7 +20,7 @@ VAGUEST_VELOCITY = 0.1
 
 def judge_transfer(readings: Readings, transfer: Transfer, setup: RunSetup) -> Run:
     start, end = (transfer.start + share * (transfer.end - transfer.start) for share in CORE)
-    around = readings.between(transfer.start - CONTEXT, transfer.end + CONTEXT)
+    around = _cleaned(readings.between(transfer.start - CONTEXT, transfer.end + CONTEXT))
     during, core = around.between(transfer.start, transfer.end), around.between(start, end)
     rejection = faults.out_of_range(core, around) or _too_few(during, setup)
     if not rejection and min(len(core.imbalance), len(core.pressure_drop)) < 6:
@@ -37,16 +38,18 @@ def judge_transfer(readings: Readings, transfer: Transfer, setup: RunSetup) -> R
 def judge_window(
     readings: Readings, start: float, end: float, setup: RunSetup, transfer: Transfer | None = None
 ) -> Run:
-    """Judges a window chosen by the operator. Given its `transfer`, a leak or blockage around it counts too."""
+    """Judges the operator's window. Given its `transfer`, a leak or blockage around it counts too."""
     if not -math.inf < start < end < math.inf:
         raise AnalysisError("The window must end after it starts.")
-    window = readings.between(start, end)
+    window = _cleaned(readings.between(start, end))
     if transfer is None:
         mass = window.imbalance
         direction = -int(np.sign(Trend.fit(mass, 1).change)) if len(mass) > 1 else 0
         transfer, around = Transfer(start, end, direction), window
     else:
-        around = readings.between(min(start, transfer.start - CONTEXT), max(end, transfer.end + CONTEXT))
+        around = _cleaned(
+            readings.between(min(start, transfer.start - CONTEXT), max(end, transfer.end + CONTEXT))
+        )
     rejection = (
         faults.out_of_range(window, around)
         or _too_few(window, setup)
@@ -55,6 +58,15 @@ def judge_window(
     if not rejection and not is_steady(window, scatter := Noise.of(window), setup):
         rejection = faults.unsteady(window, scatter, setup)
     return _measure(window, transfer, start, end, setup, rejection)
+
+
+def _cleaned(readings: Readings) -> Readings:
+    pressure = readings.pressure_drop
+    return replace(
+        readings,
+        imbalance=without_spikes(readings.imbalance, 5 * LOAD_CELL_STEP),
+        pressure_drop=without_spikes(pressure, 0.02 * typical_size(pressure.value)),
+    )
 
 
 def _too_few(window: Readings, setup: RunSetup) -> Rejection | None:
@@ -94,7 +106,7 @@ def _measure(
 
     window = readings.between(start, end)
     mass, pressure = window.imbalance, window.pressure_drop
-    run = Run(transfer, start, end, min(len(mass), len(pressure)), *[math.nan] * 4, rejection=rejection)
+    run = Run(transfer, start, end, min(len(mass), len(pressure)), nan, nan, nan, nan, rejection)
     if len(mass) >= 3:
         line = Trend.fit(mass, 1)
         doubt = 2 * uncertainty(line, 1, LOAD_CELL_STEP / math.sqrt(12)) / line.duration

@@ -66,7 +66,7 @@ def typical_size(deviations: Floats) -> float:
 
 
 def noise(trace: Trace) -> float:
-    """The standard deviation from one reading to the next, whatever the trend and however uneven the stamps."""
+    """The standard deviation from one reading to the next, whatever the trend or the spacing."""
     time, value = trace.time, trace.value
     share = (time[1:-1] - time[:-2]) / (time[2:] - time[:-2])
     between = value[:-2] * (1 - share) + value[2:] * share
@@ -78,6 +78,16 @@ def despiked(trace: Trace) -> Trace:
     value = trace.value.copy()
     value[1:-1] = np.median([value[:-2], value[1:-1], value[2:]], axis=0)
     return Trace(trace.time, value)
+
+
+def without_spikes(trace: Trace, least: float) -> Trace:
+    """One wild reading amid calm ones is electrical, and is left out."""
+    if len(trace) < 5:
+        return trace
+    padded = np.pad(trace.value, 2, mode="reflect")
+    neighbours = np.array([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]])
+    wild = np.maximum(3 * np.ptp(neighbours, axis=0), max(least, 8 * noise(trace)))
+    return trace[np.abs(trace.value - neighbours.mean(axis=0)) <= wild]
 
 
 def stretches(flags: Flags) -> list[tuple[int, int]]:

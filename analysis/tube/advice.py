@@ -61,7 +61,7 @@ def disagreements(data: PointArrays, used: Flags, fluid: Rheology) -> list[str]:
 
 
 def _step(rate: Floats, excess: Floats, scatter: Floats, first: Flags, second: Flags) -> float:
-    """How far one group of points lies above another where their shear rates overlap; 0 unless it is clear."""
+    """How far one group lies above another where their shear rates overlap; 0 unless it is clear."""
     from scipy.special import stdtr
 
     if not (first.any() and second.any()):

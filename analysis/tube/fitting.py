@@ -34,7 +34,7 @@ class Fit:
 
 
 def stress_scatter(data: PointArrays) -> Floats:
-    """The expected standard deviation of each point's ln τ₀. Stress rises no faster than rate in laminar flow."""
+    """The expected standard deviation of each ln τ₀, taking stress to rise as fast as rate."""
     return np.sqrt(REPEATABILITY**2 + (data.stress_error / 2) ** 2 + (data.rate_error / 2) ** 2)
 
 

@@ -8,11 +8,11 @@ from analysis.tube.rheology import PseudoBingham
 
 
 def true_shear_rate(rate: Floats, stress: Floats) -> Floats:
-    """Rabinowitsch-Mooney, with n' from a polynomial through ln τ₀ against ln(8V/D); NaN where it has none."""
+    """Rabinowitsch-Mooney, with n' from a polynomial of ln τ₀ in ln(8V/D); NaN where that is flat."""
     flows = distinct_rates(rate)
     if flows < 3:
         return np.full(len(rate), np.nan)
-    curve = np.polynomial.Polynomial.fit(np.log(rate), np.log(stress), min(flows // 3, 4))
+    curve = np.polynomial.Polynomial.fit(np.log(rate), np.log(stress), min(flows // 3, 5))
     slope = curve.deriv()(np.log(rate))
     slope = np.where(slope > 0.01, slope, np.nan)
     return rate * (3 * slope + 1) / (4 * slope)

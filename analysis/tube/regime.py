@@ -17,7 +17,7 @@ def find_laminar(data: PointArrays, density: float) -> Flags:
     friction = fanning(data.stress, density, data.velocity)
     reynolds = 16 / friction  # Metzner and Reed's, if the point is laminar
     most_turbulent = colebrook_white(TRANSITION_REYNOLDS, data.roughness / data.diameter)
-    sure = _overruled(data, friction > 1.2 * most_turbulent)
+    sure = (friction > 1.2 * most_turbulent) & ~data.said_turbulent
     if distinct_rates(data.rate[sure & data.smooth]) < 3:
         sure = _overruled(data, sure | _gently_rising(data, reynolds))
 
@@ -41,11 +41,12 @@ def find_laminar(data: PointArrays, density: float) -> Flags:
             excess < allowed,
             (np.abs(excess) < allowed) & (reynolds < LAST_LAMINAR),
         )
-        found = _overruled(data, sure | _below_transition(data, sure | on_curve & (beyond < np.log(REACH))))
+        votes = sure | on_curve & (beyond < np.log(REACH))
+        found = sure | _below_transition(data, votes) & ~data.said_turbulent
         if np.array_equal(found, laminar):
             break
         laminar = found
-    return laminar
+    return _overruled(data, laminar)
 
 
 def _overruled(data: PointArrays, laminar: Flags) -> Flags:

@@ -84,7 +84,7 @@ class Rheology:
 
 @dataclass(frozen=True)
 class PseudoBingham:
-    """The slurry trade's straight line through τ₀ against 8V/D. Its intercept is not the true yield stress."""
+    """The slurry trade's straight line through τ₀ against 8V/D. Its intercept is no true yield stress."""
 
     intercept: float
     slope: float

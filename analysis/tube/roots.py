@@ -11,6 +11,7 @@ def solve_rising(function: Callable[[Floats], Floats], target: ArrayLike, low: f
 
     Bisection, because it takes whole arrays and is not upset by the kink in Slatter's model.
     """
+    target = np.asarray(target, dtype=float)
     below, above = np.full(np.shape(target), low), np.full(np.shape(target), high)
     bracketed = (function(below) <= target) & (function(above) >= target)
     for _ in range(40):

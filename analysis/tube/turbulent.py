@@ -1,4 +1,4 @@
-"""Turbulent flow of a Herschel-Bulkley fluid. `roughness` is the larger of the wall's and the particles' d85."""
+"""Turbulent flow of a Herschel-Bulkley fluid. `roughness` is the wall's, or d85 if that is larger."""
 
 from collections.abc import Callable
 

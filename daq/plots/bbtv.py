@@ -25,7 +25,10 @@ def run_figures(readings: Readings, runs: Sequence[Run]) -> list[Figure]:
 
 
 def _with_fits(trace: Trace, runs: Sequence[Run], degree: int) -> list[Series]:
-    series = [Series("readings", trace.time, trace.value, "line", 7)]
+    steps = np.diff(trace.time)
+    gaps = np.flatnonzero(steps > 5 * np.median(steps)) + 1 if len(steps) else []
+    time, value = np.insert(trace.time, gaps, np.nan), np.insert(trace.value, gaps, np.nan)
+    series = [Series("readings", time, value, "line", 7)]  # broken where readings are missing
     for run in runs:
         window = trace.between(run.start, run.end)
         if len(window) < 3:

@@ -13,6 +13,7 @@ STEP = 0.02  # s
 REST = 15.0
 NEWTON = 1 / 9.81
 DPT_RANGE = 210e3
+PLAIN = RunSetup(1100.0, 0.02834, 2.0)
 
 
 @dataclass
@@ -34,8 +35,13 @@ def lagged(signal, seconds):
     return signal[0] + lfilter([1 - keep], [1, -keep], signal - signal[0])
 
 
-def made_run(seed, fault=None, *, fluid=None, tube=None, velocity=None, duration=None, direction=None):
-    """One transfer between two rests. Whatever is not given is drawn at random from the rig's range."""
+def made_run(
+    seed, fault=None, *, fluid=None, tube=None, velocity=None, duration=None, direction=None, slowest=0
+):
+    """One transfer between two rests. Whatever is not given is drawn at random from the rig's range.
+
+    `slowest` is the least rate of imbalance to draw, in kg/s.
+    """
     random = np.random.default_rng(seed)
     while True:
         density, rheology, _ = FLUIDS[fluid or random.choice(list(FLUIDS))]
@@ -48,7 +54,8 @@ def made_run(seed, fault=None, *, fluid=None, tube=None, velocity=None, duration
         drop, rate = curve[40], 2 * density * pipe.area * speed
         seconds = duration or min(max(random.uniform(15, 40), 12 / rate), 400 / rate)
         # An operator keeps within the DPT's range, clear of the transition, and to runs of a few minutes.
-        if velocity or (500 < drop < 0.6 * DPT_RANGE and 8 < seconds < 300 and curve[48] < 2.2 * curve[32]):
+        usual = 500 < drop < 0.6 * DPT_RANGE and 8 < seconds < 300 and curve[48] < 2.2 * curve[32]
+        if velocity or (usual and rate > slowest):
             break
     direction = direction or random.choice([-1, 1])
     per_second = random.uniform(max(2, min(50 / seconds, 10)), 10)
@@ -107,3 +114,19 @@ def joined(runs):
         parts.append((mass_time + clock, imbalance, pressure_time + clock, *pressure))
         clock, mass = clock + pressure_time[-1] + 0.2, imbalance[-10:].mean()
     return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def plain_log(velocities, *, per_second=5, run=30, rest=20, ramp=3, mass_noise=0.05, pressure_noise=0.003):
+    """Trapezoid transfers of PLAIN, at 8 kPa for each m/s. A positive velocity is from left to right."""
+    corners = [(0, 0)]
+    for velocity in velocities:
+        begin = corners[-1][0] + rest
+        corners += [(begin, 0), (begin + ramp, velocity), (begin + ramp + run, velocity)]
+        corners.append((begin + 2 * ramp + run, 0))
+    fine = np.arange(0, corners[-1][0] + rest, STEP)
+    speed, time = np.interp(fine, *np.transpose(corners)), np.arange(0, fine[-1], 1 / per_second)
+    left_vessel = -np.cumsum(speed) * STEP * PLAIN.density * np.pi / 4 * PLAIN.diameter**2
+    random = np.random.default_rng(len(time))
+    imbalance = np.interp(time, fine, 2 * left_vessel) + mass_noise * random.standard_normal(len(time))
+    pressure = 8e3 * np.interp(time, fine, speed)
+    return time, imbalance, pressure + pressure_noise * 8e3 * random.standard_normal(len(time))

@@ -9,7 +9,7 @@ from simulators.rigs.bbtv import BbtvRig
 
 
 def simulated_run(fluid, tube, velocity, seconds, fault=None, *, seed=0, per_second=5, **controls):
-    """The readings, the setup, and the truth just before the valve shuts. The air comes on 6 s ahead of it."""
+    """The readings, the setup, and the truth as the valve shuts. The air comes on 6 s before it opens."""
     rig = BbtvRig(Options("bbtv", fluid=fluid, seed=seed, sensor_errors=0.0))
     for name, value in {"tube": tube, **controls}.items():
         rig.set(name, value)
