@@ -1,7 +1,7 @@
 """What a sample is: a time, a number and a quality."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -50,6 +50,10 @@ class Samples(NamedTuple):
     value: Floats
     raw: Floats
     quality: Qualities
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        return self._asdict()
 
 
 class Reading(NamedTuple):

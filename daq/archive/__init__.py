@@ -1,0 +1,1 @@
+"""Where a test is kept: a journal while it runs, an HDF5 archive afterwards."""

@@ -1,0 +1,125 @@
+"""How an archive lies in its HDF5 file. docs/reference/archive.md describes it for users."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import h5py
+import numpy as np
+
+from daq import units
+from daq.logbook import Logbook
+from daq.points import Point
+from daq.record import Header
+from daq.rig.model import Rig
+from daq.samples import Quality, Samples
+
+FORMAT = "slurrydaq archive"
+FORMAT_VERSION = 1
+CHUNK = 16384
+_QUALITIES = ", ".join(f"{quality.value} = {quality.words}" for quality in Quality)
+
+
+def _text(text: str) -> str:
+    """HDF5 strings hold neither NUL nor half of a surrogate pair. The logbook keeps the exact text."""
+    return text.replace("\0", " ").encode("utf-8", "replace").decode()
+
+
+def begin(file: h5py.File, header: Header, rig: Rig) -> None:
+    """Everything that is fixed, and empty channels."""
+    file.attrs.update(
+        format=FORMAT,
+        format_version=FORMAT_VERSION,
+        program_version=header.program_version,
+        start_time=header.started.isoformat(),
+        rig=_text(rig.rig.name),
+        rig_kind=rig.rig.kind,
+        simulated=rig.rig.simulated,
+        NX_class="NXroot",
+        default="channels",
+    )
+    file["header"] = json.dumps(header.to_dict())
+    file["rig_file"] = _text(header.rig_text)
+    channels = file.create_group("channels", track_order=True)
+    channels.attrs.update(NX_class="NXentry", default=next(iter(header.channels)))
+    for name, info in header.channels.items():
+        group = channels.create_group(name)
+        group.attrs.update(NX_class="NXdata", signal="value", axes="time", display_units=info.unit)
+        for column in Samples._fields:
+            dtype = "u1" if column == "quality" else "<f8"
+            group.create_dataset(
+                column, (0,), dtype, maxshape=(None,), chunks=(CHUNK,),
+                compression="gzip", compression_opts=1, shuffle=True, fletcher32=True,
+            )  # fmt: skip
+        group["time"].attrs.update(units="s", start=header.started.isoformat())
+        group["value"].attrs.update(units=units.si_unit(info.unit), long_name=_text(info.label))
+        group["raw"].attrs["units"] = info.raw_unit
+        group["quality"].attrs["meanings"] = _QUALITIES
+
+
+def append(file: h5py.File, name: str, samples: Samples) -> None:
+    for column, new in samples.columns.items():
+        if len(new):
+            dataset = file["channels"][name][column]
+            dataset.resize((len(dataset) + len(new),))
+            dataset[-len(new) :] = new
+
+
+def write_logbook(file: h5py.File, logbook: Logbook, header: Header) -> None:
+    """The logbook, and the plain tables that follow from it. Any earlier ones are replaced."""
+    details = logbook.details
+    file.attrs.update(
+        operator=_text(details.operator),
+        fluid=_text(details.fluid),
+        density=np.nan if details.density is None else details.density,
+        notes=_text(details.notes),
+        test=details.test,
+    )
+    _table(file, "logbook", {"kind": str, "body": str}, logbook.entries)
+    events = [(each.time, each.kind, each.text, json.dumps(each.data)) for each in logbook.events]
+    _table(file, "events", {"time": float, "kind": str, "text": str, "data": str}, events)
+    runs = [(run.start, run.end, run.steady, run.reason) for run in logbook.runs]
+    _table(file, "runs", {"start": float, "end": float, "steady": bool, "reason": str}, runs)
+    spans = [(span.channel, span.since, json.dumps(span.calibration)) for span in logbook.calibrations]
+    _table(file, "calibrations", {"channel": str, "since": float, "calibration": str}, spans)
+    _table(file, "instruments", {"name": str, "identity": str}, logbook.identities.items())
+    _write_points(file, logbook.points, header)
+
+
+def _write_points(file: h5py.File, points: list[Point], header: Header) -> None:
+    columns = {"id": int, "test": str, "start": float, "end": float, "accepted": bool, "reason": str}
+    rows = [
+        (
+            each.id,
+            each.kind,
+            each.start,
+            each.end,
+            each.accepted,
+            each.rejected,
+            each.by_hand,
+            json.dumps(each.tags),
+        )
+        for each in points
+    ]
+    values = _table(file, "points", columns | {"by_hand": bool, "tags": str}, rows).create_group("values")
+    for name in dict.fromkeys(name for point in points for name in point.values):
+        estimates = [(point[name].mean, point[name].scatter, point[name].uncertainty) for point in points]
+        group = _table(values, name, dict.fromkeys(("mean", "scatter", "uncertainty"), float), estimates)
+        if name in header.channels:
+            for dataset in group.values():
+                dataset.attrs["units"] = units.si_unit(header.channels[name].unit)
+
+
+def _table(
+    parent: h5py.Group, name: str, columns: dict[str, Any], rows: Iterable[Sequence[Any]]
+) -> h5py.Group:
+    if name in parent:
+        del parent[name]
+    group = parent.create_group(name, track_order=True)
+    rows = list(rows)
+    for index, (column, kind) in enumerate(columns.items()):
+        cells = [_text(row[index]) if kind is str else row[index] for row in rows]
+        group[column] = np.array(cells, h5py.string_dtype() if kind is str else kind)
+        if column in ("time", "start", "end", "since"):
+            group[column].attrs["units"] = "s"
+    return group

@@ -1,0 +1,37 @@
+"""Names for new archives. An existing one is never overwritten."""
+
+import itertools
+import re
+from datetime import datetime
+from pathlib import Path
+
+from daq import folders
+from daq.archive.journal import journal_path
+from daq.errors import InputError
+from daq.rig.model import Rig
+
+
+def unused(path: Path) -> Path:
+    others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(each for each in itertools.chain([path], others) if not _taken(each))
+
+
+def _taken(path: Path) -> bool:
+    return path.exists() or journal_path(path).exists()
+
+
+def new_archive(rig: Rig) -> Path:
+    """A name made of the date, time and rig, in the rig's folder of archives."""
+    folder = rig.beside(rig.rig.archives) if rig.rig.archives else folders.folder("archives")
+    name = re.sub(r"\W+", "-", rig.rig.name.lower()).strip("-")[:60]
+    return unused(folder / f"{datetime.now():%Y-%m-%d-%H%M}-{name}.h5")
+
+
+def require_unused(path: Path) -> None:
+    if journal_path(path).exists():
+        raise InputError(
+            f"{path} is being recorded, or its recording was interrupted. Choose another name, "
+            f'or seal it with: slurrydaq recover "{path}"'
+        )
+    if path.exists():
+        raise InputError(f"{path} already exists, and is never overwritten. Choose another name.")

@@ -1,0 +1,1 @@
+"""The newest samples of each channel, in fixed memory."""

@@ -1,0 +1,99 @@
+"""One channel's ring, and the min/max levels that make any zoom cost the same."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.arrays import Flags, Floats
+from daq.buffers.ring import Columns, Reader, Ring
+from daq.samples import Samples
+
+CAPACITY = 1 << 16  # nine hours at two readings a second
+FOLD = 8
+LEVELS = 5
+LEVEL_CAPACITY = 1 << 14  # with FOLD and LEVELS, the coarsest level spans 500 million samples
+_BATCH = 256  # rows left to gather before they are folded, so that small appends stay cheap
+
+
+class Envelope(NamedTuple):
+    """The extremes of each bin, for drawing. `broken` bins hold a bad sample."""
+
+    time: Floats
+    low: Floats
+    high: Floats
+    broken: Flags
+
+
+def as_envelope(time: Floats, value: Floats) -> Envelope:
+    return Envelope(time, value, value, np.isnan(value))
+
+
+def merge(rows: Envelope, firsts: np.ndarray) -> Envelope:
+    """Each run of rows from one of `firsts` to the next as a single row."""
+    return Envelope(
+        rows.time[firsts],
+        np.fmin.reduceat(rows.low, firsts),
+        np.fmax.reduceat(rows.high, firsts),
+        np.logical_or.reduceat(rows.broken, firsts),
+    )
+
+
+def into_bins(rows: Envelope, start: float, end: float, bins: int) -> Envelope:
+    if len(rows.time) <= bins or end <= start:
+        return rows
+    # Edges at multiples of the width keep a scrolling trace from shimmering.
+    width = (end - start) / bins
+    edges = rows.time.searchsorted((np.floor(start / width) + np.arange(bins + 2)) * width)
+    return merge(rows, np.unique(np.append(0, edges[edges < len(rows.time)])))
+
+
+class Trace:
+    def __init__(self, capacity: int = CAPACITY) -> None:
+        self.ring = Ring(capacity, (np.float64, np.float64, np.float64, np.uint8))
+        self._levels = [
+            Ring(LEVEL_CAPACITY, (np.float64, np.float32, np.float32, bool)) for _ in range(LEVELS)
+        ]
+        self._rings = [self.ring, *self._levels]
+        self._unfolded = [Reader(ring) for ring in self._rings[:-1]]
+        self._batch = max(FOLD, min(_BATCH, capacity // 2))
+
+    def append(self, samples: Samples) -> None:
+        step = self.ring.capacity - self._batch  # no sample is overwritten before it is folded
+        with self.ring.lock:
+            for at in range(0, len(samples.time), step):
+                self.ring.append(tuple(column[at : at + step] for column in samples.columns.values()))
+                self._fold()
+
+    def _fold(self) -> None:
+        for depth, (reader, level) in enumerate(zip(self._unfolded, self._levels, strict=True)):
+            if reader.waiting < self._batch:
+                return
+            rows = self._envelope(depth, reader.read(reader.waiting // FOLD * FOLD)[0])
+            level.append(merge(rows, np.arange(0, len(rows.time), FOLD)))
+
+    @staticmethod
+    def _envelope(depth: int, columns: Columns) -> Envelope:
+        return Envelope(*columns) if depth else as_envelope(columns[0], columns[1])
+
+    def window(self, start: float, end: float, margin: int = 0) -> Samples:
+        """The samples still held from `start` to `end`, and `margin` more on either side."""
+        with self.ring.lock:
+            first, stop = self.ring.span(start, end)
+            return Samples(*self.ring.rows(first - margin, stop + margin))
+
+    def envelope(self, start: float, end: float, bins: int) -> Envelope:
+        """About `bins` rows that hold every extreme from `start` to `end`."""
+        with self.ring.lock:
+            for depth, ring in enumerate(self._rings):  # noqa: B007
+                first, stop = ring.span(start, end)
+                if ring.reaches_back_to(start) and stop - first <= FOLD * bins:
+                    break
+            pieces = [self._envelope(depth, ring.rows(first - 1, stop + 1))]
+            for finer in reversed(range(depth)):  # the newest samples are not folded yet
+                reader = self._unfolded[finer]
+                first, stop = reader.ring.span(start, end)
+                pieces.append(
+                    self._envelope(finer, reader.ring.rows(max(first - 1, reader.position), stop + 1))
+                )
+        rows = Envelope(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
+        return into_bins(rows, start, end, bins)

@@ -1,0 +1,193 @@
+"""What a kind of test is: which channels it needs, how it finds runs, and what its results look like."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+from analysis.steadiness import MIN_DURATION, Criterion, Segmenter, Stretch, segment
+from analysis.steadiness.terms import TOO_SHORT
+from daq.derived import Constant, Derived
+from daq.figures import Figure
+from daq.logbook import Details
+from daq.measuring import measure
+from daq.points import Point
+from daq.record import Record, label_of
+from daq.rig.model import Rig
+from daq.samples import Samples
+
+
+class Column(NamedTuple):
+    """One of a point's values, as tables show it."""
+
+    name: str
+    label: str
+    unit: str
+
+
+class Choice(NamedTuple):
+    """What the operator sets up and each point notes, such as the tube. The first option is the default."""
+
+    name: str
+    label: str
+    options: tuple[str, ...]
+
+
+class Toggle(NamedTuple):
+    """A way of looking at the results."""
+
+    name: str
+    label: str
+    default: bool
+
+
+@dataclass(frozen=True)
+class Results:
+    figures: list[Figure] = field(default_factory=list)
+    statements: list[str] = field(default_factory=list)  # findings and warnings, in plain words
+
+
+class Lamp(NamedTuple):
+    steady: bool
+    reason: str = ""
+    since: float | None = None
+
+
+class Finder(Protocol):
+    """Splits live samples into runs. Each method that returns stretches returns those that have closed."""
+
+    @property
+    def channels(self) -> Sequence[str]: ...
+
+    @property
+    def lamp(self) -> Lamp: ...
+
+    @property
+    def open_stretch(self) -> Stretch | None:
+        """The stretch in progress. A steady one becomes a point at once, which grows when it closes."""
+
+    def feed(self, channel: str, samples: Samples) -> None: ...
+
+    def advance(self, now: float) -> list[Stretch]: ...
+
+    def cut(self, time: float) -> list[Stretch]: ...
+
+    def finish(self) -> list[Stretch]: ...
+
+
+class SteadyFinder:
+    def __init__(self, criteria: list[Criterion], min_duration: float) -> None:
+        self.channels = [criterion.name for criterion in criteria]
+        self._too_soon = f"needs {min_duration:g} s of level readings"
+        self._segmenter = Segmenter(criteria, min_duration)
+        self.advance, self.cut, self.finish = (
+            self._segmenter.advance,
+            self._segmenter.cut,
+            self._segmenter.finish,
+        )
+
+    @property
+    def lamp(self) -> Lamp:
+        verdict = self._segmenter.verdict
+        reason = self._too_soon if verdict.reason == TOO_SHORT else verdict.reason
+        return Lamp(verdict.steady, reason, self._segmenter.steady_since)
+
+    @property
+    def open_stretch(self) -> Stretch | None:
+        return self._segmenter.open_stretch
+
+    def feed(self, channel: str, samples: Samples) -> None:
+        self._segmenter.feed(channel, samples.time, samples.value)
+
+
+class Kind(ABC):
+    """Holds no state and does no I/O, so that the live window, review and reports can all share it."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    rigs: ClassVar[tuple[str, ...]]  # the kinds of rig that it can run on
+    needs: ClassVar[Mapping[str, str]] = {}  # channel: SI unit
+    needs_density: ClassVar[bool] = True
+    toggles: ClassVar[tuple[Toggle, ...]] = ()
+    # Channel names. Those that a rig lacks are left out.
+    watched: Sequence[str] = ()
+    charts: Sequence[str] = ()
+    readouts: Sequence[str] = ()
+    table: Sequence[str] = ()  # the points table on screen
+    sheet: Sequence[str] = ()  # every column, in the lab's order, for exports and reports
+
+    def __init__(self, rig: Rig) -> None:
+        """Raises InputError if the rig file lacks something that this test needs."""
+        self.rig = rig
+        for name, si in self.needs.items():
+            if name not in rig.channels:
+                raise rig.fault(f"channels.{name}", f"a {self.title.lower()} needs this channel. Add it.")
+            rig.require_channel(f"channels.{name}.unit", name, si)
+
+    @abstractmethod
+    def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
+        """`points` are this kind's, rejected ones included. `context` holds toggles and attachments.
+        It may be slow: the window calls it on another thread."""
+
+    @abstractmethod
+    def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
+        """What to do next, in plain words. `running` is the pump's state, None if there is no telling."""
+
+    def derived(self) -> list[Derived]:
+        return []
+
+    def choices(self) -> list[Choice]:
+        return []
+
+    def constants(self, tags: Mapping[str, Any]) -> dict[str, Constant]:
+        """For the derived quantities, given the fluid and the choices."""
+        general = self.rig.rig
+        constants = {"gravity": Constant(general.gravity), "atmosphere": Constant(general.atmosphere)}
+        if density := tags.get("density"):
+            constants["density"] = Constant(density, density * general.density_uncertainty)
+        return constants
+
+    def columns(self, record: Record, names: Sequence[str]) -> list[Column]:
+        """Those of `names` that this rig has."""
+        return [Column(name, info.label, info.unit) for name in names if (info := record.channels.get(name))]
+
+    @property
+    def min_duration(self) -> float:
+        return self.rig.rig.min_duration or MIN_DURATION
+
+    def criteria(self) -> list[Criterion]:
+        criteria = []
+        for name in self.rig.rig.watch or self.watched:
+            if channel := self.rig.channels.get(name):
+                floor = channel.floor or 0.001 * channel.span
+                label = channel.label or label_of(name)
+                criterion = Criterion(name, label, channel.tolerance, floor, pulsating=channel.pulsating)
+                criteria.append(replace(criterion, fluctuation=channel.fluctuation or criterion.fluctuation))
+        return criteria
+
+    def finder(self, details: Details) -> Finder:
+        """Made anew whenever the fluid or a choice changes."""
+        return SteadyFinder(self.criteria(), self.min_duration)
+
+    def idle(self, record: Record, start: float, end: float) -> str:
+        """Why a steady stretch is not worth a point, such as a pump at rest; empty if it is."""
+        return ""
+
+    def wants_point(self, run: Stretch) -> bool:
+        return run.steady
+
+    def doubt(self, record: Record, start: float, end: float) -> str:
+        """Why a window that the operator chose would not have passed as steady; empty if it would."""
+        criteria = self.criteria()
+        signals = {each.name: record.samples(each.name, start, end)[:2] for each in criteria}
+        stretches = segment(signals, criteria, min(self.min_duration, 0.7 * (end - start)))
+        unsteady = [each for each in stretches if not each.steady]
+        if sum(each.end - each.start for each in unsteady) > 0.3 * (end - start):
+            return max(unsteady, key=lambda each: each.end - each.start).reason
+        return "the readings step within the window" if len(stretches) - len(unsteady) > 1 else ""
+
+    def measure(self, record: Record, point: Point) -> Point:
+        """The point with its values filled in, and rejected if they cannot be trusted."""
+        values = measure(record, point.start, point.end, self.derived(), self.constants(point.tags))
+        unread = [record.channels[name].label for name in self.needs if not values[name].count]
+        return replace(point, values=values, rejected=f"{unread[0]} has no good readings" if unread else "")

@@ -1,0 +1,118 @@
+"""All that a test holds besides its samples, as a list of entries that only grows.
+
+The journal and the archive store the entries; the present points, runs and details follow from them.
+So a later decision never erases an earlier one, and the list is the audit trail.
+"""
+
+import json
+import math
+import threading
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+from analysis.steadiness import Stretch
+from daq.events import Event
+from daq.points import Point
+
+
+@dataclass(frozen=True)
+class Details:
+    operator: str = ""
+    fluid: str = ""
+    density: float | None = None  # never assumed: a wrong one gives a plausible wrong head
+    notes: str = ""
+    test: str = ""  # the kind of test in progress
+    setup: dict[str, Any] = field(default_factory=dict)  # that test's choices, such as the tube
+
+    @property
+    def tags(self) -> dict[str, Any]:
+        return {"fluid": self.fluid, "density": self.density, **self.setup}
+
+
+class Entry(NamedTuple):
+    kind: str
+    body: str  # JSON
+
+
+class CalibrationSpan(NamedTuple):
+    """Samples later than `since` were converted with this calibration, until the next span."""
+
+    channel: str
+    since: float
+    calibration: dict[str, Any] | None  # None is the rig file's nominal scale
+
+
+class Attachment(NamedTuple):
+    """What results are held against, such as a water curve. It is kept so that they can be drawn again."""
+
+    name: str
+    value: Any  # plain JSON; None takes it away
+
+
+def plain(value: Any) -> Any:
+    """A value as strict JSON holds it: NaN becomes null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Logbook:
+    """Any thread may write. Lists only grow, and `points` is replaced whole, so readers need no lock."""
+
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+        self.details = Details()
+        self.events: list[Event] = []
+        self.runs: list[Stretch] = []
+        self.points: list[Point] = []
+        self.calibrations: list[CalibrationSpan] = []
+        self.attachments: dict[str, Any] = {}
+        self._lock = threading.Lock()
+
+    def write(self, item: Details | Event | Stretch | Point | CalibrationSpan | Attachment) -> None:
+        kind = next(name for name, model in _MODELS.items() if isinstance(item, model))
+        body = item._asdict() if isinstance(item, tuple) else asdict(item)
+        self.apply(Entry(kind, json.dumps(plain(body), default=str)))
+
+    def apply(self, entry: Entry) -> None:
+        body = json.loads(entry.body)
+        with self._lock:
+            if entry.kind == "details":
+                self.details = Details(**body)
+            elif entry.kind == "event":
+                self.events.append(Event(**body))
+            elif entry.kind == "run":
+                self.runs.append(Stretch(**body))
+            elif entry.kind == "calibration":
+                self.calibrations.append(CalibrationSpan(**body))
+            elif entry.kind == "attachment":
+                self.attachments = self.attachments | {body["name"]: body["value"]}
+            elif entry.kind == "point":
+                point = Point.from_dict(body)
+                self.points = [*self.points[: point.id - 1], point, *self.points[point.id :]]
+            self.entries.append(entry)
+
+    @property
+    def identities(self) -> dict[str, str]:
+        """What each instrument last said it was."""
+        return {
+            each.data["instrument"]: each.data["identity"] for each in self.events if "identity" in each.data
+        }
+
+    def calibration_at(self, channel: str, time: float) -> dict[str, Any] | None:
+        spans = [span for span in self.calibrations if span.channel == channel and span.since < time]
+        return spans[-1].calibration if spans else None
+
+
+_MODELS = {
+    "details": Details,
+    "event": Event,
+    "run": Stretch,
+    "point": Point,
+    "calibration": CalibrationSpan,
+    "attachment": Attachment,
+}

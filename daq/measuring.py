@@ -1,0 +1,83 @@
+"""From a window of samples to estimates, with uncertainty propagated from the independent inputs."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import uncertainties
+
+from analysis.averaging import Average, average
+from daq.derived import Constants, Derived
+from daq.points import Estimate
+from daq.record import Record, label_of
+from daq.samples import Quality
+
+# Every input is carried at its 95 % size, so the root sum of squares is at 95 % too.
+Uncertain = Any
+
+
+def uncertain(value: float, inputs: Mapping[str, float]) -> Uncertain:
+    """A value with named, independent 95 % errors."""
+    return sum((uncertainties.ufloat(0.0, size, name) for name, size in inputs.items() if size > 0), value)
+
+
+def estimate(value: Uncertain, scatter: float = math.nan, count: int = 0) -> Estimate:
+    mean = float(uncertainties.nominal_value(value))
+    if not math.isfinite(mean):
+        return Estimate()
+    parts = value.error_components() if hasattr(value, "error_components") else {}
+    budget = {part.tag: float(size) for part, size in parts.items() if size > 0}
+    return Estimate(mean, scatter, float(uncertainties.std_dev(value)), count, budget)
+
+
+def instrument_errors(record: Record, name: str, start: float, end: float, value: float) -> dict[str, float]:
+    """The errors that averaging does not remove, for a channel reading `value`."""
+    channel = record.rig.channels[name]
+    label = record.channels[name].label
+    if channel.pair:
+        samples = record.samples(name, start, end)
+        used_high = bool(np.any(samples.raw[samples.quality == Quality.GOOD] == 1))
+        return instrument_errors(record, channel.pair[used_high], start, end, value)
+    errors = {f"{label}: instrument": channel.error_bound(value)}
+    if stored := record.logbook.calibration_at(name, end):
+        from calibrations import Calibration
+
+        errors[f"{label}: calibration"] = Calibration.from_dict(stored).uncertainty(value)
+    return errors
+
+
+def measure(
+    record: Record, start: float, end: float, derived: Iterable[Derived], constants: Constants
+) -> dict[str, Estimate]:
+    """Every channel of the rig, and each derived quantity from their means."""
+    known = {
+        name: uncertain(each.value, {label_of(name): each.uncertainty}) for name, each in constants.items()
+    }
+    values = {}
+    for name, channel in record.rig.channels.items():
+        found = _average(record, name, start, end, channel.pulsating)
+        errors = instrument_errors(record, name, start, end, found.mean) if found.count else {}
+        errors[f"{record.channels[name].label}: scatter"] = found.standard_error * found.coverage_factor
+        known[name] = uncertain(found.mean, errors)
+        values[name] = estimate(known[name], found.scatter, found.count)
+    for quantity in derived:
+        arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
+        found = _average(record, quantity.name, start, end, False)
+        values[quantity.name] = estimate(_propagate(quantity, arguments), found.scatter, found.count)
+    return values
+
+
+def _average(record: Record, name: str, start: float, end: float, pulsating: bool) -> Average:
+    samples = record.samples(name, start, end)
+    return average(samples.time, samples.value, pulsating=pulsating)
+
+
+def _propagate(quantity: Derived, arguments: list[Uncertain]) -> Uncertain:
+    if not all(math.isfinite(uncertainties.nominal_value(each)) for each in arguments):
+        return math.nan
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        return uncertainties.wrap(lambda *numbers: float(quantity.formula(*map(np.float64, numbers))))(
+            *arguments
+        )

@@ -1,0 +1,60 @@
+"""A point: one steady stretch boiled down to means and their uncertainties."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float = math.nan
+    scatter: float = math.nan  # standard deviation of the samples
+    uncertainty: float = math.nan  # of the mean, at 95 %
+    count: int = 0
+    budget: dict[str, float] = field(default_factory=dict)  # each input's part of the uncertainty
+
+
+@dataclass(frozen=True)
+class Point:
+    id: int
+    kind: str
+    start: float
+    end: float
+    values: dict[str, Estimate]
+    tags: dict[str, Any]  # the fluid and set-up at the time, as plain JSON values in SI
+    rejected: str = ""  # why; empty for a point that counts
+    by_hand: bool = False
+
+    @property
+    def accepted(self) -> bool:
+        return not self.rejected
+
+    def __getitem__(self, name: str) -> Estimate:
+        return self.values.get(name, Estimate())
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Point":
+        fields: dict[str, Any] = {
+            "values": {name: _estimate(each) for name, each in stored["values"].items()}
+        }
+        return cls(**stored | fields)
+
+
+def _estimate(stored: dict[str, Any]) -> Estimate:
+    fields: dict[str, Any] = {key: math.nan if each is None else each for key, each in stored.items()}
+    return Estimate(**fields)
+
+
+def means(points: list[Point], name: str) -> Floats:
+    return np.array([point[name].mean for point in points], dtype=np.float64)
+
+
+def uncertainties(points: list[Point], name: str) -> Floats:
+    return np.array([point[name].uncertainty for point in points], dtype=np.float64)

@@ -1,0 +1,75 @@
+"""A test as its readers see it, whether it is still being recorded or is an archive."""
+
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from daq.buffers.trace import Envelope
+from daq.events import Event, EventKind
+from daq.logbook import Logbook
+from daq.rig.model import Rig
+from daq.samples import Samples
+
+
+@dataclass(frozen=True)
+class ChannelInfo:
+    label: str
+    unit: str  # the one shown
+    raw_unit: str = ""  # SI; empty for a derived channel, whose raw readings are NaN
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is fixed when a recording begins."""
+
+    started: datetime
+    rig_path: str
+    rig_text: str
+    channels: dict[str, ChannelInfo]
+    program_version: str
+
+    def to_dict(self) -> dict[str, Any]:
+        # Pairs, because the journal numbers channels by their order.
+        channels = [[name, asdict(info)] for name, info in self.channels.items()]
+        return asdict(self) | {"started": self.started.isoformat(), "channels": channels}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Header":
+        channels = {name: ChannelInfo(**info) for name, info in stored["channels"]}
+        return cls(
+            datetime.fromisoformat(stored["started"]),
+            stored["rig_path"],
+            stored["rig_text"],
+            channels,
+            stored["program_version"],
+        )
+
+
+def label_of(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+class Record(ABC):
+    header: Header
+    rig: Rig
+    logbook: Logbook
+
+    @property
+    def channels(self) -> dict[str, ChannelInfo]:
+        return self.header.channels
+
+    @abstractmethod
+    def now(self) -> float:
+        """The session time reached, in s."""
+
+    @abstractmethod
+    def samples(self, channel: str, start: float, end: float) -> Samples:
+        """Every sample in the window. This may read the disk."""
+
+    @abstractmethod
+    def envelope(self, channel: str, start: float, end: float, bins: int) -> Envelope:
+        """What a chart needs to draw the window."""
+
+    def log(self, kind: EventKind, text: str, **data: Any) -> None:
+        self.logbook.write(Event(self.now(), kind, text, data))

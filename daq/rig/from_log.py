@@ -1,0 +1,48 @@
+"""A rig whose only instrument is a saved log."""
+
+import re
+from pathlib import Path
+
+import tomlkit
+
+from daq import units
+from daq.errors import InputError
+from daq.rig.model import FORMAT_VERSION, Rig, parse_rig
+from daq.tables import Table
+
+
+def rig_for_log(path: Path, table: Table, columns: list[str], watch: list[str], speed: float = 1.0) -> Rig:
+    """`watch` names the columns to judge for steadiness. A column with no unit stays a plain number."""
+    if not table.numeric_names:
+        raise InputError(f"{path} has no columns of numbers besides time.")
+    channels: dict[str, dict[str, str]] = {}
+    for column in table.numeric_names:
+        name = re.sub(r"[^a-z0-9]+", "_", column.lower()).strip("_")[:50]
+        name = name if name[:1].isalpha() else f"channel_{name}"
+        name += f"_{len(channels)}" if name in channels else ""
+        channels[name] = {
+            "label": column,
+            "unit": _known(table.unit(column)),
+            "instrument": "log",
+            "input": column,
+        }
+    by_column = {channel["input"]: name for name, channel in channels.items()}
+    general = {
+        "name": path.name,
+        "kind": "log",
+        "clock_speed": speed,
+        "watch": [by_column[each] for each in watch],
+    }
+    instruments = {"log": {"type": "log", "file": str(path.absolute()), "columns": columns}}
+    text = tomlkit.dumps(
+        {"format_version": FORMAT_VERSION, "rig": general, "instruments": instruments, "channels": channels}
+    )
+    return parse_rig(text, path.absolute())
+
+
+def _known(unit: str | None) -> str:
+    try:
+        units.lookup(unit or "1")
+    except InputError:
+        return "1"
+    return unit or "1"

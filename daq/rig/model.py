@@ -1,0 +1,151 @@
+"""A rig file as a whole."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, model_validator
+
+from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings
+from daq.errors import InputError
+from daq.rig.channels import ChannelSettings
+from daq.settings import (
+    Fraction,
+    Metres,
+    Pascals,
+    Seconds,
+    Settings,
+    in_units,
+    parse_toml,
+    suggestion,
+    validate,
+)
+
+FORMAT_VERSION = 1
+MOST_CHANNELS = 200
+RigKind = Literal["pump", "pipe", "bbtv", "hose", "cavity", "log"]
+
+
+class General(Settings):
+    name: str
+    kind: RigKind
+    simulated: bool = False
+    clock_speed: float = Field(1.0, gt=0, le=1000)
+    archives: str = ""  # folders, relative to the rig file
+    calibrations: str = ""
+    gravity: Annotated[float, in_units("m/s^2")] = Field(9.81, gt=9.7, lt=9.9)
+    atmosphere: Pascals = Field(101325.0, gt=50e3, lt=120e3)
+    density_uncertainty: Fraction = Field(0.0035, ge=0, lt=1)
+    min_duration: Seconds | None = Field(None, gt=0)  # of a steady stretch
+    watch: list[str] = Field(default_factory=list)  # channels judged for steadiness, if not the test's own
+
+    @model_validator(mode="after")
+    def _real_time(self) -> Self:
+        if self.clock_speed != 1 and not self.simulated and self.kind != "log":
+            raise ValueError("a real rig runs in real time. Remove 'clock_speed'.")
+        return self
+
+
+class PumpGeometry(Settings):
+    """Uncertainties are 95 % bounds."""
+
+    name: str = ""
+    suction_bore: Metres = Field(gt=0)
+    suction_bore_uncertainty: Metres = Field(0.0, ge=0)
+    discharge_bore: Metres = Field(gt=0)
+    discharge_bore_uncertainty: Metres = Field(0.0, ge=0)
+    gauge_rise: Metres
+    gauge_rise_uncertainty: Metres = Field(0.0, ge=0)
+    suction_gauge_height: Metres = 0.0
+    impeller_diameter: Metres | None = Field(None, gt=0)
+
+
+class Tube(Settings):
+    bore: Metres = Field(gt=0)
+    bore_uncertainty: Metres = Field(0.0, ge=0)
+    length: Metres = Field(gt=0)  # between the tappings
+    length_uncertainty: Metres = Field(0.0, ge=0)
+    roughness: Metres = Field(0.0, ge=0)
+    smooth: bool = True
+    flow_channel: str = "flow"
+
+
+class Rig(Settings):
+    """Instruments stay as plain tables here, so that an archive opens on a computer that lacks their
+    profiles. `daq.rig.wiring` checks them."""
+
+    format_version: int
+    rig: General
+    instruments: dict[str, dict[str, Any]]
+    channels: dict[str, ChannelSettings] = Field(min_length=1)
+    pump: PumpGeometry | None = None
+    tubes: dict[str, Tube] = Field(default_factory=dict)
+    control: PumpSettings | None = None
+    valve: ValveSettings | None = None
+    alarms: list[AlarmSettings] = Field(default_factory=list)
+    _text: str = PrivateAttr("")
+    _path: Path = PrivateAttr(Path("rig.toml"))
+
+    @property
+    def text(self) -> str:
+        return self._text
+
+    @property
+    def path(self) -> Path:
+        return self._path
+
+    def beside(self, name: str) -> Path:
+        """A file or folder that the rig file names."""
+        return self.path.parent / Path(name).expanduser()
+
+    @property
+    def calibration_folder(self) -> Path:
+        return self.beside(self.rig.calibrations or f"{self.path.stem}-calibrations")
+
+    def fault(self, key: str, cause: str) -> InputError:
+        return InputError(f"{self.path}: {key}: {cause}")
+
+    def require_channel(self, key: str, name: str, si: str | None = None) -> ChannelSettings:
+        if name not in self.channels:
+            raise self.fault(key, f"there is no channel '{name}'. {suggestion(name, list(self.channels))}")
+        if si and self.channels[name].si != si:
+            raise self.fault(key, f"'{name}' has to be in a unit like {si}, not {self.channels[name].unit}.")
+        return self.channels[name]
+
+
+def parse_rig(text: str, path: Path) -> Rig:
+    table = parse_toml(text, str(path))
+    version = table.get("format_version")
+    if version is None:
+        raise InputError(
+            f"{path}: format_version: this is missing. A rig file begins with format_version = 1."
+        )
+    if version != FORMAT_VERSION:
+        raise InputError(f"{path}: format_version: {version!r} is not known here. Update slurrydaq.")
+    if isinstance(table.get("channels"), dict) and len(table["channels"]) > MOST_CHANNELS:
+        raise InputError(f"{path}: channels: there are more than {MOST_CHANNELS}. Remove those not in use.")
+    rig = validate(Rig, table, str(path))
+    rig._text, rig._path = text, path
+    for name, channel in rig.channels.items():
+        _check_channel(rig, name, channel)
+    for name in rig.rig.watch:
+        rig.require_channel("rig.watch", name)
+    return rig
+
+
+def _check_channel(rig: Rig, name: str, channel: ChannelSettings) -> None:
+    key = f"channels.{name}"
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name):
+        raise rig.fault(key, "a channel's name is letters, digits and _ only. Put other text in 'label'.")
+    for setting, instrument in (("instrument", channel.instrument), ("transmitter", channel.transmitter)):
+        if instrument and instrument not in rig.instruments:
+            choices = suggestion(instrument, list(rig.instruments))
+            raise rig.fault(f"{key}.{setting}", f"there is no instrument '{instrument}'. {choices}")
+    if channel.agrees_with:
+        rig.require_channel(f"{key}.agrees_with", channel.agrees_with, channel.si)
+    where, si = (f"{key}.pair", channel.si) if channel.pair else (f"{key}.ratio", "V")
+    for parent in channel.parents:
+        if not rig.require_channel(where, parent, si).instrument:
+            raise rig.fault(where, f"'{parent}' has to be read directly from an instrument.")
+    if channel.pair and not rig.channels[channel.pair[0]].range:
+        raise rig.fault(where, f"give '{channel.pair[0]}' a range, to say when the high one takes over.")

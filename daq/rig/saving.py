@@ -1,0 +1,30 @@
+"""Changing a rig file without losing its comments, or the file itself."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from daq.rig.model import Rig, parse_rig
+from daq.settings import read_text
+
+
+def replace_text(path: Path, text: str) -> None:
+    """A reader, or a crash, finds the old text or the new, never part of one."""
+    draft = path.with_name(f"{path.name}.part")
+    with draft.open("w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def change_rig_file(rig: Rig, change: Callable[[Any], None]) -> Rig:
+    """`change` edits the file's tomlkit document. Nothing is written unless the result is a valid rig."""
+    document = tomlkit.parse(read_text(rig.path) if rig.path.exists() else rig.text)
+    change(document)
+    changed = parse_rig(tomlkit.dumps(document), rig.path)
+    replace_text(rig.path, changed.text)
+    return changed
