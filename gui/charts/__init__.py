@@ -1,0 +1,1 @@
+"""Strip charts, result plots and the points table: the same live and in review."""

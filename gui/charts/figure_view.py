@@ -1,0 +1,138 @@
+"""One `Figure`, drawn with pyqtgraph."""
+
+import html
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+
+from analysis.arrays import Floats
+from daq import units
+from daq.figures import Axis, Figure, Series
+from gui import preferences, theme
+
+_SYMBOLS = ("o", "s", "t1", "d", "t", "p", "t3", "h")
+_GLYPHS = {
+    "points": "●■▲◆▼⬟◀⬢",
+    "hollow": "○□△◇▽⬠◁⬡",
+    "crosses": "✕",
+    "star": "★",
+    "line": "━",
+    "dashed": "┅",
+    "band": "▒",
+}
+
+
+def legend(figures: list[Figure]) -> str:
+    """Rich text for a label. It stands under the plots, where it hides no points."""
+    entries: dict[str, None] = {}
+    for series in (each for figure in figures for each in figure.series if each.label):
+        glyphs, colour = _GLYPHS[series.style], theme.series_colour(series.group).name()
+        words = html.escape(series.label).replace(" ", "&nbsp;")
+        entries[f'<span style="color:{colour}">{glyphs[series.group % len(glyphs)]}</span>&nbsp;{words}'] = (
+            None
+        )
+    return " &nbsp; ".join(entries)
+
+
+def _placed(values: Floats, axis: Axis) -> Floats:
+    shown = units.from_si(np.asarray(values, np.float64), preferences.shown(axis.unit))
+    return np.log10(np.where(shown > 0, shown, np.nan)) if axis.log else shown
+
+
+def _fingerprint(series: Series) -> tuple[Any, ...]:
+    return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in astuple(series))
+
+
+class _Axis(pg.AxisItem):
+    def logTickStrings(self, values: list[float], scale: float, spacing: Any) -> list[str]:
+        """Whole decades, and 2 and 5 between them where there is room."""
+        leads = (1, 2, 5) if abs(self.range[1] - self.range[0]) < 2.2 else (1,)
+        numbers = (float(f"{10.0**value:.3g}") for value in values)
+        return [f"{n:g}" if float(f"{n:e}"[:4]) in leads else "" for n in numbers]
+
+
+class FigureView(pg.PlotWidget):
+    def __init__(self) -> None:
+        super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self.figure = Figure("", Axis(""), Axis(""))
+        self._items: dict[tuple[Any, ...], list[Any]] = {}
+        self.setMinimumSize(200, 140)
+        self.setToolTip("Wheel to zoom, drag to move, double-click to see everything")
+        self.showGrid(True, True, 0.15)
+        self.hideButtons()
+        for side in ("left", "bottom"):
+            self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(maxTextLevel=1, maxTickLevel=1)
+        self.restyle()
+
+    def restyle(self) -> None:
+        self.clear()
+        self._items = {}
+        self.setBackground(theme.colour("base"))
+        for side, axis in (("bottom", self.figure.x), ("left", self.figure.y)):
+            item = self.getAxis(side)
+            item.setLogMode(axis.log)
+            item.setPen(theme.colour("dim"))
+            item.setTextPen(theme.colour("text"))
+            item.setLabel(html.escape(preferences.with_unit(axis.label, axis.unit)))
+        titled = self.figure.title not in ("", self.figure.y.label)
+        self.setTitle(
+            html.escape(self.figure.title) if titled else None, color=theme.colour("text"), size="9pt"
+        )
+        self.plotItem.titleLabel.setMinimumWidth(0)
+        self.setAccessibleName(self.figure.title)
+        self.enableAutoRange()
+        self.draw(self.figure)
+
+    def draw(self, figure: Figure) -> None:
+        """Only the series that have changed are drawn again."""
+        old, self.figure = self.figure, figure
+        if (old.title, old.x, old.y) != (figure.title, figure.x, figure.y):
+            self.restyle()
+            return
+        wanted = {_fingerprint(series): series for series in figure.series if len(series.x)}
+        for key in self._items.keys() - wanted.keys():
+            for item in self._items.pop(key):
+                self.removeItem(item)
+        for key, series in wanted.items():
+            if key not in self._items:
+                self._items[key] = self._make(series)
+                for item in self._items[key]:
+                    self.addItem(item, ignoreBounds=isinstance(item, pg.ErrorBarItem))
+
+    def _make(self, series: Series) -> list[Any]:
+        x_axis, y_axis, colour = self.figure.x, self.figure.y, theme.series_colour(series.group)
+        x, y = _placed(series.x, x_axis), _placed(series.y, y_axis)
+        if not (known := np.isfinite(x + y)).any():
+            return []
+        if series.style == "band" and series.y_error is not None:
+            colour.setAlpha(45)
+            edges = [_placed(series.y + sign * series.y_error, y_axis) for sign in (-1, 1)]
+            known &= np.isfinite(edges[0] + edges[1])
+            curves = [pg.PlotCurveItem(x[known], edge[known], pen=None) for edge in edges]
+            return [*curves, pg.FillBetweenItem(*curves, brush=colour)]
+        if series.style in ("line", "dashed"):
+            style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
+            smooth = len(x) <= 500  # a thick, smoothed line is slow to paint
+            pen = pg.mkPen(colour, width=1.6 if smooth else 1, style=style)
+            return [pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=smooth)]
+        symbol = {"crosses": "x", "star": "star"}.get(series.style, _SYMBOLS[series.group % len(_SYMBOLS)])
+        size = 18 if series.style == "star" else 8 if len(x) < 150 else 4
+        brush = pg.mkBrush(None if series.style == "hollow" else colour)
+        items = [pg.ScatterPlotItem(x[known], y[known], symbol=symbol, size=size, pen=colour, brush=brush)]
+        bars = {}
+        for error, values, placed, axis, ends in (
+            (series.x_error, series.x, x, x_axis, ("left", "right")),
+            (series.y_error, series.y, y, y_axis, ("bottom", "top")),
+        ):
+            for end, sign in zip(ends, (-1, 1), strict=True):
+                if error is not None:
+                    bars[end] = np.nan_to_num(np.abs(_placed(values + sign * error, axis) - placed))[known]
+        return [*items, pg.ErrorBarItem(x=x[known], y=y[known], pen=colour, **bars)] if bars else items
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.enableAutoRange()

@@ -1,0 +1,57 @@
+"""The geometry of a strip chart. All traces share one plot, each scaled into a lane one unit high, which
+costs far less to paint than a plot for each."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from daq.buffers.trace import Envelope
+
+BOTTOM, TOP = 0.1, 0.72  # of a lane; its title takes the rest
+
+
+@dataclass
+class Lane:
+    channel: str
+    title: str
+    unit: str
+    base: int  # lanes count up from the bottom
+    least_span: float = 0.0  # in the unit shown, so that noise does not fill the lane
+    low: float = 0.0
+    high: float = 0.0
+
+    def fit(self, low: float, high: float) -> bool:
+        """Round limits around the data. They change seldom, so that the eye can follow. True if they did."""
+        if not math.isfinite(high - low):
+            return False
+        if low < 0 < high and -low < 0.03 * high:  # noise about zero fits in the lane's margin
+            low = 0.0
+        span = max(high - low, self.least_span, 0.02 * max(abs(low), abs(high))) or 1.0
+        if self.low <= low and high <= self.high and 0 < self.high - self.low < 2.2 * span:
+            return False
+        decade = 10 ** math.floor(math.log10(span / 6))
+        step = next(each * decade for each in (1, 2, 5, 10) if each * decade >= span / 6)
+        spare = (span - (high - low)) / 2
+        self.low, self.high = math.floor((low - spare) / step) * step, math.ceil((high + spare) / step) * step
+        return True
+
+    def place(self, values: Floats) -> Floats:
+        return self.base + BOTTOM + (values - self.low) * ((TOP - BOTTOM) / (self.high - self.low or 1.0))
+
+    def ticks(self) -> list[tuple[float, str]]:
+        if self.high == self.low:
+            return []
+        return [(self.base + BOTTOM, f"{self.low:.6g}"), (self.base + TOP, f"{self.high:.6g}")]
+
+
+def outline(envelope: Envelope) -> tuple[Floats, Floats]:
+    """A line through every extreme, with a break (NaN) at every bad sample."""
+    time, low, high, broken = envelope
+    if np.array_equal(low, high, equal_nan=True) and not (broken & ~np.isnan(low)).any():
+        return time, low.astype(np.float64)
+    values = np.column_stack((low, high, np.full(len(time), np.nan)))
+    values[1::2, :2] = values[1::2, 1::-1]  # down and up in turn halves the ink between bins
+    kept = np.column_stack((np.ones((len(time), 2), bool), broken))
+    return np.repeat(time, 3)[kept.ravel()], values[kept]

@@ -1,0 +1,123 @@
+"""A test's points, one to a row."""
+
+import math
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from daq import units
+from daq.kinds.base import Choice, Column
+from daq.points import Estimate, Point
+from gui import preferences, theme
+from gui.widgets import tip
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+
+def with_uncertainty(estimate: Estimate, unit: str) -> tuple[str, str]:
+    """Mean and uncertainty, both to the uncertainty's second digit, or its first if that is large."""
+    mean, spread = (
+        units.from_si(estimate.mean, unit),
+        units.from_si(estimate.uncertainty, unit, difference=True),
+    )
+    if not math.isfinite(mean):
+        return "–", ""
+    if not spread > 0:
+        return f"{mean:.5g}", ""
+    decimals = min(max(-math.floor(math.log10(spread / 2.5)), 0), 6)
+    return f"{mean:z.{decimals}f}", f"{spread:.{decimals}f}"
+
+
+def verdict(point: Point) -> str:
+    if point.rejected:
+        return f"✖ {point.rejected}"
+    if doubt := point.tags.get("doubt"):
+        return f"▲ by hand; not steady: {doubt}"
+    return "✔ by hand" if point.by_hand else "✔ steady"
+
+
+class PointsModel(QAbstractTableModel):
+    def __init__(self, choices: list[Choice], columns: list[Column]) -> None:
+        super().__init__()
+        self.choices, self.columns = choices, columns
+        self.points: list[Point] = []
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return len(self.points)
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008
+        return len(self.choices) + len(self.columns) + 1
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role != Role.DisplayRole:
+            return None
+        if orientation == Qt.Orientation.Vertical:
+            return self.points[section].id
+        measured = [
+            preferences.with_unit(each.label, each.unit).replace(" [", "\n[") for each in self.columns
+        ]
+        return [*(choice.label for choice in self.choices), *measured, "Verdict"][section]
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in (Role.DisplayRole, Role.ToolTipRole, Role.ForegroundRole):
+            return None
+        point, at = self.points[index.row()], index.column() - len(self.choices)
+        if role == Role.ForegroundRole:
+            return theme.colour("dim") if point.rejected else None
+        if at < 0:
+            text = detail = str(point.tags.get(self.choices[at].name, ""))
+        elif at == len(self.columns):
+            text = detail = verdict(point)
+        else:
+            estimate, unit = point[self.columns[at].name], preferences.shown(self.columns[at].unit)
+            text = " ±".join(filter(None, with_uncertainty(estimate, unit)))
+            scatter = units.show(estimate.scatter, unit, 2, difference=True)
+            detail = f"{text} (95 %)\nScatter {scatter} over {estimate.count} readings"
+        return tip(detail) if role == Role.ToolTipRole else text
+
+    def display(self, points: list[Point]) -> None:
+        """Points are only ever added or changed, so the selection stays."""
+        if len(points) > len(self.points):
+            self.beginInsertRows(QModelIndex(), len(self.points), len(points) - 1)
+            self.points = points
+            self.endInsertRows()
+        self.points = points
+        self.dataChanged.emit(self.index(0, 0), self.index(len(points) - 1, self.columnCount() - 1))
+
+
+class PointsTable(QTableView):
+    def __init__(self, choices: list[Choice], columns: list[Column]) -> None:
+        super().__init__()
+        self.points_model = PointsModel(choices, columns)
+        self.setModel(self.points_model)
+        self.setAccessibleName("Points")
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setResizeContentsPrecision(12)
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
+        self.restyle()
+
+    @property
+    def selected(self) -> Point | None:
+        rows = self.selectionModel().selectedRows()
+        return self.points_model.points[rows[0].row()] if rows else None
+
+    def display(self, points: list[Point]) -> None:
+        grown = len(points) > len(self.points_model.points)
+        self.points_model.display(points)
+        if grown:
+            self.restyle()
+            if self.selected is None:
+                self.scrollToBottom()
+
+    def restyle(self) -> None:
+        for index in range(self.points_model.columnCount() - 1):
+            self.resizeColumnToContents(index)
+        self.horizontalHeader().viewport().update()
+        self.viewport().update()

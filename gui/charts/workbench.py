@@ -1,0 +1,93 @@
+"""Charts, points and results of one kind of test, joined up."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from daq.editing import PointEditor
+from daq.kinds import results_of
+from daq.kinds.base import Kind
+from daq.points import Point
+from daq.record import Record
+from gui.charts.chart_panel import ChartPanel
+from gui.charts.points_table import PointsTable
+from gui.charts.results_view import ResultsView
+from gui.widgets import STRETCH, button, column, holding, row
+from gui.work import when_done
+
+Edit = Callable[[Callable[[PointEditor], Any]], Future[Any]]  # runs a change to the points off this thread
+
+
+class Workbench(QSplitter):
+    """`tools` is the row of buttons over the points, for the owner to add to."""
+
+    def __init__(self, record: Record, kind: Kind, edit: Edit, *, live: bool) -> None:
+        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.setObjectName("workbench")
+        self.record, self.kind, self._edit = record, kind, edit
+        self.charts = ChartPanel(record, live)
+        self.chart = self.charts.chart
+        self.table = PointsTable(kind.choices(), kind.columns(record, kind.table))
+        self.results = ResultsView(kind.toggles)
+        self.reject = button("Reject", self._reject_or_restore)
+        self.tools = row(self.reject, STRETCH)
+        upper = QSplitter(childrenCollapsible=False)
+        upper.setObjectName("charts")
+        upper.addWidget(self.charts)
+        upper.addWidget(holding(column(self.tools, self.table)))
+        upper.setSizes([4700, 5300])
+        self.addWidget(upper)
+        self.addWidget(self.results)
+        self.setSizes([5200, 4800])
+        self._points: list[Point] | None = None
+        self._revision = 0
+        self._attachments: object = None
+        self.table.selectionModel().selectionChanged.connect(self._look_at_selected)
+        self.chart.window_dragged.connect(self._move)
+        self.chart.following_changed.connect(self._leave_point)
+        self.charts.show_channels(kind.charts)
+        self._show_selected()
+
+    def edit(self, change: Callable[[PointEditor], Any]) -> None:
+        when_done(self, self._edit(change), failed=self._show_selected)
+
+    def refresh(self) -> None:
+        logbook = self.record.logbook
+        if logbook.points is not self._points or logbook.attachments is not self._attachments:
+            self._points, self._attachments = logbook.points, logbook.attachments
+            self._revision += 1
+            self.table.display([point for point in self._points if point.kind == self.kind.name])
+            self._show_selected()
+        toggles = self.results.toggles
+        self.results.work_out((self._revision, toggles), lambda: results_of(self.record, self.kind, toggles))
+        self.chart.refresh()
+
+    def _show_selected(self) -> None:
+        point = self.table.selected
+        self.reject.setEnabled(point is not None)
+        self.reject.setText("Restore point" if point and point.rejected else "Reject point")
+        if not any(part.moving for part in (self.chart.region, *self.chart.region.lines)):
+            self.chart.show_window((point.start, point.end) if point else None)
+
+    def _look_at_selected(self) -> None:
+        self._show_selected()
+        if point := self.table.selected:
+            length = point.end - point.start
+            self.chart.look_at(point.start - length, point.end + length)
+            self.charts.cursor_words.setText("Drag the blue edges to change the point.")
+
+    def _leave_point(self) -> None:
+        if self.chart.following:
+            self.table.clearSelection()
+            self.charts.cursor_words.clear()
+
+    def _move(self, start: float, end: float) -> None:
+        if point := self.table.selected:
+            self.edit(lambda editor: editor.move(point.id, start, end))
+
+    def _reject_or_restore(self) -> None:
+        if point := self.table.selected:
+            self.edit(lambda editor: editor.restore(point.id) if point.rejected else editor.reject(point.id))

@@ -1,0 +1,91 @@
+"""A simulated rig's hand valves, weights and faults."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QListWidget, QListWidgetItem, QWidget
+
+from daq import units
+from daq.errors import InputError
+from gui.live.connection import Bench
+from gui.widgets import STRETCH, QuantityEdit, column, holding, label, named, row, scrolling
+from gui.work import attempt, in_background, when_done
+
+
+class BenchPage(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self.bench = bench
+        self.fields: dict[str, QComboBox | QuantityEdit] = {}
+        self._forms: dict[str, QFormLayout] = {}
+        self._groups = column(STRETCH)
+        self.faults = named(QListWidget(), "Faults")
+        self.faults.itemChanged.connect(self._fault_ticked)
+        hands = column(
+            label("What you would do by hand at the rig", "heading"), scrolling(holding(self._groups))
+        )
+        self.setLayout(row(hands, column(label("Faults to practise on", "heading"), self.faults), margin=6))
+        self._asking = False
+        self._refreshes = 0
+        when_done(self, in_background(bench.faults), self._list_faults)
+
+    def refresh(self) -> None:
+        self._refreshes += 1
+        if not self._asking and self._refreshes % 10 == 1:
+            self._asking = True
+            when_done(self, in_background(self.bench.controls), self._show_controls)
+
+    def _show_controls(self, controls: list[dict[str, Any]]) -> None:
+        self._asking = False
+        for control in controls:
+            field = self.fields.get(control["name"]) or self._add(control)
+            if isinstance(field, QComboBox):
+                if not field.view().isVisible():
+                    field.setCurrentText(control["value"])
+            elif not field.hasFocus():
+                field.set_value(control["value"])
+
+    def _add(self, control: dict[str, Any]) -> QComboBox | QuantityEdit:
+        name, group = control["name"], control["group"]
+        if group not in self._forms:
+            box = QGroupBox(group)
+            self._forms[group] = QFormLayout(box)
+            self._groups.insertWidget(self._groups.count() - 1, box)
+        field: QComboBox | QuantityEdit
+        if control["choices"]:
+            field = QComboBox()
+            field.addItems(control["choices"])
+            field.textActivated.connect(lambda text: self._send(lambda: self.bench.set(name, text)))
+        else:
+            field = edit = QuantityEdit(control["unit"] or "1", control["label"])
+            edit.editingFinished.connect(
+                lambda: edit.isModified() and attempt(self, lambda: self._typed(edit, control))
+            )
+        self._forms[group].addRow(control["label"], field)
+        self.fields[name] = field
+        return field
+
+    def _typed(self, edit: QuantityEdit, control: dict[str, Any]) -> None:
+        edit.setModified(False)
+        value = edit.value()
+        if not control["minimum"] <= value <= control["maximum"]:
+            least, most = (units.show(control[end], edit.unit) for end in ("minimum", "maximum"))
+            raise InputError(f"{control['label']} goes from {least} to {most}.")
+        self._send(lambda: self.bench.set(control["name"], value))
+
+    def _list_faults(self, faults: list[dict[str, Any]]) -> None:
+        for fault in faults:
+            item = QListWidgetItem(
+                f"{fault['name'].partition('.')[0].replace('_', ' ')}: {fault['description']}"
+            )
+            item.setData(Qt.ItemDataRole.UserRole, fault["name"])
+            item.setCheckState(Qt.CheckState.Checked if fault["on"] else Qt.CheckState.Unchecked)
+            self.faults.addItem(item)
+
+    def _fault_ticked(self, item: QListWidgetItem) -> None:
+        name, on = item.data(Qt.ItemDataRole.UserRole), item.checkState() == Qt.CheckState.Checked
+        self._send(lambda: self.bench.set_fault(name, on))
+
+    def _send(self, request: Callable[[], None]) -> None:
+        when_done(self, in_background(request))

@@ -1,0 +1,27 @@
+"""What the live window is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from daq.live.session import Session
+
+
+class Bench(Protocol):
+    """The operator's hands on a simulated rig. Each call waits for an answer."""
+
+    def controls(self) -> list[dict[str, Any]]: ...
+
+    def set(self, name: str, value: float | str) -> None: ...
+
+    def faults(self) -> list[dict[str, Any]]: ...
+
+    def set_fault(self, name: str, on: bool = True) -> None: ...
+
+
+@dataclass(frozen=True)
+class Live:
+    session: "Session"  # already started
+    close: Callable[[], Any]  # ends the session and whatever was started for it; slow
+    bench: Bench | None = None

@@ -1,0 +1,69 @@
+"""Who is testing what, and notes."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit
+
+from daq.live.session import Session
+from daq.logbook import Details
+from gui.widgets import QuantityEdit, button
+from gui.work import attempt, say, when_done
+
+
+class DetailsPanel(QGroupBox):
+    """Each field takes effect when it is left."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__("Details")
+        self.session = session
+        self._shown: Details | None = None
+        self.texts = {name: QLineEdit(maxLength=2000) for name in ("operator", "fluid", "notes")}
+        self.density = QuantityEdit("kg/m^3", "Density")
+        self.correct = button("Apply to earlier points", lambda: self._change(earlier_points_too=True))
+        self.correct.setToolTip("For a fluid or density that was typed wrongly, not for a new fluid")
+        self.note = QLineEdit(maxLength=2000, placeholderText="type, then Enter")
+        form = QFormLayout(self)
+        form.setContentsMargins(5, 5, 5, 5)
+        form.setVerticalSpacing(4)
+        form.addRow("&Operator", self.texts["operator"])
+        form.addRow("F&luid", self.texts["fluid"])
+        form.addRow("&Density", self.density)
+        form.addRow(self.correct)
+        form.addRow("Notes", self.texts["notes"])
+        form.addRow("&Mark now", self.note)
+        for name, edit in self.texts.items():
+            edit.editingFinished.connect(
+                lambda name=name, edit=edit: self._change(**{name: edit.text().strip()})
+            )
+        self.density.editingFinished.connect(self._density_typed)
+        self.note.returnPressed.connect(self._mark)
+
+    def _density_typed(self) -> None:
+        if self.density.isModified():
+            self.density.setModified(False)
+            if not attempt(self, lambda: self._change(density=self.density.value())):
+                self._show_again()
+
+    def _change(self, **changes: Any) -> None:
+        when_done(self, self.session.change_details(**changes), failed=self._show_again)
+
+    def _show_again(self) -> None:
+        self.density.set_value(self.session.logbook.details.density)
+
+    def _mark(self) -> None:
+        if text := self.note.text().strip():
+            self.session.log("note", text)
+            self.note.clear()
+            say(self, "The note is marked on the charts and kept in the archive.", "good")
+
+    def refresh(self) -> None:
+        details = self.session.logbook.details
+        fluid = {"fluid": details.fluid, "density": details.density}.items()
+        self.correct.setVisible(any(not fluid <= point.tags.items() for point in self.session.logbook.points))
+        if details is not self._shown:
+            self._shown = details
+            for name, edit in self.texts.items():
+                if not (edit.hasFocus() and edit.isModified()):
+                    edit.setText(getattr(details, name))
+            if not (self.density.hasFocus() and self.density.isModified()):
+                self._show_again()

@@ -1,0 +1,71 @@
+"""Start, speed and valve. Stop is in the status strip."""
+
+from PySide6.QtWidgets import QGroupBox
+
+from daq.control.pump import Pump
+from daq.control.settings import rpm
+from daq.control.valve import Valve
+from gui import preferences
+from gui.widgets import QuantityEdit, Status, button, column, row
+from gui.work import attempt
+
+
+class PumpPanel(QGroupBox):
+    def __init__(self, pump: Pump) -> None:
+        super().__init__("Pump")
+        self.pump = pump
+        self.status = Status(wrap=True)
+        self.speed = QuantityEdit("rpm", "Speed")
+        self.speed.setPlaceholderText(f"up to {rpm(pump.settings.max_speed)}")
+        self.speed.returnPressed.connect(self._set_speed)  # Enter never starts the pump
+        self.start = button("Start", lambda: attempt(self, lambda: pump.start(self.speed.value())), "main")
+        self.set_speed = button("Set speed", self._set_speed, "main")
+        self.reset = button("Reset the drive's fault", lambda: attempt(self, pump.reset_fault))
+        self.setLayout(column(self.status, row(self.speed, self.start, self.set_speed), self.reset, margin=5))
+        self.refresh()
+
+    def _set_speed(self) -> None:
+        attempt(self, lambda: self.pump.set_speed(self.speed.value()))
+
+    def refresh(self) -> None:
+        state = self.pump.state
+        ours = state.target is not None
+        if state.overdue or state.phase in ("faulted", "unknown"):
+            self.status.display(state.words, "bad")
+        elif state.stopped and state.objections:
+            self.status.display(
+                f"Cannot start: {state.objections[0]}", "warning", "\n".join(state.objections)
+            )
+        else:
+            self.status.display(state.words, "good" if state.running else "waiting", state.stop_reason)
+        if ours and not self.speed.hasFocus() and not self.speed.isModified():
+            self.speed.set_value(state.target)
+        self.start.setVisible(not ours)
+        self.set_speed.setVisible(ours)
+        self.reset.setVisible(state.phase == "faulted")
+
+
+class ValvePanel(QGroupBox):
+    def __init__(self, valve: Valve, flow_unit: str) -> None:
+        super().__init__("Throttle valve")
+        self.valve = valve
+        self.status = Status(wrap=True)
+        self.position = QuantityEdit("%", "Valve opening")
+        self.position.setPlaceholderText("% open")
+        self.flow = QuantityEdit(preferences.shown(flow_unit), "Flow")
+        self.set_position = button(
+            "Set opening", lambda: attempt(self, lambda: valve.set_position(self.position.value()))
+        )
+        self.hold_flow = button(
+            "Hold flow", lambda: attempt(self, lambda: valve.hold_flow(self.flow.value()))
+        )
+        self.position.returnPressed.connect(self.set_position.click)
+        self.flow.returnPressed.connect(self.hold_flow.click)
+        self.hold_flow.setMinimumWidth(self.set_position.sizeHint().width())
+        rows = row(self.position, self.set_position), row(self.flow, self.hold_flow)
+        self.setLayout(column(self.status, *rows, margin=5))
+
+    def refresh(self) -> None:
+        state = self.valve.state
+        troubled = state.phase in ("unreachable", "no contact")
+        self.status.display(state.words, "warning" if troubled else "good" if state.settled else "waiting")

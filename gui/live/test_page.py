@@ -1,0 +1,71 @@
+"""The test in progress: its next step in plain words, charts, points and results."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from daq.live.session import Session
+from gui.charts.workbench import Workbench
+from gui.live.connection import Live
+from gui.live.extras import EXTRAS
+from gui.widgets import Status, button, column, label, named, row
+from gui.work import when_done
+
+
+def next_step(session: Session) -> str:
+    kind, pump = session.kind, session.control.pump
+    if kind.needs_density and session.logbook.details.density is None:
+        return "Type the fluid and its density under Details. Results cannot be worked out without it."
+    if session.plan and not session.plan.state.over:
+        return session.plan.state.words
+    points = [point for point in session.logbook.points if point.kind == kind.name]
+    running = pump.state.running if pump and pump.state.phase != "unknown" else None
+    return kind.instruction(points, session.tester.lamp, running)
+
+
+class TestPage(QWidget):
+    """Built for one kind of test; the window builds another when the kind changes."""
+
+    __test__ = False  # for pytest, which goes by the name
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.session = session = live.session
+        self.kind = kind = session.kind
+        self.step = Status("step", wrap=True)
+        self.workbench = Workbench(
+            session, kind, lambda change: session.submit(lambda: change(session.tester.editor)), live=True
+        )
+        self.take = button(
+            "Take point now (F5)", lambda: when_done(self, session.submit(session.tester.take_by_hand))
+        )
+        self.take.setShortcut("F5")
+        self.workbench.tools.insertWidget(0, self.take)
+        top = row(self.step)
+        top.setStretch(0, 1)
+        self.choices: dict[str, QComboBox] = {}
+        for choice in kind.choices():
+            box = self.choices[choice.name] = named(QComboBox(), choice.label)
+            box.addItems(choice.options)
+            box.textActivated.connect(lambda option, name=choice.name: self._choose(name, option))
+            top.addLayout(row(label(choice.label), box))
+        self.body = column(top, self.workbench, margin=4)
+        self.body.setStretch(1, 1)
+        self.setLayout(self.body)
+        self._refreshers: list[Callable[[], None]] = [
+            extra(live, self).refresh for extra in EXTRAS.get(kind.name, ())
+        ]
+
+    def _choose(self, name: str, option: str) -> None:
+        setup = self.session.logbook.details.setup | {name: option}
+        when_done(self, self.session.change_details(setup=setup))
+
+    def refresh(self) -> None:
+        self.step.display(next_step(self.session))
+        for name, box in self.choices.items():
+            if not box.view().isVisible():
+                box.setCurrentText(str(self.session.logbook.details.setup.get(name, "")))
+        self.workbench.chart.marks.open_stretch = self.session.tester.open_stretch
+        self.workbench.refresh()
+        for refresh in self._refreshers:
+            refresh()

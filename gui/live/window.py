@@ -1,0 +1,145 @@
+"""The main window. It pulls from the session on a timer and does no I/O."""
+
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+
+from gui.live.connection import Live
+from gui.live.details_panel import DetailsPanel
+from gui.live.pages import PAGES
+from gui.live.pump_panel import PumpPanel, ValvePanel
+from gui.live.readouts import Readouts
+from gui.live.status_strip import StatusStrip
+from gui.live.test_page import TestPage
+from gui.widgets import STRETCH, button, column, holding, named, row, scrolling
+from gui.window import Window
+from gui.work import in_background, when_done
+
+REFRESH = 100  # ms
+SIDE_WIDTH = 250
+
+
+class LiveWindow(Window):
+    def __init__(self, live: Live) -> None:
+        self.live, self.session = live, live.session
+        session, control = live.session, live.session.control
+        super().__init__(f"{session.rig.rig.name} – {session.archive.name}", "live")
+        self.review_afterwards = False
+        self._closing = self._ended = False
+        self.status = StatusStrip(session)
+        self.readouts = Readouts(session)
+        self.details = DetailsPanel(session)
+        self.pump = PumpPanel(control.pump) if control.pump else None
+        valve = control.valve
+        self.valve = ValvePanel(valve, session.channels[valve.settings.flow_channel].unit) if valve else None
+        self._panels: list[Any] = [each for each in (self.pump, self.valve, self.details) if each]
+        self.test_choice = named(QComboBox(), "Kind of test")
+        for name, kind in session.kinds.items():
+            self.test_choice.addItem(kind.title, name)
+        self.test_choice.activated.connect(
+            lambda: when_done(self, session.change_details(test=self.test_choice.currentData()))
+        )
+        side = scrolling(
+            holding(
+                column(self.test_choice, *self._panels, STRETCH, button("End test and save", self.end_test))
+            )
+        )
+        side.setFixedWidth(SIDE_WIDTH)
+
+        self.test_page = TestPage(live)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.test_page, "Test")
+        self._offered = {page.title: page for page in PAGES if page.offered(live)}
+        self._built: dict[str, Any] = {}
+        for title in self._offered:
+            self.tabs.addTab(holding(column()), title)
+        for index in range(min(self.tabs.count(), 9)):
+            QShortcut(
+                QKeySequence(f"Ctrl+{index + 1}"), self, lambda index=index: self.tabs.setCurrentIndex(index)
+            )
+        self.tabs.currentChanged.connect(self.refresh)
+        self._layout = column(self.status, self.readouts, row(side, self.tabs))
+        self._layout.setStretch(2, 1)
+        self.fill(self._layout)
+        self.file_menu.addAction("&End test and save", self.end_test)
+        self.file_menu.addAction("&Quit (stops the pump)", QKeySequence("Ctrl+Q"), self.close)
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(REFRESH)
+        self.refresh()
+
+    def page(self, title: str) -> Any:
+        """Brings a page to the front, and returns it."""
+        index = 1 + list(self._offered).index(title)
+        if title not in self._built:
+            self._built[title] = self._offered[title].build(self.live)
+            self.tabs.widget(index).layout().addWidget(self._built[title])  # type: ignore[union-attr]
+        self.tabs.setCurrentIndex(index)
+        return self._built[title]
+
+    def refresh(self) -> None:
+        self.status.refresh()
+        if self.session.kind is not self.test_page.kind:
+            self._change_test()
+        if not self.test_choice.view().isVisible():
+            self.test_choice.setCurrentIndex(self.test_choice.findData(self.session.kind.name))
+        index = self.tabs.currentIndex()
+        page = self.page(list(self._offered)[index - 1]) if index else self.test_page
+        for part in (self.readouts, *self._panels, page):
+            part.refresh()
+
+    def _change_test(self) -> None:
+        old: list[QWidget] = [self.test_page, self.readouts]
+        self.test_page, self.readouts = TestPage(self.live), Readouts(self.session)
+        self._layout.replaceWidget(old[1], self.readouts)
+        self.tabs.blockSignals(True)
+        self.tabs.removeTab(0)
+        self.tabs.insertTab(0, self.test_page, "Test")
+        self.tabs.setCurrentIndex(0)
+        self.tabs.blockSignals(False)
+        for widget in old:
+            widget.hide()
+            widget.deleteLater()
+
+    def end_test(self) -> None:
+        self.review_afterwards = True
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """The window stays, with Stop and the alarms, until the pump is stopped and the archive sealed."""
+        if self._ended:
+            self._timer.stop()
+            super().closeEvent(event)
+            return
+        event.ignore()
+        if not self._closing:
+            self._closing = True
+            if focused := self.focusWidget():
+                focused.clearFocus()  # a field being typed in takes effect
+            self.session.control.shut_down()
+            self.say(
+                "Stopping the pump and saving the archive…" if self.pump else "Saving the archive…", "waiting"
+            )
+            when_done(self, in_background(self.live.close), self._sealed, self._not_sealed)
+
+    def _sealed(self, _: object) -> None:
+        self._ended = True
+        if self.session.stop_confirmed:
+            self.close()
+        else:
+            self._timer.stop()
+            self.say(
+                "THE DRIVE HAS NOT CONFIRMED THE STOP. Use the emergency stop, then close this window. "
+                "The archive is saved.",
+                "bad",
+            )
+
+    def _not_sealed(self) -> None:
+        self._ended, self.review_afterwards = True, False
+        self._timer.stop()
+        self.say(
+            f"{self.message.words} What was saved is still in the journal beside {self.session.archive}.",
+            "bad",
+        )

@@ -1,0 +1,83 @@
+"""Light and dark. A widget asks for a look by its `role` and `level` properties."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from daq.figures import COLOURS
+from gui.preferences import settings
+
+THEMES = ("system", "light", "dark")
+# Colour never stands alone: each level has its sign.
+SIGNS = {"good": "✔", "waiting": "◌", "warning": "▲", "bad": "✖", "info": "●"}
+
+_LIGHT = {
+    "window": "#f2f3f5", "base": "#ffffff", "text": "#15181c", "dim": "#565e68", "line": "#c9ced6",
+    "button": "#fbfbfc", "good": "#d3f0e4", "warning": "#ffe9b3", "info": "#dcecf8", "waiting": "#e4e7eb",
+}  # fmt: skip
+_DARK = {
+    "window": "#23272d", "base": "#16191d", "text": "#eceff3", "dim": "#a5aeb9", "line": "#454c56",
+    "button": "#353b44", "good": "#14503c", "warning": "#634a05", "info": "#173d59", "waiting": "#333941",
+}  # fmt: skip
+_DARK_SERIES = ("#56b4e9", "#ff8a3d", "#2fcf9f", "#e79bc6", "#f0c23c", "#a9d8f5", "#c9a768", "#a0a0a0")
+_STYLE = """
+QLabel[level] {{ border-radius: 4px; padding: 3px 7px; }}
+QLabel[level="good"] {{ background: {good}; }}
+QLabel[level="warning"] {{ background: {warning}; }}
+QLabel[level="info"] {{ background: {info}; }}
+QLabel[level="waiting"] {{ background: {waiting}; }}
+QLabel[level="bad"] {{ background: #b3261e; color: white; font-weight: bold; }}
+QLabel[role="dim"] {{ color: {dim}; }}
+QLabel[role="heading"] {{ font-weight: bold; }}
+QLabel[role="title"] {{ font-size: 17pt; font-weight: bold; }}
+QLabel[role="step"] {{ font-size: 12pt; }}
+QLabel[role="readout"] {{ font-size: 23pt; font-weight: bold; }}
+QFrame[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 5px; }}
+QPushButton[role="main"] {{ font-weight: bold; min-height: 30px; }}
+QPushButton[role="stop"] {{ background: #c5160b; color: white; font-size: 17pt; font-weight: bold;
+    border: 3px solid #ffd21f; border-radius: 7px; padding: 6px 18px; }}
+QPushButton[role="stop"]:pressed {{ background: #7d0d06; }}
+QPushButton[role="stop"]:focus {{ border-color: {text}; }}
+"""
+_colours = dict(_LIGHT)
+
+
+def colour(name: str) -> QColor:
+    return QColor(_colours[name])
+
+
+def series_colour(group: int) -> QColor:
+    return QColor((_DARK_SERIES if _colours == _DARK else COLOURS)[group % len(COLOURS)])
+
+
+def chosen_theme() -> str:
+    return str(settings().value("theme", "system"))
+
+
+def choose_theme(name: str) -> None:
+    settings().setValue("theme", name)
+    apply_theme()
+
+
+def apply_theme() -> None:
+    app = QApplication.instance()
+    assert isinstance(app, QApplication)
+    system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _colours.update(_DARK if {"dark": True, "light": False}.get(chosen_theme(), system_is_dark) else _LIGHT)
+    palette, role = QPalette(colour("button"), colour("window")), QPalette.ColorRole
+    for each in (role.WindowText, role.Text, role.ButtonText, role.ToolTipText):
+        palette.setColor(each, colour("text"))
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor("#8a919b"))
+    for each, name in (
+        (role.Base, "base"),
+        (role.AlternateBase, "window"),
+        (role.ToolTipBase, "base"),
+        (role.PlaceholderText, "dim"),
+    ):
+        palette.setColor(each, colour(name))
+    palette.setColor(role.Highlight, QColor(COLOURS[0]))
+    palette.setColor(role.HighlightedText, QColor("white"))
+    palette.setColor(role.Link, series_colour(0))
+    app.setStyle("Fusion")
+    app.setPalette(palette)
+    app.setStyleSheet(_STYLE.format(**_colours))

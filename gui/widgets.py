@@ -1,0 +1,157 @@
+"""Small widgets. Labels and tips made here show text as text, whatever a user has typed."""
+
+import html
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from daq import units
+from daq.errors import InputError
+from gui.theme import SIGNS
+
+Box = TypeVar("Box", bound=QBoxLayout)
+W = TypeVar("W", bound=QWidget)
+STRETCH = None
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("role", role)
+    return made
+
+
+def button(text: str, pressed: Callable[[], Any], role: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: pressed())
+    return made
+
+
+def named(widget: W, name: str) -> W:
+    """Gives a widget that has no label a name for screen readers."""
+    widget.setAccessibleName(name)
+    return widget
+
+
+def tip(text: str) -> str:
+    return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
+
+
+def clock_text(seconds: float) -> str:
+    minutes, rest = divmod(int(max(seconds, 0)), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+
+
+def _fill(layout: Box, items: tuple[QWidget | QLayout | None, ...], margin: int) -> Box:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(5)
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        elif item is not None:
+            layout.addWidget(item)
+    return layout
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0) -> QHBoxLayout:
+    return _fill(QHBoxLayout(), items, margin)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
+    return _fill(QVBoxLayout(), items, margin)
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(widget)
+    return area
+
+
+class Status(QLabel):
+    """Words on a coloured ground, after the level's sign. One that does not `wrap` is cut to fit if it
+    may `shrink`, with the whole text as its tip."""
+
+    def __init__(self, role: str = "", *, wrap: bool = False, shrink: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(wrap)
+        self.setProperty("role", role)
+        self.setProperty("level", "info")
+        self.words, self.level = "", "info"
+        self._shrink = shrink
+        if shrink:
+            self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def display(self, words: str, level: str = "info", detail: str = "") -> None:
+        if (words, level) != (self.words, self.level):
+            restyle, self.words, self.level = level != self.level, words, level
+            if restyle:
+                self.setProperty("level", level)
+                self.style().polish(self)
+            self._fit()
+        self.setToolTip(tip(detail or (words if self._shrink else "")))
+
+    def _fit(self) -> None:
+        text = f"{SIGNS[self.level]} {self.words}" if self.words else ""
+        if self._shrink:
+            text = self.fontMetrics().elidedText(
+                " ".join(text.split()), Qt.TextElideMode.ElideRight, self.width() - 24
+            )
+        self.setText(text)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._shrink:
+            self._fit()
+
+
+class QuantityEdit(QLineEdit):
+    """A number in `unit`, or in any other unit typed after it. A decimal comma is understood."""
+
+    def __init__(self, unit: str, name: str) -> None:
+        super().__init__()
+        self.unit = unit
+        self.setAccessibleName(name)
+        self.setPlaceholderText(units.symbol(unit))
+
+    def sizeHint(self) -> QSize:
+        return QSize(110, super().sizeHint().height())
+
+    def value(self) -> float:
+        """In SI. Raises InputError."""
+        if not self.text().strip():
+            raise InputError(f"Type the {self.accessibleName().lower()} first.")
+        return units.parse_quantity(self.text(), units.si_unit(self.unit), bare=self.unit)
+
+    def set_value(self, value: float | None) -> None:
+        shown = "" if value is None else f"{units.from_si(value, self.unit):.6g} {units.symbol(self.unit)}"
+        self.setText(shown.rstrip())

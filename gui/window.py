@@ -1,0 +1,138 @@
+"""What every top-level window has: a message line, the View menu and a remembered layout."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer, Signal
+from PySide6.QtGui import QActionGroup, QCloseEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QLayout, QMainWindow, QMenu, QSplitter, QWidget
+
+from daq import units
+from gui import preferences, theme
+from gui.widgets import Status, button, column, holding, row
+
+MESSAGE_TIME = 12_000  # ms
+CLEAR_OF_STOP = 130  # pixels from the top of a window
+
+
+class Window(QMainWindow):
+    closed = Signal()
+
+    def __init__(self, title: str, name: str) -> None:
+        super().__init__()
+        self.setWindowTitle(f"{title} – slurrydaq" if title else "slurrydaq")
+        self.setObjectName(name)
+        self.message = Status(wrap=True)
+        self._message_line = holding(row(self.message, button("Dismiss", lambda: self.say(""))))
+        self._message_line.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        self._message_line.hide()
+        self._expiry = QTimer(self, singleShot=True)
+        self._expiry.timeout.connect(lambda: self.say(""))
+        self.file_menu = self.menuBar().addMenu("&File")
+        view = self.menuBar().addMenu("&View")
+        themes = {name.capitalize(): name for name in theme.THEMES}
+        self._choices(view.addMenu("&Theme"), themes, theme.chosen_theme(), theme.choose_theme)
+        for quantity, choices in preferences.UNIT_CHOICES.items():
+            self._choices(
+                view.addMenu(f"&{quantity} unit"),
+                {"As in the rig file": ""} | {units.symbol(unit): unit for unit in choices},
+                preferences.chosen_unit(quantity),
+                partial(preferences.choose_unit, quantity),
+            )
+
+    def fill(self, content: QLayout, size: tuple[int, int] = (1340, 700)) -> None:
+        """Called once, when the content is built."""
+        layout = column(content, self._message_line, margin=5)
+        layout.setStretch(0, 1)
+        self.setCentralWidget(holding(layout))
+        self.resize(*size)
+        stored = preferences.settings()
+        if isinstance(geometry := stored.value(f"{self.objectName()}/geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        for splitter in self._splitters():
+            if isinstance(state := stored.value(f"{self.objectName()}/{splitter.objectName()}"), QByteArray):
+                splitter.restoreState(state)
+
+    def say(self, text: str, level: str = "info") -> None:
+        """News goes away by itself; a complaint stays until it is dismissed or replaced."""
+        self.message.display(text, level)
+        self._message_line.setVisible(bool(text))
+        self._expiry.stop()
+        if text and level in ("info", "good"):
+            self._expiry.start(MESSAGE_TIME)
+
+    def restyle(self) -> None:
+        """The theme or the units have changed. Widgets that draw for themselves have a `restyle` too."""
+        for child in self.findChildren(QWidget):
+            if hasattr(child, "restyle"):
+                child.restyle()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        stored = preferences.settings()
+        stored.setValue(f"{self.objectName()}/geometry", self.saveGeometry())
+        for splitter in self._splitters():
+            stored.setValue(f"{self.objectName()}/{splitter.objectName()}", splitter.saveState())
+        event.accept()
+        self.closed.emit()
+
+    def _splitters(self) -> Iterable[QSplitter]:
+        return (each for each in self.findChildren(QSplitter) if each.objectName())
+
+    def _choices(
+        self, menu: QMenu, options: dict[str, str], chosen: str, choose: Callable[[str], None]
+    ) -> None:
+        def pick(value: str) -> None:
+            choose(value)
+            for window in QApplication.topLevelWidgets():
+                if isinstance(window, Window):
+                    window.restyle()
+
+        group = QActionGroup(menu)
+        for text, value in options.items():
+            action = group.addAction(menu.addAction(text, partial(pick, value)))
+            action.setCheckable(True)
+            action.setChecked(value == chosen)
+
+
+def open_beside(dialog: QWidget, parent: QWidget) -> None:
+    """Shows a dialog that neither blocks its window nor covers the Stop button."""
+    dialog.setWindowModality(Qt.WindowModality.NonModal)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.move(parent.window().mapToGlobal(QPoint(30, CLEAR_OF_STOP)))
+    dialog.show()
+
+
+def choose_files(
+    parent: QWidget,
+    title: str,
+    kinds: str,
+    then: Callable[[list[Path]], Any],
+    *,
+    mode: str = "one",
+    start: Path | None = None,
+) -> QFileDialog:
+    """`mode` is "one", "many", "save" or "folder". The system's own dialog would be modal."""
+    dialog = QFileDialog(parent, title, "", kinds)
+    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(
+        {
+            "one": modes.ExistingFile,
+            "many": modes.ExistingFiles,
+            "save": modes.AnyFile,
+            "folder": modes.Directory,
+        }[mode]
+    )
+    if mode == "save":
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)  # that question is modal too
+        dialog.setDefaultSuffix(kinds.partition("*.")[2].split(")")[0].split(" ")[0])
+    if start:
+        dialog.setDirectory(str(start if start.is_dir() else start.parent))
+        dialog.selectFile("" if start.is_dir() else start.name)
+    dialog.filesSelected.connect(lambda names: then([Path(name) for name in names]))
+    dialog.resize(760, 460)
+    open_beside(dialog, parent)
+    return dialog
