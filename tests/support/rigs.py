@@ -1,32 +1,50 @@
-"""Simulated rigs in the test's own process, stepped with no waiting."""
+"""Sessions on simulated rigs, and on no instruments at all."""
 
+from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
-from simulators.options import Options
-from simulators.rigs import build
+import tomlkit
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-
-
-def settled(rig, seconds=10.0, **controls):
-    """The truth after setting `controls` and waiting."""
-    for name, value in controls.items():
-        rig.set(name, value)
-    rig.advance(seconds, step=0.05)
-    return rig.truth()
+from cli import simulated
+from daq.live.session import Session
+from daq.rig.model import parse_rig
+from simulators.bench import Bench
+from tests.support.waiting import wait_until
 
 
-def hand_rig(name, rpm, fluid=None, sensor_errors=0.0, **controls):
-    """A pump rig with a hand-set drive, already turning steadily."""
-    rig = build(Options(name, fluid=fluid, drive="hand", sensor_errors=sensor_errors))
-    settled(rig, hand_speed=rpm / 60, **controls)
-    return rig
+class Running(NamedTuple):
+    session: Session
+    bench: Bench
+
+    def ready(self):
+        """Waits until the pump may be started."""
+        pump = self.session.control.pump
+        wait_until(lambda: pump.state.stopped and not pump.state.objections, "the pump to be ready")
+        return pump
+
+    def wait(self, seconds):
+        end = self.session.now() + seconds
+        wait_until(lambda: self.session.now() > end, timeout=30 + seconds)
+
+    def said(self, words):
+        return [event for event in self.session.logbook.events if words in event.text]
 
 
-def readings(rig, channel, count=200, interval=0.05):
-    """What a 34970A channel sees as time goes on."""
-    values = []
-    for _ in range(count):
-        rig.advance(interval, step=interval)
-        values.append(rig.dau.inputs[channel](rig.plant.now))
-    return values
+def edited(text, edit=None, path=Path("rig.toml")):
+    """A rig from a rig file's text, after `edit` has changed its tomlkit document."""
+    document = tomlkit.parse(text)
+    if edit:
+        edit(document)
+    return parse_rig(tomlkit.dumps(document), path)
+
+
+@contextmanager
+def running(folder, rig="pump", *, speed=20, edit=None, details=None, **options):
+    """A started session, with its rig file, calibrations and archive in `folder`."""
+    with simulated.simulation(rig, speed=speed, **options) as simulation:
+        described = edited(simulated.rig_text(simulation), edit, folder / "rig.toml")
+        described.path.write_text(described.text, encoding="utf-8")
+        fluid = {"fluid": simulation.fluid.name, "density": simulation.fluid.density}
+        with Session(described, details=fluid if details is None else details) as session:
+            yield Running(session, simulation.bench)

@@ -1,0 +1,82 @@
+"""`demo` and `simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cli.options import AsJson, Plot
+
+Rig = Annotated[str, typer.Argument(help="pump, pipe, bbtv, hose or cavity.")]
+Fluid = Annotated[str | None, typer.Option(metavar="NAME", help="What the rig is filled with.")]
+
+
+def demo(
+    rig: Rig = "pump",
+    headless: Annotated[bool, typer.Option("--headless", help="Run with no window.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="F.h5", help="The archive to write.")] = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="X", help="Times real time [3, or 25 headless].")
+    ] = None,
+    fluid: Fluid = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Run a whole test on a simulated rig."""
+    from cli import windows
+    from cli.demonstration import HEADLESS_SPEED, WATCHING_SPEED, Demonstration
+    from cli.display import has_display
+    from cli.interrupts import ending_asked
+    from cli.output import print_notes, save_plot
+    from cli.summary import print_summary
+    from daq.kinds import results_of
+
+    if not headless and not has_display():
+        print_notes(["There is no display, so the simulated test runs without a window."])
+        headless = True
+    speed = (HEADLESS_SPEED if headless else WATCHING_SPEED) if speed is None else speed
+    trouble = ""
+    if headless:
+        with ending_asked() as asked:
+            shown = Demonstration(rig, speed, fluid, out)
+            try:
+                while not shown.finished.done() and not asked.wait(0.05):
+                    pass
+            finally:
+                shown.close()
+        trouble = shown.finished.result()
+    else:
+        application = windows.application()
+        shown = Demonstration(rig, speed, fluid, out)
+        application.open_live(windows.as_live(shown))
+        application.run()
+    print_summary(shown.session, as_json)
+    if plot:
+        save_plot(results_of(shown.session, shown.session.kind).figures, plot)
+    if trouble:
+        print_notes([f"The test did not finish: {trouble}"])
+        raise typer.Exit(1)
+
+
+def simulate(
+    rig: Rig,
+    rig_out: Annotated[Path, typer.Option(metavar="rig.toml", help="Where to write a rig file for it.")],
+    speed: Annotated[float, typer.Option(metavar="X", help="Times real time.")] = 1.0,
+    fluid: Fluid = None,
+    seed: Annotated[int, typer.Option(help="Picks the noise and the sensors' hidden errors.")] = 0,
+) -> None:
+    """Serve a rig's simulated instruments on loopback until stopped."""
+    from cli import simulated
+    from cli.interrupts import ending_asked
+    from daq.errors import InputError
+    from daq.rig.saving import replace_text
+    from daq.settings import read_text
+
+    if rig_out.exists() and (old := read_text(rig_out)).strip() and "simulated = true" not in old:
+        raise InputError(f"{rig_out} exists and is not a simulated rig's file. Choose another name.")
+    with ending_asked() as asked, simulated.simulation(rig, speed=speed, fluid=fluid, seed=seed) as running:
+        replace_text(rig_out, simulated.rig_text(running))
+        fluid_words = f"{running.fluid.name} ({running.fluid.density:g} kg/m^3)"
+        typer.echo(f"Simulating the {rig} rig on {fluid_words}. Rig file: {rig_out}. Ctrl-C ends it.")
+        while running.alive and not asked.wait(0.2):
+            pass

@@ -1,0 +1,54 @@
+"""A simulated rig, a session on it and, if wanted, a simulated operator."""
+
+import threading
+from concurrent.futures import Future
+from contextlib import ExitStack
+from pathlib import Path
+
+from cli import simulated
+from cli.operators import SCRIPTS
+from cli.operators.script import InterruptedTestError, Operator
+from daq.archive.naming import require_unused
+from daq.live.session import Session
+
+WATCHING_SPEED = 3.0
+HEADLESS_SPEED = 25.0
+
+
+class Demonstration:
+    """`finished` gives why the operator gave up, or an empty string."""
+
+    def __init__(
+        self,
+        rig: str,
+        speed: float,
+        fluid: str | None = None,
+        out: Path | None = None,
+        *,
+        operated: bool = True,
+    ) -> None:
+        if out:
+            require_unused(out)
+        with ExitStack() as stack:
+            running = stack.enter_context(simulated.simulation(rig, speed=speed, fluid=fluid))
+            self.bench = running.bench
+            self.session = stack.enter_context(Session(simulated.rig_for(running), out))
+            operator = Operator(self.session, self.bench)
+            stack.callback(operator.dismissed.set)
+            operator.choose(fluid=running.fluid.name, density=running.fluid.density)
+            self.finished: Future[str] = Future()
+            if operated:
+                operator.choose(operator="simulated operator")
+                threading.Thread(
+                    target=self._operate, args=(rig, operator), name="operator", daemon=True
+                ).start()
+            self.close = stack.pop_all().close
+
+    def _operate(self, rig: str, operator: Operator) -> None:
+        try:
+            SCRIPTS[rig](operator)
+            self.finished.set_result("")
+        except InterruptedTestError as error:
+            self.finished.set_result(str(error))
+        except Exception as error:
+            self.finished.set_exception(error)

@@ -1,0 +1,26 @@
+"""Ctrl-C as a request to finish, so that a second one cannot cut short the pump's stop or the sealing."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_ENDINGS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+]
+
+
+@contextmanager
+def ending_asked() -> Iterator[threading.Event]:
+    asked = threading.Event()
+
+    def ask(*_: object) -> None:
+        # Setting an event inside a handler can deadlock with a wait on that same event.
+        threading.Thread(target=asked.set).start()
+
+    previous = {number: signal.signal(number, ask) for number in _ENDINGS}
+    try:
+        yield asked
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,123 @@
+"""`run`, `record` and `replay`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cli.options import AsJson, Columns, quantity
+
+if TYPE_CHECKING:
+    from daq.live.session import Session
+
+RigFile = Annotated[Path, typer.Argument(metavar="rig.toml")]
+Out = Annotated[Path | None, typer.Option(metavar="F.h5", help="The archive to write; never overwritten.")]
+Test = Annotated[
+    str | None, typer.Option(metavar="KIND", help="The kind of test, if not the rig's main one.")
+]
+
+
+def run(rig_file: RigFile, out: Out = None, test: Test = None) -> None:
+    """Open the live window on a rig."""
+    from cli import windows
+    from daq.live.session import Session
+    from daq.rig.wiring import load_rig
+
+    rig = load_rig(rig_file)
+    application = windows.application()
+    from gui import preferences
+    from gui.live.connection import Live
+
+    with Session(rig, out, details={"test": test} if test else {}) as session:
+        preferences.remember_rig(rig_file)
+        application.open_live(Live(session, session.close))
+        application.run()
+    _say_how_it_ended(session)
+
+
+def record(
+    rig_file: RigFile,
+    out: Out = None,
+    duration: Annotated[
+        str | None, typer.Option(metavar="S", help="How long; until Ctrl-C if not given.")
+    ] = None,
+    plan: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A test plan, or a shipped one's name.")
+    ] = None,
+    allow_pump_start: Annotated[
+        bool, typer.Option("--allow-pump-start", help="Let the plan start the pump.")
+    ] = False,
+    test: Test = None,
+    operator: Annotated[str, typer.Option(help="Who is running the test.")] = "",
+    fluid: Annotated[str, typer.Option(metavar="NAME")] = "",
+    density: Annotated[str | None, typer.Option(help='Such as "1030 kg/m^3". Head needs it.')] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a second.")] = False,
+) -> None:
+    """Record a rig with no window."""
+    from cli.headless import chosen_plan, keep_recording
+    from cli.interrupts import ending_asked
+    from daq.live.session import Session
+    from daq.rig.wiring import load_rig
+
+    rig = load_rig(rig_file)
+    seconds = quantity("--duration", duration, "s") if duration else float("inf")
+    details = {
+        "operator": operator,
+        "fluid": fluid,
+        "density": density and quantity("--density", density, "kg/m^3"),
+    }
+    to_run = chosen_plan(plan, allow_pump_start, rig) if plan else None
+    with (
+        ending_asked() as asked,
+        Session(rig, out, details=details | ({"test": test} if test else {})) as session,
+    ):
+        trouble = keep_recording(session, seconds, to_run, asked, as_json)
+    _say_how_it_ended(session, trouble)
+
+
+def replay(
+    log: Annotated[Path, typer.Argument(metavar="LOG")],
+    speed: Annotated[float, typer.Option(metavar="X", min=0.01, max=1000, help="Times real time.")] = 10.0,
+    channel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Judge steadiness by this.")
+    ] = None,
+    column: Columns = None,
+    headless: Annotated[bool, typer.Option("--headless", help="Run with no window.")] = False,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Play a log through the live path."""
+    from cli import windows
+    from cli.interrupts import ending_asked
+    from cli.output import print_notes
+    from cli.segment import channels_to_judge
+    from cli.summary import print_summary
+    from daq.live.session import Session
+    from daq.rig.from_log import rig_for_log
+    from daq.tables import read_table
+
+    table = read_table(log, column)
+    table.times()  # refused now, if it has none
+    rig = rig_for_log(log, table, column or [], channels_to_judge(table, channel), speed)
+    print_notes(table.notes)
+    application = None if headless else windows.application()
+    with Session(rig, out) as session:
+        if application:
+            from gui.live.connection import Live
+
+            application.open_live(Live(session, session.close))
+            application.run()
+        else:
+            with ending_asked() as asked:
+                while not session.played_out and not asked.wait(0.05):
+                    pass
+    print_summary(session, as_json)
+
+
+def _say_how_it_ended(session: "Session", trouble: str = "") -> None:
+    typer.echo(f"Archive: {session.archive}", err=True)
+    if not session.stop_confirmed:
+        trouble = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
+    if trouble:
+        typer.echo(trouble, err=True)
+        raise typer.Exit(1)

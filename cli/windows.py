@@ -1,0 +1,29 @@
+"""Opening the windows."""
+
+from typing import TYPE_CHECKING
+
+from cli.display import require_window
+
+if TYPE_CHECKING:
+    from cli.demonstration import Demonstration
+    from gui.application import Application
+    from gui.live.connection import Live
+
+
+def application() -> "Application":
+    require_window()
+    from gui.application import Application
+
+    return Application(_simulate)
+
+
+def as_live(demonstration: "Demonstration") -> "Live":
+    from gui.live.connection import Live
+
+    return Live(demonstration.session, demonstration.close, demonstration.bench)
+
+
+def _simulate(rig: str, operated: bool) -> "Live":
+    from cli.demonstration import WATCHING_SPEED, Demonstration
+
+    return as_live(Demonstration(rig, WATCHING_SPEED if operated else 1.0, operated=operated))
