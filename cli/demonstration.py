@@ -3,10 +3,10 @@
 import threading
 from concurrent.futures import Future
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 from cli import simulated
-from cli.operators import SCRIPTS
 from cli.operators.script import InterruptedTestError, Operator
 from daq.archive.naming import require_unused
 from daq.live.session import Session
@@ -46,7 +46,7 @@ class Demonstration:
 
     def _operate(self, rig: str, operator: Operator) -> None:
         try:
-            SCRIPTS[rig](operator)
+            import_module(f"cli.operators.{rig}").operate(operator)
             self.finished.set_result("")
         except InterruptedTestError as error:
             self.finished.set_result(str(error))

@@ -4,7 +4,20 @@ import sys
 
 import typer
 
-from cli import analyse_pulsation, analyse_pump, analyse_tube, calibrate, demo, record, segment
+from cli import (
+    analyse_pulsation,
+    analyse_pump,
+    analyse_tube,
+    calibrate,
+    demo,
+    derating_commands,
+    displacement_commands,
+    record,
+    recover,
+    review,
+    rig_commands,
+    segment,
+)
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
@@ -18,6 +31,10 @@ analyse.command()(analyse_tube.bbtv)
 analyse.command()(analyse_tube.roughness)
 analyse.command()(analyse_tube.rheology)
 analyse.command()(analyse_pulsation.pulsation)
+for group in (rig_commands.commands, recover.commands, review.commands, derating_commands.commands):
+    app.add_typer(group)
+for group in (displacement_commands.analyses, derating_commands.analyses):
+    analyse.add_typer(group)
 
 
 @app.callback(invoke_without_command=True)

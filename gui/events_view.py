@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit
 
 from daq.record import Record
 from gui.charts.marks import EVENT_SIGNS
+from gui.live.connection import Live
 from gui.widgets import clock_text
 
 AT_A_TIME = 300
@@ -25,3 +26,7 @@ class EventsView(QPlainTextEdit):
             of_day = (self.record.header.started + timedelta(seconds=event.time)).astimezone()
             sign = EVENT_SIGNS.get(event.kind, "·")
             self.appendPlainText(f"{clock_text(event.time)}  ({of_day:%H:%M:%S})\t{sign} {event.text}")
+
+
+def live_events(live: Live) -> EventsView:
+    return EventsView(live.session)

@@ -10,7 +10,8 @@ from PySide6.QtGui import QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLayout, QMainWindow, QMenu, QSplitter, QWidget
 
 from daq import units
-from gui import preferences, theme
+from gui import lazy, preferences, theme
+from gui.tools import TOOLS
 from gui.widgets import Status, button, column, holding, row
 
 MESSAGE_TIME = 12_000  # ms
@@ -20,8 +21,9 @@ CLEAR_OF_STOP = 130  # pixels from the top of a window
 class Window(QMainWindow):
     closed = Signal()
 
-    def __init__(self, title: str, name: str) -> None:
-        super().__init__()
+    def __init__(self, title: str, name: str, parent: QWidget | None = None) -> None:
+        """A window with a `parent` closes with it."""
+        super().__init__(parent)
         self.setWindowTitle(f"{title} – slurrydaq" if title else "slurrydaq")
         self.setObjectName(name)
         self.message = Status(wrap=True)
@@ -41,6 +43,15 @@ class Window(QMainWindow):
                 preferences.chosen_unit(quantity),
                 partial(preferences.choose_unit, quantity),
             )
+
+        tools = self.menuBar().addMenu("&Tools")
+        for title in TOOLS:
+            tools.addAction(title, partial(self.open_tool, title))
+
+    def open_tool(self, title: str) -> Any:
+        tool = lazy.build(TOOLS[title], self)
+        open_beside(tool, self)
+        return tool
 
     def fill(self, content: QLayout, size: tuple[int, int] = (1340, 700)) -> None:
         """Called once, when the content is built."""

@@ -1,8 +1,2 @@
-"""Simulated operators, one for each demonstration. They are only ever given a simulated rig."""
-
-from collections.abc import Callable
-
-from cli.operators import pump
-from cli.operators.script import Operator
-
-SCRIPTS: dict[str, Callable[[Operator], None]] = {"pump": pump.operate}
+"""Simulated operators: a module named after each rig, with an `operate` function. They are only ever
+given a simulated rig."""

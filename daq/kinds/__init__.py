@@ -1,23 +1,30 @@
-"""The kinds of test. A new one is a module here and a name in KINDS."""
+"""The kinds of test. A new one is a module here, with a subclass of `Kind` that has a `name`."""
 
+import pkgutil
 from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
 from typing import Any
 
 from daq.derived import Derived
 from daq.errors import InputError
 from daq.kinds.base import Kind, Results
-from daq.kinds.log import LogTest
-from daq.kinds.pump import PumpTest
 from daq.record import Record
 from daq.rig.model import Rig
 
-KINDS: tuple[type[Kind], ...] = (PumpTest, LogTest)
+
+@cache
+def all_kinds() -> list[type[Kind]]:
+    modules = [import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__)]
+    classes = (each for module in modules for each in vars(module).values() if isinstance(each, type))
+    return list(dict.fromkeys(each for each in classes if issubclass(each, Kind) and "name" in vars(each)))
 
 
 def kinds_for(rig: Rig) -> dict[str, Kind]:
     """The tests that this rig can run. The first is its main one, which it has to be able to run."""
     fitting = sorted(
-        (kind for kind in KINDS if rig.rig.kind in kind.rigs), key=lambda kind: kind.name != rig.rig.kind
+        (kind for kind in all_kinds() if rig.rig.kind in kind.rigs),
+        key=lambda kind: rig.rig.kind not in kind.main_on,
     )
     kinds = {fitting[0].name: fitting[0](rig)}
     for kind in fitting[1:]:

@@ -106,6 +106,7 @@ class Kind(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     rigs: ClassVar[tuple[str, ...]]  # the kinds of rig that it can run on
+    main_on: ClassVar[tuple[str, ...]] = ()  # those on which it is the test that opens first
     needs: ClassVar[Mapping[str, str]] = {}  # channel: SI unit
     needs_density: ClassVar[bool] = True
     toggles: ClassVar[tuple[Toggle, ...]] = ()

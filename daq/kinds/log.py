@@ -15,7 +15,7 @@ from daq.rig.model import Rig
 class LogTest(Kind):
     name = "log"
     title = "Steady readings"
-    rigs = ("log",)
+    rigs = main_on = ("log",)
     needs_density = False
 
     def __init__(self, rig: Rig) -> None:

@@ -7,6 +7,7 @@ from analysis import pump
 from daq.derived import Derived
 from daq.kinds.base import Lamp, Results, Toggle
 from daq.kinds.pumps import HEAD, PumpKind, npsh_available
+from daq.plots.prediction import with_prediction
 from daq.plots.pump import pump_results
 from daq.points import Point
 
@@ -27,6 +28,7 @@ class PumpTest(PumpKind):
     name = "pump"
     title = "Pump test"
     rigs = ("pump", "pipe")
+    main_on = ("pump",)
     needs: ClassVar = {
         "speed": "rev/s",
         "flow": "m^3/s",
@@ -64,7 +66,8 @@ class PumpTest(PumpKind):
         ]
 
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
-        return Results(*pump_results(points, affinity=context["affinity"], gravity=self.rig.rig.gravity))
+        results = Results(*pump_results(points, affinity=context["affinity"], gravity=self.rig.rig.gravity))
+        return with_prediction(results, points, context)
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:

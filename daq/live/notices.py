@@ -22,6 +22,7 @@ class Notices:
 
     def step(self) -> None:
         session = self._session
+        session.calibrating.step()
         for name, source in session.sources.items():
             health = source.health[name]
             self._post(f"offline:{name}", health.online is False and f"{name} is offline: {health.detail}")

@@ -22,6 +22,8 @@ from daq.errors import InputError, RefusedCommandError
 from daq.kinds import derived_for, kinds_for
 from daq.kinds.base import Kind
 from daq.live.acquisition import Acquisition
+from daq.live.calibrating import Calibrating
+from daq.live.fast_mode import FastMode
 from daq.live.notices import Notices
 from daq.live.recorder import COMMIT_INTERVAL, Recorder
 from daq.live.tester import Tester
@@ -77,6 +79,8 @@ class Session(Record):
         self.acquisition.interval = lambda name: self.sources[rig.channels[name].instrument].interval(name)
         self.acquisition.withheld = self._withheld
         self.control = self._control()
+        self.calibrating = Calibrating(self)
+        self.fast_mode = FastMode(self)
         self.tester = Tester(self)
         self.tester.change_details(**details or {})
         self.plan: PlanRunner | None = None
@@ -171,11 +175,13 @@ class Session(Record):
         transmitter = self.rig.channels[name].transmitter
         source = self.sources.get(transmitter)
         in_loop_test = isinstance(source, HartSource) and source.current_fixed(transmitter)
-        return Quality.CALIBRATING if in_loop_test else Quality.GOOD
+        return Quality.CALIBRATING if in_loop_test or self.calibrating.withholds(name) else Quality.GOOD
 
     def _step_engine(self) -> None:
         try:
+            self.calibrating.before_conversion()
             self.acquisition.step()
+            self.fast_mode.step()
         finally:  # if conversion fails its readings go stale, and the interlocks have to see that
             self.control.step()
         self._pump_has_run |= bool(self.control.pump and self.control.pump.state.running)

@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings
 from daq.errors import InputError
 from daq.rig.channels import ChannelSettings
+from daq.rig.vessels import Vessels
 from daq.settings import (
     Fraction,
     Metres,
@@ -58,6 +59,8 @@ class PumpGeometry(Settings):
     gauge_rise_uncertainty: Metres = Field(0.0, ge=0)
     suction_gauge_height: Metres = 0.0
     impeller_diameter: Metres | None = Field(None, gt=0)
+    displacement: Annotated[float, in_units("m^3")] | None = Field(None, gt=0)  # in one turn
+    catalogue: str = ""  # a table of the maker's curve
 
 
 class Tube(Settings):
@@ -80,6 +83,7 @@ class Rig(Settings):
     channels: dict[str, ChannelSettings] = Field(min_length=1)
     pump: PumpGeometry | None = None
     tubes: dict[str, Tube] = Field(default_factory=dict)
+    vessels: Vessels | None = None
     control: PumpSettings | None = None
     valve: ValveSettings | None = None
     alarms: list[AlarmSettings] = Field(default_factory=list)

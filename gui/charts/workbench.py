@@ -5,14 +5,17 @@ from concurrent.futures import Future
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
+from PySide6.QtWidgets import QMenu, QPushButton, QSplitter
 
 from daq.editing import PointEditor
 from daq.kinds import results_of
 from daq.kinds.base import Kind
+from daq.logbook import Attachment
 from daq.points import Point
 from daq.record import Record
+from gui import lazy
 from gui.charts.chart_panel import ChartPanel
+from gui.charts.extras import EXTRAS
 from gui.charts.points_table import PointsTable
 from gui.charts.results_view import ResultsView
 from gui.widgets import STRETCH, button, column, holding, row
@@ -22,18 +25,21 @@ Edit = Callable[[Callable[[PointEditor], Any]], Future[Any]]  # runs a change to
 
 
 class Workbench(QSplitter):
-    """`tools` is the row of buttons over the points, for the owner to add to."""
+    """`tools` is the row of buttons over the points and `menu` the last of them, for others to add to."""
 
     def __init__(self, record: Record, kind: Kind, edit: Edit, *, live: bool) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.setObjectName("workbench")
-        self.record, self.kind, self._edit = record, kind, edit
+        self.record, self.kind, self.live, self._edit = record, kind, live, edit
         self.charts = ChartPanel(record, live)
         self.chart = self.charts.chart
         self.table = PointsTable(kind.choices(), kind.columns(record, kind.table))
         self.results = ResultsView(kind.toggles)
         self.reject = button("Reject", self._reject_or_restore)
-        self.tools = row(self.reject, STRETCH)
+        self.menu = QMenu(self)
+        more = QPushButton("Compare and more")
+        more.setMenu(self.menu)
+        self.tools = row(self.reject, more, STRETCH)
         upper = QSplitter(childrenCollapsible=False)
         upper.setObjectName("charts")
         upper.addWidget(self.charts)
@@ -49,10 +55,16 @@ class Workbench(QSplitter):
         self.chart.window_dragged.connect(self._move)
         self.chart.following_changed.connect(self._leave_point)
         self.charts.show_channels(kind.charts)
+        self.extras = [lazy.build(name, self) for name in EXTRAS.get(kind.name, ())]
+        if self.menu.isEmpty():
+            more.hide()
         self._show_selected()
 
     def edit(self, change: Callable[[PointEditor], Any]) -> None:
         when_done(self, self._edit(change), failed=self._show_selected)
+
+    def attach(self, name: str, value: Any) -> None:
+        self.edit(lambda editor: editor.record.logbook.write(Attachment(name, value)))
 
     def refresh(self) -> None:
         logbook = self.record.logbook
@@ -64,6 +76,8 @@ class Workbench(QSplitter):
         toggles = self.results.toggles
         self.results.work_out((self._revision, toggles), lambda: results_of(self.record, self.kind, toggles))
         self.chart.refresh()
+        for extra in self.extras:
+            extra.refresh()
 
     def _show_selected(self) -> None:
         point = self.table.selected

@@ -8,15 +8,16 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QListWidget, QL
 
 from daq import units
 from daq.errors import InputError
-from gui.live.connection import Bench
+from gui.live.connection import Live
 from gui.widgets import STRETCH, QuantityEdit, column, holding, label, named, row, scrolling
 from gui.work import attempt, in_background, when_done
 
 
 class BenchPage(QWidget):
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, live: Live) -> None:
         super().__init__()
-        self.bench = bench
+        assert live.bench
+        self.bench = bench = live.bench
         self.fields: dict[str, QComboBox | QuantityEdit] = {}
         self._forms: dict[str, QFormLayout] = {}
         self._groups = column(STRETCH)

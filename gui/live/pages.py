@@ -1,32 +1,30 @@
-"""The live window's pages besides the test itself. Each is built when it is first opened, and its
-`refresh` is called while it shows."""
+"""The live window's pages besides the test itself."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gui.live.connection import Live
 
 
 class Page(NamedTuple):
+    """`widget` is made from the `Live` when first opened, and its `refresh` is called while it shows."""
+
     title: str
-    build: Callable[[Live], Any]
-    offered: Callable[[Live], bool] = lambda live: True
+    widget: str
+    offered: Callable[[Live], bool] = lambda live: live.session.rig.rig.kind != "log"
 
 
-def _events(live: Live) -> Any:
-    from gui.events_view import EventsView
-
-    return EventsView(live.session)
-
-
-def _bench(live: Live) -> Any:
-    from gui.live.bench_page import BenchPage
-
-    assert live.bench
-    return BenchPage(live.bench)
+def _has_pressure(live: Live) -> bool:
+    rig = live.session.rig
+    return rig.rig.kind != "bbtv" and any(channel.si == "Pa" for channel in rig.channels.values())
 
 
 PAGES = (
-    Page("Events", _events),
-    Page("Simulated bench", _bench, lambda live: live.bench is not None),
+    Page("Plan", "gui.plans.page:PlanPage", lambda live: live.session.control.pump is not None),
+    Page("Pulsation", "gui.pulsation.page:PulsationPage", _has_pressure),
+    Page("Alarms", "gui.alarms.page:AlarmsPage"),
+    Page("Calibrate", "gui.calibration.page:CalibrationPage"),
+    Page("Instruments", "gui.instruments.page:InstrumentsPage"),
+    Page("Events", "gui.events_view:live_events", lambda live: True),
+    Page("Simulated bench", "gui.live.bench_page:BenchPage", lambda live: live.bench is not None),
 )

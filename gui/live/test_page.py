@@ -1,13 +1,10 @@
 """The test in progress: its next step in plain words, charts, points and results."""
 
-from collections.abc import Callable
-
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from daq.live.session import Session
 from gui.charts.workbench import Workbench
 from gui.live.connection import Live
-from gui.live.extras import EXTRAS
 from gui.widgets import Status, button, column, label, named, row
 from gui.work import when_done
 
@@ -49,12 +46,9 @@ class TestPage(QWidget):
             box.addItems(choice.options)
             box.textActivated.connect(lambda option, name=choice.name: self._choose(name, option))
             top.addLayout(row(label(choice.label), box))
-        self.body = column(top, self.workbench, margin=4)
-        self.body.setStretch(1, 1)
-        self.setLayout(self.body)
-        self._refreshers: list[Callable[[], None]] = [
-            extra(live, self).refresh for extra in EXTRAS.get(kind.name, ())
-        ]
+        layout = column(top, self.workbench, margin=4)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
 
     def _choose(self, name: str, option: str) -> None:
         setup = self.session.logbook.details.setup | {name: option}
@@ -67,5 +61,3 @@ class TestPage(QWidget):
                 box.setCurrentText(str(self.session.logbook.details.setup.get(name, "")))
         self.workbench.chart.marks.open_stretch = self.session.tester.open_stretch
         self.workbench.refresh()
-        for refresh in self._refreshers:
-            refresh()

@@ -6,6 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
+from gui import lazy
 from gui.live.connection import Live
 from gui.live.details_panel import DetailsPanel
 from gui.live.pages import PAGES
@@ -74,7 +75,7 @@ class LiveWindow(Window):
         """Brings a page to the front, and returns it."""
         index = 1 + list(self._offered).index(title)
         if title not in self._built:
-            self._built[title] = self._offered[title].build(self.live)
+            self._built[title] = lazy.build(self._offered[title].widget, self.live)
             self.tabs.widget(index).layout().addWidget(self._built[title])  # type: ignore[union-attr]
         self.tabs.setCurrentIndex(index)
         return self._built[title]

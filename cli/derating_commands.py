@@ -1,0 +1,4 @@
+import typer
+
+commands = typer.Typer()
+analyses = typer.Typer()

@@ -1,0 +1,3 @@
+import typer
+
+analyses = typer.Typer()

@@ -1,0 +1,5 @@
+from daq.settings import Settings
+
+
+class Vessels(Settings):
+    pass

@@ -1,0 +1,10 @@
+"""Windows that need no test to be open. Each is made from the window that opened it."""
+
+TOOLS = {
+    "Set up a rig…": "gui.setup.window:SetupWindow",
+    "Density by flask…": "gui.calibration.bench_sums:DensityWindow",
+    "Tube bore by weighing…": "gui.calibration.bench_sums:BoreWindow",
+    "Rheology of a test set…": "gui.kinds.tube_set:TubeSetWindow",
+    "Derating study…": "gui.derating.study_window:StudyWindow",
+    "Slurry calculator…": "gui.derating.calculator:CalculatorWindow",
+}
