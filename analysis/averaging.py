@@ -77,9 +77,9 @@ def _error(value: Floats) -> tuple[float, float, float]:
     if variance == 0:
         return count, 0.0, _student(count - 1)
     lag_one = float(offset[1:] @ offset[:-1]) / (variance * (count - 1))
-    lag_one = min(max(lag_one + (1 + 3 * lag_one) / count, 0.0), max(1 - 2 / count, 0.0))
+    lag_one = min(max(lag_one + (1 + 6 * lag_one) / count, 0.0), max(1 - 2 / count, 0.0))
     independent = count * (1 - lag_one) / (1 + lag_one)
-    cosines = min(max(round(independent ** (2 / 3)), 3), count - 1, 16)
+    cosines = min(max(round(0.8 * independent ** (2 / 3)), 3), count - 1, 16)
     angle = np.pi * np.arange(1, cosines + 1) / count
     transform = np.fft.rfft(offset, 2 * count)[1 : cosines + 1] * np.exp(-0.5j * angle)
     power = 2 * transform.real**2 / count * (1 + 2 * lag_one * (1 - np.cos(angle)) / (1 - lag_one) ** 2)

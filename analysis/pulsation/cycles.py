@@ -69,14 +69,14 @@ def analyse_pulsation(time: ArrayLike, value: ArrayLike) -> Pulsation:
     # The fitted wave averages to zero over any cycle, so taking it out first spares the mean the error of
     # joining a few readings a cycle with straight lines.
     level = values - wave.at(phase)
-    whole = max(math.floor(phase[-1] + 1.5 * frequency / rate), 2)
+    whole = max(math.floor(phase[-1] + frequency / rate + 0.03), 2)
     edges = np.interp(np.arange(whole + 1), phase, times)
     cycle_means = np.diff(integral(times, level, edges)) / np.diff(edges)
     mean = float(np.average(cycle_means, weights=np.diff(edges)))
     used = times <= edges[-1]
     variance = float(np.sum(np.abs(wave.harmonics) ** 2) / 2 + np.mean((level[used] - mean) ** 2))
 
-    trigger, cycle = _mean_cycle(phase, level, wave, mean)
+    trigger, cycle = _mean_cycle(phase, wave.residual(phase, values), wave, mean)
     cycle = cycle._replace(mean=np.clip(cycle.mean, lowest, highest))
     periods = np.diff(edges)
     return Pulsation(
@@ -110,7 +110,7 @@ def _followed_phase(phase: Floats, value: Floats, count: int) -> Floats:
     return phase + lead - lead[0]
 
 
-def _mean_cycle(phase: Floats, level: Floats, wave: Wave, mean: float) -> tuple[float, MeanCycle]:
+def _mean_cycle(phase: Floats, residual: Floats, wave: Wave, mean: float) -> tuple[float, MeanCycle]:
     """The phase of the trigger, and the cycle from there: the fitted wave plus what it leaves in each bin."""
     bins = int(np.clip(len(phase) // 24, 1, POINTS))
     index = (phase * bins).astype(int) % bins
@@ -120,9 +120,9 @@ def _mean_cycle(phase: Floats, level: Floats, wave: Wave, mean: float) -> tuple[
     def by_bin(values: Floats) -> Floats:
         return np.bincount(index, values, bins)[filled] / counts[filled]
 
-    rest = by_bin(level - mean)
-    spread = np.sqrt(np.maximum(by_bin((level - mean) ** 2) - rest**2, 0))
-    rest[np.abs(rest) * np.sqrt(counts[filled]) < 3 * spread] = 0  # only noise
+    rest = by_bin(residual)
+    spread = np.sqrt(np.maximum(by_bin(residual**2) - rest**2, 0))
+    rest[np.abs(rest) * np.sqrt(counts[filled]) < 3 * np.maximum(spread, np.median(spread))] = 0  # only noise
     centres, grid = by_bin(phase % 1), np.linspace(0, 1, POINTS + 1)
 
     # The last rise through the mean before the top: one place in a cycle, however many humps it has.

@@ -11,6 +11,7 @@ from analysis.pulsation.spectra import PADDING, Spectrum, amplitudes, spectrum
 
 FEWEST_CYCLES = 2.7
 PROMINENCE = 7.5  # of a line's amplitude over the noise beside it
+PROMINENCE_OF_OTHERS = 4.0  # they are looked for at a few known frequencies, not everywhere
 FAINTEST = 0.03  # of the strongest line, for a lower one to count as the fundamental
 
 
@@ -58,12 +59,12 @@ def _misfit(time: Floats, value: Floats, frequency: float, order: int, own: list
     if abs(wave.drift[1]) > step:
         faintest = max(faintest, step / 2)
 
-    def clear(harmonic: int) -> bool:
-        return size[harmonic - 1] > max(faintest, PROMINENCE * _noise_beside(noise, harmonic * frequency))
+    def clear(harmonic: int, prominence: float = PROMINENCE_OF_OTHERS) -> bool:
+        return size[harmonic - 1] > max(faintest, prominence * _noise_beside(noise, harmonic * frequency))
 
     # A fit takes some noise with it, and most of it where there are few readings to spare.
     spare = len(time) > 2 * (2 * len(size) + 4) or (len(time) >= 20 and residual.std() < 0.03 * size.max())
-    real = spare and clear(order) and any(clear(each) for each in own if each <= len(size))
+    real = spare and clear(order, PROMINENCE) and any(clear(each) for each in own if each <= len(size))
     return float(residual.std()) if real else math.inf
 
 

@@ -32,7 +32,7 @@ def settled_index(value: Floats, limit: float, latest: int) -> int:
 
 
 def hidden_tail(value: Floats, limit: float) -> int:
-    """Readings to drop for safety after a change, where noise could hide the end of the settling."""
+    """Readings to drop for safety next to a change, where noise could hide its beginning or its end."""
     count = min(len(value) // 50, 5)
     return count if count and value.std() > limit / 4 else 0
 

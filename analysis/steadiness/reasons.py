@@ -58,7 +58,7 @@ def complaint_over(criterion: Criterion, readings: Readings, timing: Timing) -> 
     reach = float(value.max() - value.min())
     # Medians, so that the change that began the stretch does not count as fluctuation.
     noise = max(np.sort(jumps)[len(jumps) // 2], np.sort(readings.variance)[count // 2] ** 0.5)
-    scatter_limit = criterion.scatter_limit(level, floor)
+    scatter_limit = float(criterion.scatter_limit(level, floor))
     swings = jumps.sum() > 3 * reach and reach > max(4 * scatter_limit, 2 * abs(change))
     shakes = noise > max(scatter_limit, abs(change) / 2, reach / 16)
     if count > 4 and (swings or shakes):

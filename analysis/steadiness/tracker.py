@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.steadiness import reasons
-from analysis.steadiness.edges import departure, settled_index
+from analysis.steadiness.edges import departure, hidden_tail, settled_index
 from analysis.steadiness.onset import LENGTHS, Windows, look_back
 from analysis.steadiness.plateau import Plateau
 from analysis.steadiness.readings import Readings
@@ -125,8 +125,8 @@ class Tracker:
         base = self._recalled(broken, self._timing.memory)
         last, rate = departure(time[base : broken + 1], self.readings.value[base : broken + 1])
         last += base
-        end = float(time[last])
-        ramp_time = time[broken] - end
+        end = float(time[last - hidden_tail(self.readings.value[base : last + 1], plateau.limit)])
+        ramp_time = time[broken] - time[last]
         limit = self.criterion.drift_limit(plateau.level, 0) if self.criterion.pulsating else plateau.limit
         if ramp_time >= duration / 2 and 0 < abs(rate) * duration < 2 * limit:
             if abs(rate) * HARMLESS_CREEP * duration < limit:

@@ -10,7 +10,7 @@ from tests.support.signals import damped_noise, pulse
 @pytest.mark.parametrize(("count", "correlation"), [(16, 0), (60, 0), (60, 0.5), (100, 0.8), (400, 0.9)])
 def test_the_interval_holds_the_truth_95_times_in_100(count, correlation):
     rng = np.random.default_rng(count)
-    found = [average(np.arange(count), damped_noise(rng, count, correlation)) for _ in range(500)]
+    found = [average(np.arange(count), damped_noise(rng, count, correlation)) for _ in range(1500)]
     assert 0.92 <= np.mean([abs(each.mean) < each.uncertainty for each in found]) <= 0.99
     independent = count * (1 - correlation) / (1 + correlation)
     assert np.median([each.effective_count for each in found]) == pytest.approx(independent, rel=0.35)

@@ -5,18 +5,10 @@ import pytest
 
 from analysis.errors import AnalysisError
 from analysis.pulsation import analyse_pulsation, attenuation, pulsation_warnings, spectrogram, spectrum
-from tests.support.signals import damped_noise, pulse, speed_programme
+from tests.support.signals import SMOOTH, WAVES, known_wave, pulse, speed_programme
 
 TIME = np.arange(0, 20, 0.01)
 SINE = 5 + 2 * np.sin(2 * np.pi * 0.83 * TIME + 1)
-WAVES = {
-    "sine": lambda phase: pulse(phase, (1,)),
-    "hose pump": pulse,
-    "strong second": lambda phase: pulse(phase, (0.4, 1, 0.3)),
-    "faint fundamental": lambda phase: pulse(phase, (0.12, 1)),
-    "strong third": lambda phase: pulse(phase, (0.3, 0.5, 1)),
-    "sawtooth": lambda phase: phase % 1 - 0.5,
-}
 
 
 @pytest.mark.parametrize("name", WAVES)
@@ -24,11 +16,7 @@ def test_known_waveforms_with_uneven_times_noise_and_a_part_cycle(name):
     rng = np.random.default_rng(5)
     for cycles in (6, 6.3, 6.5, 7.8, 15.4):
         frequency = rng.uniform(0.37, 1.3)
-        count = round(100 * cycles / frequency)
-        time = 1000 + (np.arange(count) + rng.uniform(-0.4, 0.4, count)) / 100
-        value = 4 + 3 * WAVES[name](frequency * time) + 0.04 * rng.normal(size=count)
-        value[rng.random(count) < 0.01] = np.nan
-        result = analyse_pulsation(time, value)
+        result = analyse_pulsation(*known_wave(rng, WAVES[name], frequency, cycles, 100))
         assert result.frequency == pytest.approx(frequency, rel=0.005)
         assert result.mean == pytest.approx(4, rel=0.003)
         assert pulsation_warnings(result) == []
@@ -51,29 +39,31 @@ def test_triggers_and_the_mean_cycle_start_where_the_wave_rises_through_its_mean
     assert spread.mean() == pytest.approx(0.1, rel=0.1)
 
 
+def test_a_drift_does_not_count_as_pulsation():
+    time = np.arange(0, 60, 0.01)
+    result = analyse_pulsation(time, 4 + 0.05 * time + 0.2 * np.sin(2 * np.pi * 0.8 * time))
+    assert (result.mean, result.half_range) == pytest.approx((5.5, 0.2), rel=0.003)
+
+
+def test_a_fundamental_is_found_in_noise_as_large_as_itself():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        time = np.sort(rng.uniform(0, 8.3, 800))
+        value = 40 + pulse(0.8 * time, (0.5, 1, 0.2)) + 0.5 * rng.normal(size=800)
+        assert analyse_pulsation(time, value).frequency == pytest.approx(0.8, rel=0.005)
+
+
 def test_a_wandering_speed_does_not_blur_the_mean_cycle():
     time = np.arange(0, 200, 0.04)
     result = analyse_pulsation(time, 5 + np.sin(2 * np.pi * (0.8 * time + 0.3 * np.sin(time / 20))))
     assert (result.mean, result.half_range) == pytest.approx((5, 1), rel=0.003)
 
 
-NONE = {
-    "white": lambda rng, count: rng.normal(size=count),
-    "damped": lambda rng, count: damped_noise(rng, count, 0.9),
-    "wandering": lambda rng, count: rng.normal(size=count).cumsum(),
-    "constant": lambda rng, count: np.full(count, 0.1),
-    "ramp": lambda rng, count: np.linspace(0, rng.uniform(1, 9), count),
-    "settling": lambda rng, count: np.exp(-np.linspace(0, rng.uniform(1, 20), count)),
-    "step": lambda rng, count: (np.arange(count) > count * rng.random()) + 0.01 * rng.normal(size=count),
-    "quantised drift": lambda rng, count: np.round(np.linspace(0, 9, count) + 0.1 * rng.normal(size=count)),
-}
-
-
-@pytest.mark.parametrize("name", NONE)
+@pytest.mark.parametrize("name", SMOOTH)
 def test_a_signal_with_no_pulsation_has_none(name):
     rng = np.random.default_rng(2)
     for count in (100, 300, 300, 1000, 3000):
-        value = 50 + NONE[name](rng, count)
+        value = 50 + SMOOTH[name](rng, count)
         result = analyse_pulsation(np.arange(count) / 100, value)
         assert not result.pulsating and math.isnan(result.frequency) and result.mean_cycle is None
         assert result.mean == pytest.approx(value.mean())

@@ -54,7 +54,10 @@ def test_segment_options_change_the_limits(step_log):
     assert steady_parts(slurrydaq("segment", step_log, "--json", "--tolerance", "60%")) == [(0, 79.5)]
     assert steady_parts(slurrydaq("segment", step_log, "--json", "--floor", "20 L/s")) == [(0, 79.5)]
     assert (
-        steady_parts(slurrydaq("segment", step_log, "--json", "--channel", "flow", "--channel", "temp")) == []
+        steady_parts(
+            slurrydaq("segment", step_log, "--json", "--channel", "flow", "--channel", "temperature")
+        )
+        == []
     )
 
 

@@ -114,3 +114,32 @@ def speed_programme(rng, rate, means=(2e5, 3e5, 4.2e5)):
     phase = np.cumsum(np.interp(time, corners, np.repeat([22, 48, 78], 2) / 60)) / rate + rng.random()
     mean = np.interp(time, corners, np.repeat(means, 2))
     return time, mean * (1 + 0.7 * pulse(phase) + 0.01 * rng.normal(size=len(time)))
+
+
+WAVES = {
+    "sine": lambda phase: pulse(phase, (1,)),
+    "hose pump": pulse,
+    "strong second": lambda phase: pulse(phase, (0.4, 1, 0.3)),
+    "faint fundamental": lambda phase: pulse(phase, (0.12, 1)),
+    "strong third": lambda phase: pulse(phase, (0.3, 0.5, 1)),
+    "sawtooth": lambda phase: phase % 1 - 0.5,
+}
+SMOOTH = {
+    "white": lambda rng, count: rng.normal(size=count),
+    "damped": lambda rng, count: damped_noise(rng, count, 0.9),
+    "wandering": lambda rng, count: rng.normal(size=count).cumsum(),
+    "constant": lambda rng, count: np.full(count, 0.1),
+    "ramp": lambda rng, count: np.linspace(0, rng.uniform(1, 9), count),
+    "settling": lambda rng, count: np.exp(-np.linspace(0, rng.uniform(1, 20), count)),
+    "step": lambda rng, count: (np.arange(count) > count * rng.random()) + 0.01 * rng.normal(size=count),
+    "quantised drift": lambda rng, count: np.round(np.linspace(0, 9, count) + 0.1 * rng.normal(size=count)),
+}
+
+
+def known_wave(rng, wave, frequency, cycles, rate):
+    """A mean of 4, with noise of 1 % of it, uneven time stamps and one reading in a hundred bad."""
+    count = round(rate * cycles / frequency)
+    time = 1000 + (np.arange(count) + rng.uniform(-0.4, 0.4, count)) / rate
+    value = 4 + 3 * wave(frequency * time) + 0.04 * rng.normal(size=count)
+    value[rng.random(count) < 0.01] = np.nan
+    return time, value
