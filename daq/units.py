@@ -56,7 +56,7 @@ _SPELLINGS = {
     "vdc": "V", "adc": "A", "ω": "ohm", "lps": "L/s", "lpm": "L/min", "l/sec": "L/s",
     "l/hr": "L/h", "hr": "h", "secs": "s", "mins": "min", "rps": "rev/s", "n-m": "N*m", "℃": "degC",
     "oc": "degC", "° c": "degC", "deg. c": "degC", "deg*c": "degC", "mvdc": "mV", "madc": "mA", "counts": "1",
-    "kpag": "kPa", "kpa(g)": "kPa", "barg": "bar", "bar(g)": "bar", "psig": "psi",
+    "kpag": "kPa", "kpa(g)": "kPa", "barg": "bar", "bar(g)": "bar", "psig": "psi", "k pa": "kPa",
 }  # fmt: skip
 # Case is forgiven, except where another case is a unit that a laboratory might mean: mPa, mS, s/m, nm.
 _CASE_MATTERS = {"MPa", "ms", "S/m"}

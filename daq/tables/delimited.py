@@ -21,7 +21,7 @@ def read_delimited(data: bytes, notes: list[str]) -> Grid:
     data = plain_text(data, notes)
     lines = data[:_SAMPLE].decode(errors="ignore").split("\n")[: MOST_TITLE_ROWS + 10]
     scores = {separator: _score(lines, separator) for separator in _SEPARATORS}
-    separator = max(scores, key=scores.__getitem__)
+    separator = max(scores, key=lambda each: (scores[each], scores[each] == 1 and each in lines[0]))
     if scores[separator] < 2 and header_score([_words(line) for line in lines]) > scores[separator]:
         return Grid.of_rows(_aligned_rows(data.decode()), " ")
     if b'"' in data:

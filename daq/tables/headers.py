@@ -72,7 +72,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     if match and (is_time_format(match[2]) or _is_unit(match[2])):
         return match[1], match[2].strip()
     for gap in re.finditer(r" in |, ?| ?/ ?|[ _]", header):
-        name, unit = header[: gap.start()], header[gap.end() :]
+        name, unit = header[: gap.start()], header[gap.end() :].replace("_", "/")
         # One letter is more often a label than a unit: pump A, thermocouple K.
         if name and (len(unit) > 1 or unit in ("s", "m", "V", "W", "%")) and units.is_listed(unit):
             return name, unit

@@ -29,8 +29,8 @@ def is_value(cell: str) -> bool:
 
 
 def _says_something(row: list[str]) -> bool:
-    """Not blank, nor a ruled line."""
-    return any(cell.strip("-–=_: ") for cell in row)
+    """Not blank, a ruled line or a row of missing values."""
+    return any(cell.strip("-–=_: ") and not is_missing(cell) for cell in row)
 
 
 def _is_comment(row: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Cells to numbers, with decimal commas, grouped thousands, missing values and overloads."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -9,7 +10,7 @@ import numpy as np
 from analysis.arrays import Floats
 from daq import units
 from daq.errors import InputError
-from daq.tables.grid import Cells, Packed
+from daq.tables.grid import Cells, Indices, Packed
 
 OVERLOAD = 9.9e37  # what SCPI instruments send for a reading out of range
 
@@ -23,7 +24,8 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ .,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 is one and a bit, or over a thousand
 _POWERS = np.array([float(10**power) for power in range(16)])
 _BLOCK = 32_768  # cells at a time, to stay in the processor's cache
-_ORDINARY = b"0123456789+-.eE\0"
+_IN_A_NUMBER = np.isin(np.arange(256), list(b"0123456789+-.eE\0"))
+_SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
 
 def _tidy(text: str) -> str:
@@ -72,21 +74,29 @@ def parse_numbers(cells: Cells, marks: set[str], unit: str | None) -> Floats:
     if not len(cells):
         return np.empty(0)
     packed = cells.packed()
-    values = _all_at_once(packed, marks)
-    if values is None:
-        distinct, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
-        texts = [_tidy(_without(unit, each.decode(errors="replace"))) for each in distinct]
-        own = decimal_marks(texts)
-        groupers = {m[1] for text in texts if (m := _GROUPED.fullmatch(text)) and not _EITHER.fullmatch(text)}
-        parsed = np.empty(len(texts))
-        for index in np.argsort(first):
-            try:
-                parsed[index] = _one(texts[index], own, marks, groupers)
-            except InputError as error:
-                raise InputError(f"{cells.place(first[index])} {error}") from None
-        values = parsed[inverse]
+    values = _ordinary(packed, marks)
+    odd = np.flatnonzero(np.isnan(values))
+    odd = odd[packed[odd] != b""]
+    if len(odd) and decimal_marks(_distinct(packed[odd])[0]) - marks:  # the column has a mark of its own
+        odd = np.arange(len(packed))
+    texts, first, inverse = _distinct(packed[odd])
+    texts = [_tidy(_without(unit, text)) for text in texts]
+    own = decimal_marks(texts)
+    groupers = {match[1] for text in texts if (match := _GROUPED.fullmatch(text)) and not is_either(text)}
+    parsed = np.empty(len(texts))
+    for index in np.argsort(first):
+        try:
+            parsed[index] = _one(texts[index], own, marks, groupers)
+        except InputError as error:
+            raise InputError(f"{cells.place(odd[first[index]])} {error}") from None
+    values[odd] = parsed[inverse]
     values[np.abs(values) >= OVERLOAD * 0.999] *= np.inf
     return values
+
+
+def _distinct(packed: Packed) -> tuple[list[str], Indices, Indices]:
+    distinct, first, inverse = np.unique(packed, return_index=True, return_inverse=True)
+    return [each.decode(errors="replace") for each in distinct], first, inverse
 
 
 def _without(unit: str | None, text: str) -> str:
@@ -97,24 +107,17 @@ def _without(unit: str | None, text: str) -> str:
     )
 
 
-def _all_at_once(packed: Packed, marks: set[str]) -> Floats | None:
-    """The quick way, for a column that has nothing unusual in it."""
-    raw = packed.tobytes()
-    if marks == {","}:
-        if b"." in raw:
-            return None
-        raw = raw.replace(b",", b".")
-    if raw.translate(None, _ORDINARY) or len(marks) > 1:
-        return None
-    cells = np.frombuffer(raw, packed.dtype)
+def _ordinary(packed: Packed, marks: set[str]) -> Floats:
+    """All at once, the cells that have nothing unusual in them; NaN for the others."""
+    if len(marks) > 1:
+        return np.full(len(packed), np.nan)
+    cells = np.frombuffer(packed.tobytes().translate(_SWAP_MARKS), packed.dtype) if marks == {","} else packed
     values = np.concatenate([_short_decimals(cells[at : at + _BLOCK]) for at in range(0, len(cells), _BLOCK)])
     rest = np.flatnonzero(np.isnan(values))
-    rest = rest[cells[rest] != b""]
-    try:
-        with np.errstate(over="ignore"):
-            values[rest] = cells[rest].astype(np.float64)
-    except ValueError:
-        return None
+    letters = cells[rest].view(np.uint8).reshape(len(rest), cells.itemsize)
+    rest = rest[_IN_A_NUMBER[letters].all(axis=1) & (letters - np.uint8(ord("0")) < 10).any(axis=1)]
+    with contextlib.suppress(ValueError), np.errstate(over="ignore"):
+        values[rest] = cells[rest].astype(np.float64)
     return values
 
 

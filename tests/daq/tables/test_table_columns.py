@@ -49,6 +49,11 @@ def test_a_first_row_of_ones_is_not_taken_for_units(tmp_path, second, rows):
     assert len(table_of(tmp_path, f"a,b,c\n{second}\n2,2,2\n3,3,3\n")) == rows
 
 
+@pytest.mark.parametrize("content", ["a,b\nn/a,n/a\n2,3\n", "a,b\n,1\n,3\n"])
+def test_missing_values_at_the_top_do_not_hide_the_headers(tmp_path, content):
+    assert table_of(tmp_path, content).numbers("b")[-1] == 3
+
+
 def test_two_columns_of_one_name_must_be_chosen_between(tmp_path):
     content = "flow [L/s],flow [m3/h]\n1,7200\n"
     with pytest.raises(InputError, match=r"more than one.*'flow #1', 'flow #2'"):

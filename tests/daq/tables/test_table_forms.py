@@ -20,7 +20,18 @@ ROWS = f"{FIRST}\n{SECOND}\n"
 FORMS = {
     **{
         encoding: CLEAN.encode(encoding)
-        for encoding in "utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 cp850 mac_roman gbk cp932".split()
+        for encoding in [
+            "utf-8-sig",
+            "utf-16",
+            "utf-16-le",
+            "utf-16-be",
+            "utf-32",
+            "cp1252",
+            "cp850",
+            "mac_roman",
+            "gbk",
+            "cp932",
+        ]
     },
     **{f"separator {each!r}": CLEAN.replace(",", each) for each in ("\t", ";", "|", ", ", "   ")},
     "single spaces": CLEAN.replace("n p", "n_p").replace(",", " "),
@@ -42,7 +53,7 @@ FORMS = {
     "units row": NAMES + "l/s,kPa,°c\n" + ROWS,
     "bracketed units row": "Title\n" + NAMES + "[l/s],(kPa),[degC]\n" + ROWS,
     "units in round brackets": CLEAN.replace("[", "(").replace("]", ")"),
-    "units as suffixes": "flow_lps,Suction pressure in kPa,Temp / °C\n" + ROWS,
+    "units as suffixes": "flow_l_s,Suction pressure in kPa,Temp / °C\n" + ROWS,
     "units in cells": NAMES + "28.7 l/s,-12.189kPa,30 °C\n24.4 l/s,1008.5kPa,31 °C\n",
     "repeated header": f"{HEADER}\n{FIRST}\n{HEADER}\n{SECOND}\n",
     "total and remark": CLEAN + "Average,498,30.5\nEnd of test\n",
