@@ -5,7 +5,7 @@ import numpy as np
 from analysis.bbtv.readings import LOAD_CELL_STEP, Readings, Trace
 from analysis.bbtv.runs import Fault, Rejection, RunSetup, Transfer
 from analysis.bbtv.steady import Noise, pressure_drift, velocity_drift
-from analysis.bbtv.trends import Trend, despiked, legendre_design, noise, stretches
+from analysis.bbtv.trends import Trend, despiked, legendre_design, noise, stretches, typical_size
 from analysis.tube.friction import colebrook_white
 
 LEAST_SWING = 1.5 * LOAD_CELL_STEP  # kg of amplitude
@@ -73,15 +73,20 @@ def drawn_air(core: Readings, around: Readings, transfer: Transfer, until: float
     level = float(np.median(pressure.value))
     # Flow is noisier than rest, but only so much: beyond that, there was air from the start.
     flowing = Trend.fit(pressure[: max(len(pressure) // 2, 6)], 2).scatter
-    resting = min((Trend.fit(rest, 1).scatter for rest in _rests(around, transfer)), default=0.0)
-    surge = max(min(max(7 * flowing, SURGES[0] * abs(level)), SURGES[1] * abs(level)), 7 * resting)
+    resting = min((_rest_noise(rest) for rest in _rests(around, transfer)), default=0.0)
+    surge = max(min(max(7 * flowing, SURGES[0] * abs(level)), SURGES[1] * abs(level)), 9 * resting)
     size = np.sign(level) * during.value
-    if _recoveries(size, surge) < 2 and not _recoveries(size, 2 * surge):
+    if abs(level) < 2 * resting or (_recoveries(size, surge) < 2 and not _recoveries(size, 2 * surge)):
         return None
     return Rejection(
         Fault.DRAWN_AIR,
         "the pressure drop surged as air entered the tube. Stop before the vessel runs empty.",
     )
+
+
+def _rest_noise(rest: Trace) -> float:
+    """A slow transfer's edges are vague, so some of its flow may have got into the rest."""
+    return min(Trend.fit(rest, 1).scatter, 2 * typical_size(rest.value - np.median(rest.value)))
 
 
 def _recoveries(values: np.ndarray, depth: float) -> int:
@@ -176,21 +181,26 @@ def _even_rate(mass: Trace, sign: int) -> float:
     if len(mass) < 6 or np.ptp(mass.time) < 3:
         return 0.0
     line, half = Trend.fit(mass, 1), len(mass) // 2
-    doubt = 2 * line.scatter * line.leverage[1] * np.sqrt(line.memory)
-    blur = 2 * noise(mass) * line.leverage[1] / line.duration
-    slower, faster = sorted(sign * Trend.fit(part, 1).slope for part in (mass[:half], mass[half:]))
-    even = slower > 0.4 * faster - 5 * blur
-    clear = even and sign * line.change > max(1.2 * LOAD_CELL_STEP, 4 * doubt)
+    halves = [Trend.fit(part, 1) for part in (mass[:half], mass[half:])]
+    slower, faster = sorted(sign * each.slope for each in halves)
+    even = slower > 0.4 * faster - 3 * min(each.slope_error for each in halves)
+    clear = even and sign * line.slope > max(1.2 * LOAD_CELL_STEP / line.duration, 4.5 * line.slope_error)
     return abs(line.slope) if clear else 0.0
 
 
-def unsteady(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection:
-    """Why a window is not steady. A true pressure drop changes at most twice as fast as velocity."""
+def creeping(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection | None:
+    """A true pressure drop changes at most twice as fast as velocity."""
     flow, pressure = velocity_drift(window, scatter), pressure_drift(window, scatter)
-    if not pressure.within(max(2.5 * (abs(flow.size) + flow.doubt), setup.pressure_drift / 2)):
-        seen = f"the pressure drop crept by {pressure.size:+.1%} while the flow held steady."
-        return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH}")
-    return Rejection(
+    if pressure.within(max(2.5 * (abs(flow.size) + flow.doubt), setup.pressure_drift)):
+        return None
+    seen = f"the pressure drop crept by {pressure.size:+.1%} while the flow held steady."
+    return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH}")
+
+
+def unsteady(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection:
+    """Why a window is not steady."""
+    flow, pressure = velocity_drift(window, scatter), pressure_drift(window, scatter)
+    return creeping(window, scatter, setup) or Rejection(
         Fault.ACCELERATION,
         f"the flow never settled (velocity {flow.size:+.1%}, pressure drop {pressure.size:+.1%}). "
         "Hold the air pressure steady, and run for longer.",

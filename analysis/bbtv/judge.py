@@ -28,10 +28,14 @@ def judge_transfer(readings: Readings, transfer: Transfer, setup: RunSetup) -> R
     rejection = rejection or _spoiled(core, around, transfer, transfer.end, setup)
     if not rejection:
         scatter = Noise.of(core)
-        if window := steady_window(around, transfer, scatter, setup):
-            start, end = window
-        else:
+        window = steady_window(around, transfer, scatter, setup)
+        if window is None:
             rejection = _too_few(core, setup) or faults.unsteady(core, scatter, setup)
+        else:
+            # A tapping that fails late in a run may have been failing all along.
+            if window[1] < end - 0.1 * (end - start):
+                rejection = faults.creeping(around.between(window[0], end), scatter, setup)
+            start, end = window
     return _measure(around, transfer, start, end, setup, rejection)
 
 

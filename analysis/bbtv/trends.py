@@ -40,6 +40,10 @@ class Trend:
         return self.change / self.duration
 
     @property
+    def slope_error(self) -> float:
+        return float(2 * self.scatter * self.leverage[1] * np.sqrt(self.memory) / self.duration)
+
+    @property
     def scatter(self) -> float:
         return float(np.linalg.norm(self.residual) / np.sqrt(max(len(self.residual) - len(self.terms), 1)))
 

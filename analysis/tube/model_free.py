@@ -8,12 +8,16 @@ from analysis.tube.rheology import PseudoBingham
 
 
 def true_shear_rate(rate: Floats, stress: Floats) -> Floats:
-    """Rabinowitsch-Mooney, with n' from a polynomial of ln τ₀ in ln(8V/D); NaN where that is flat."""
+    """Rabinowitsch-Mooney, with n' from a spline of ln τ₀ in ln(8V/D); NaN where that is flat."""
+    from scipy.interpolate import CubicSpline
+
     flows = distinct_rates(rate)
     if flows < 3:
         return np.full(len(rate), np.nan)
-    curve = np.polynomial.Polynomial.fit(np.log(rate), np.log(stress), min(flows // 3, 5))
-    slope = curve.deriv()(np.log(rate))
+    # A natural spline is straight at its ends, where a polynomial's slope would swing with the noise.
+    log_rate, knots = np.log(rate), min(flows // 3 + 1, 7)
+    basis = CubicSpline(np.linspace(log_rate.min(), log_rate.max(), knots), np.eye(knots), bc_type="natural")
+    slope = basis(log_rate, 1) @ np.linalg.lstsq(basis(log_rate), np.log(stress))[0]
     slope = np.where(slope > 0.01, slope, np.nan)
     return rate * (3 * slope + 1) / (4 * slope)
 

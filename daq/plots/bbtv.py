@@ -26,7 +26,7 @@ def run_figures(readings: Readings, runs: Sequence[Run]) -> list[Figure]:
 
 def _with_fits(trace: Trace, runs: Sequence[Run], degree: int) -> list[Series]:
     steps = np.diff(trace.time)
-    gaps = np.flatnonzero(steps > 5 * np.median(steps)) + 1 if len(steps) else []
+    gaps = np.flatnonzero(steps > 5 * (np.median(steps) if len(steps) else 0)) + 1
     time, value = np.insert(trace.time, gaps, np.nan), np.insert(trace.value, gaps, np.nan)
     series = [Series("readings", time, value, "line", 7)]  # broken where readings are missing
     for run in runs:

@@ -104,7 +104,7 @@ def water_check_figure(check: WaterCheck) -> Figure:
     for group, (tube, members) in enumerate(data.tubes.items()):
         if (used := members & np.isfinite(check.deviation)).any():
             velocity = _across(data.velocity[used])
-            stress, band = check.wall_stress(velocity, tube.diameter), f"±{WATER_BAND:.0%}"
+            stress, band = check.wall_stress(velocity, tube.diameter), f"±{100 * WATER_BAND:g} %"
             series.append(
                 Series("" if group else band, velocity, stress, "band", group, None, WATER_BAND * stress)
             )

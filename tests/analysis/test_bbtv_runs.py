@@ -120,6 +120,12 @@ def test_a_dpt_out_of_range_is_seen_without_flags(beyond):
     assert [run.fault for run in runs] == [None, Fault.OUT_OF_RANGE]
 
 
+def test_a_pressure_drop_that_sags_late_under_a_steady_flow_is_a_blocked_tapping():
+    time, imbalance, pressure = plain_log([1])
+    (run,) = runs_in(time, imbalance, pressure * np.interp(time, [42, 56], [1, 0.5]))
+    assert run.fault is Fault.BLOCKED_TAPPING
+
+
 def test_the_operators_window_is_judged_alone():
     time, imbalance, pressure = plain_log([2])
     pressure[225:265] *= np.random.default_rng(0).uniform(0.5, 1, 40)  # air from 45 s
