@@ -52,7 +52,7 @@ def segment(
     shortest = quantity("--min-duration", min_duration, "s") if min_duration else None
     table = read_table(log, column or [])
     time = table.times()
-    channels = [Logged.read(table, name) for name in dict.fromkeys(channel or _usual_channels(table))]
+    channels = [Logged.read(table, name) for name in channels_to_judge(table, channel)]
     criteria = [
         steadiness.Criterion(
             each.name,
@@ -114,6 +114,10 @@ def _fraction(option: str, text: str) -> float:
     if value >= 1:
         raise InputError(f"{option} {text} means {100 * value:g} %. Give less than 100 %, such as 1%.")
     return value
+
+
+def channels_to_judge(table: "Table", named: list[str] | None) -> list[str]:
+    return list(dict.fromkeys(named or _usual_channels(table)))
 
 
 def _usual_channels(table: "Table") -> list[str]:

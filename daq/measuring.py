@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ def measure(
         errors = instrument_errors(record, name, start, end, found.mean) if found.count else {}
         errors[f"{record.channels[name].label}: scatter"] = found.standard_error * found.coverage_factor
         known[name] = uncertain(found.mean, errors)
-        values[name] = estimate(known[name], found.scatter, found.count)
+        values[name] = replace(estimate(known[name], found.scatter, found.count), spikes=found.spikes)
     for quantity in derived:
         arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
         found = _average(record, quantity.name, start, end, False)

@@ -16,6 +16,7 @@ class Estimate:
     uncertainty: float = math.nan  # of the mean, at 95 %
     count: int = 0
     budget: dict[str, float] = field(default_factory=dict)  # each input's part of the uncertainty
+    spikes: int = 0  # lone wild samples that were left out
 
 
 @dataclass(frozen=True)

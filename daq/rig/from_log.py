@@ -26,12 +26,15 @@ def rig_for_log(path: Path, table: Table, columns: list[str], watch: list[str], 
             "instrument": "log",
             "input": column,
         }
+    judged = dict.fromkeys(map(table.name_of, watch))
+    if text_columns := [each for each in judged if each not in table.numeric_names]:
+        raise InputError(f"{path}: '{text_columns[0]}' holds no readings. Choose another with --channel.")
     by_column = {channel["input"]: name for name, channel in channels.items()}
     general = {
         "name": path.name,
         "kind": "log",
         "clock_speed": speed,
-        "watch": [by_column[each] for each in watch],
+        "watch": [by_column[each] for each in judged],
     }
     instruments = {"log": {"type": "log", "file": str(path.absolute()), "columns": columns}}
     text = tomlkit.dumps(

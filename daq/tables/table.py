@@ -75,6 +75,10 @@ class Table:
     def has(self, name: str) -> bool:
         return bool(self._time_columns() if key(name) == "time" else matches(self._columns, name))
 
+    def name_of(self, name: str) -> str:
+        """The column that `name` means, as `names` has it."""
+        return self._find(name).name
+
     def unit(self, name: str) -> str | None:
         """As the table spells it."""
         return self._find(name).unit

@@ -35,7 +35,10 @@ def verdict(point: Point) -> str:
         return f"✖ {point.rejected}"
     if doubt := point.tags.get("doubt"):
         return f"▲ by hand; not steady: {doubt}"
-    return "✔ by hand" if point.by_hand else "✔ steady"
+    spikes = sum(each.spikes for each in point.values.values())
+    return ("✔ by hand" if point.by_hand else "✔ steady") + (
+        f", {spikes} spike(s) left out" if spikes else ""
+    )
 
 
 class PointsModel(QAbstractTableModel):
@@ -75,6 +78,7 @@ class PointsModel(QAbstractTableModel):
             text = " ±".join(filter(None, with_uncertainty(estimate, unit)))
             scatter = units.show(estimate.scatter, unit, 2, difference=True)
             detail = f"{text} (95 %)\nScatter {scatter} over {estimate.count} readings"
+            detail += f"\n{estimate.spikes} spike(s) left out" if estimate.spikes else ""
         return tip(detail) if role == Role.ToolTipRole else text
 
     def display(self, points: list[Point]) -> None:
