@@ -79,12 +79,12 @@ class Acquisition:
         for name, channel in self.rig.channels.items():
             if channel.parents and (found := self._align(name, channel.parents, either=bool(channel.pair))):
                 if channel.pair:
-                    self._append(name, self._pairs[name].choose(*found))
+                    self.append(name, self._pairs[name].choose(*found))
                 else:
                     self._convert(name, [combining.ratio(*found)])
         for quantity in self.derived:
             if found := self._align(quantity.name, quantity.channels):
-                self._append(quantity.name, combining.derive(quantity, *found, self.constants))
+                self.append(quantity.name, combining.derive(quantity, *found, self.constants))
         self._stepped = now
 
     def _take_in(self, now: float) -> None:
@@ -103,9 +103,9 @@ class Acquisition:
     def _convert(self, name: str, blocks: list[Block]) -> None:
         if blocks:
             block = blocks[0] if len(blocks) == 1 else Block(*map(np.concatenate, zip(*blocks, strict=True)))
-            self._append(name, self.converters[name].convert(block, self.withheld(name)))
+            self.append(name, self.converters[name].convert(block, self.withheld(name)))
 
-    def _append(self, name: str, samples: Samples) -> None:
+    def append(self, name: str, samples: Samples) -> None:
         time = np.maximum.accumulate(np.maximum(samples.time, self._newest[name].time))
         self.traces[name].append(samples._replace(time=time))
         self._newest[name] = Reading(
@@ -117,7 +117,7 @@ class Acquisition:
         newest = self._newest[name]
         if name not in self.silent or newest.quality != quality:
             time, nothing, qualities = Block.of(max(newest.time + MARK_DELAY, self._began), math.nan, quality)
-            self._append(name, Samples(time, nothing, nothing, qualities))
+            self.append(name, Samples(time, nothing, nothing, qualities))
             self.silent.add(name)
 
     def _align(
