@@ -59,10 +59,8 @@ def score(fault: Fault | None, cases: Iterable[Case]) -> None:
 
 def main() -> None:
     for source, faults, count in ((made_up, (None, *Fault), 200), (simulated, SIMULATED, 100)):
-        print(
         headers = f"{'right':>8}{'right, if not slow':>20}{'accepted':>10}{'and off by 0.5 %':>18}"
         print(f"{source.__name__:18}{headers}")
-        )
         for fault in faults:
             score(fault, (source(1000 + index, fault) for index in range(count)))
 
