@@ -4,9 +4,11 @@ The journal and the archive store the entries; the present points, runs and deta
 So a later decision never erases an earlier one, and the list is the audit trail.
 """
 
+import bisect
 import json
 import math
 import threading
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
@@ -49,6 +51,13 @@ class Attachment(NamedTuple):
     value: Any  # plain JSON; None takes it away
 
 
+class Resegmentation(NamedTuple):
+    """The runs that were found between these times no longer count; those written next take their place."""
+
+    start: float
+    end: float
+
+
 def plain(value: Any) -> Any:
     """A value as strict JSON holds it: NaN becomes null."""
     if hasattr(value, "tolist"):
@@ -61,19 +70,30 @@ def plain(value: Any) -> Any:
 
 
 class Logbook:
-    """Any thread may write. Lists only grow, and `points` is replaced whole, so readers need no lock."""
+    """Any thread may write. A list either grows or is replaced whole, so readers need no lock."""
 
     def __init__(self) -> None:
         self.entries: list[Entry] = []
         self.details = Details()
+        self.details_since: list[tuple[float, Details]] = []
         self.events: list[Event] = []
         self.runs: list[Stretch] = []
         self.points: list[Point] = []
         self.calibrations: list[CalibrationSpan] = []
         self.attachments: dict[str, Any] = {}
+        self._reached = 0.0  # details carry no time, but follow whatever closed the time before them
         self._lock = threading.Lock()
 
-    def write(self, item: Details | Event | Stretch | Point | CalibrationSpan | Attachment) -> None:
+    @classmethod
+    def of(cls, entries: Iterable[Sequence[str]]) -> "Logbook":
+        logbook = cls()
+        for entry in entries:
+            logbook.apply(Entry(*entry))
+        return logbook
+
+    def write(
+        self, item: Details | Event | Stretch | Point | CalibrationSpan | Attachment | Resegmentation
+    ) -> None:
         kind = next(name for name, model in _MODELS.items() if isinstance(item, model))
         body = item._asdict() if isinstance(item, tuple) else asdict(item)
         self.apply(Entry(kind, json.dumps(plain(body), default=str)))
@@ -83,10 +103,16 @@ class Logbook:
         with self._lock:
             if entry.kind == "details":
                 self.details = Details(**body)
+                self.details_since.append((self._reached, self.details))
             elif entry.kind == "event":
-                self.events.append(Event(**body))
+                self._add_event(Event(**body))
             elif entry.kind == "run":
                 self.runs.append(Stretch(**body))
+                self._reached = max(self._reached, body["end"])
+            elif entry.kind == "resegmentation":
+                self.runs = [
+                    run for run in self.runs if not body["start"] <= (run.start + run.end) / 2 <= body["end"]
+                ]
             elif entry.kind == "calibration":
                 self.calibrations.append(CalibrationSpan(**body))
             elif entry.kind == "attachment":
@@ -95,6 +121,14 @@ class Logbook:
                 point = Point.from_dict(body)
                 self.points = [*self.points[: point.id - 1], point, *self.points[point.id :]]
             self.entries.append(entry)
+
+    def _add_event(self, event: Event) -> None:
+        self._reached = max(self._reached, event.time)
+        if "reviewed" in event.data and self.events and event.time < self.events[-1].time:
+            at = bisect.bisect(self.events, event.time, key=lambda each: each.time)
+            self.events = [*self.events[:at], event, *self.events[at:]]
+        else:
+            self.events.append(event)
 
     @property
     def identities(self) -> dict[str, str]:
@@ -115,4 +149,5 @@ _MODELS = {
     "point": Point,
     "calibration": CalibrationSpan,
     "attachment": Attachment,
+    "resegmentation": Resegmentation,
 }
