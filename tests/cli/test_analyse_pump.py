@@ -6,7 +6,14 @@ from tests.support.commands import EXAMPLES, slurrydaq
 
 WARMAN = EXAMPLES / "warman-4x3"
 GEOMETRY = ("--suction-bore", "101.6 mm", "--discharge-bore", "76.2 mm", "--gauge-rise", "-0.195 m")
-DENSITIES = {"water": "998 kg/m^3", "cmc-5": "1030.3", "cmc-9": "1057.9", "kaolin-21": "1348.1", "kaolin-28": "1461.7", "kaolin-30": "1490.2"}  # fmt: skip
+DENSITIES = {
+    "water": "998 kg/m^3",
+    "cmc-5": "1030.3",
+    "cmc-9": "1057.9",
+    "kaolin-21": "1348.1",
+    "kaolin-28": "1461.7",
+    "kaolin-30": "1490.2",
+}
 
 
 def analyse(path, density="998 kg/m^3", *more):

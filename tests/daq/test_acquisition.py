@@ -42,8 +42,16 @@ def test_there_is_no_head_without_a_density(tmp_path):
 
 @pytest.mark.parametrize(
     ("milliamps", "quality"),
-    [(0, "LOOP_FAULT"), (3.5, "LOOP_FAULT"), (3.8, "OUT_OF_RANGE"), (4, "GOOD"), (20.4, "GOOD"), (20.8, "OUT_OF_RANGE"), (21.6, "LOOP_FAULT")],
-)  # fmt: skip
+    [
+        (0, "LOOP_FAULT"),
+        (3.5, "LOOP_FAULT"),
+        (3.8, "OUT_OF_RANGE"),
+        (4, "GOOD"),
+        (20.4, "GOOD"),
+        (20.8, "OUT_OF_RANGE"),
+        (21.6, "LOOP_FAULT"),
+    ],
+)
 def test_loop_current_sets_the_quality(rig, milliamps, quality):
     rig.acquisition.readings("flow", Block.of(0.0, milliamps / 4))
     rig.step()
