@@ -9,9 +9,10 @@ import typer
 from cli.output import print_json
 from daq.control.plans.files import check_plan, load_plan, shipped_plan
 from daq.control.plans.plan import Plan
-from daq.errors import InputError
+from daq.errors import InputError, RefusedCommandError
 from daq.kinds import derived_for, kinds_for
 from daq.live.session import Session
+from daq.references import attach_rig_catalogue
 from daq.rig.model import Rig
 
 READY_WITHIN = 20.0  # real seconds for the instruments to answer before a plan is given up
@@ -25,8 +26,8 @@ def chosen_plan(name: str, allowed: bool, rig: Rig) -> Plan:
         raise InputError(
             "A plan starts the pump. Make sure that the rig is clear, then add --allow-pump-start."
         )
-    if plan.positions and rig.valve is None:
-        raise InputError("With a hand valve, each position has to be confirmed. Run this plan in the window.")
+    if (plan.positions or plan.shares) and rig.valve is None:
+        raise InputError("A hand valve's position has to be confirmed. Run this plan in the window.")
     return plan
 
 
@@ -34,30 +35,78 @@ def keep_recording(
     session: Session, seconds: float, plan: Plan | None, asked: threading.Event, as_json: bool
 ) -> str:
     """Returns why the plan did not finish, or an empty string."""
+    over = threading.Event()
+    threading.Thread(target=_stop_when_due, args=(session, seconds, asked, over), daemon=True).start()
+    session.submit(lambda: _take_catalogue(session))
     began = due = time.monotonic()
-    told, pump = 0, session.control.pump
-    while session.now() < seconds and not asked.wait(0.02):
-        if plan and pump and session.plan is None:
-            if pump.state.stopped and not pump.state.objections:
-                session.start_plan(plan).result()
-            elif time.monotonic() - began > READY_WITHIN:
-                return f"The plan could not start. {' '.join(pump.state.objections) or pump.state.words}"
-        if session.plan and session.plan.state.phase != "running":
-            break
-        if time.monotonic() >= due + 1:
-            due = time.monotonic()
-            events = session.logbook.events[told:]
-            told += len(events)
-            for event in events:
-                typer.echo(f"{event.time:8.1f} s  {event.text}", err=True)
-            _print_progress(session, as_json)
-    _print_progress(session, as_json)
+    told, trouble = 0, ""
+    try:
+        while session.now() < seconds and not asked.wait(0.02):
+            if plan and session.plan is None:
+                trouble = _try_to_start(session, plan, time.monotonic() - began > READY_WITHIN)
+            if trouble or (session.plan and session.plan.state.phase != "running"):
+                break
+            if time.monotonic() >= due + 1:
+                due, told = time.monotonic(), _print_progress(session, told, as_json)
+    finally:
+        over.set()
+    _print_progress(session, told, as_json)
+    if trouble:
+        return f"The plan could not start. {trouble}"
     if plan and not (session.plan and session.plan.state.phase == "finished"):
         return f"The plan did not finish. {session.plan.state.words if session.plan else ''}"
     return ""
 
 
-def _print_progress(session: Session, as_json: bool) -> None:
+def _stop_when_due(session: Session, seconds: float, asked: threading.Event, over: threading.Event) -> None:
+    """On a thread of its own, since printing blocks while a pipe is full or text is selected in a console."""
+    while not over.wait(0.05):
+        if asked.is_set() or session.now() >= seconds:
+            session.control.shut_down()
+            return
+
+
+def _take_catalogue(session: Session) -> None:
+    try:
+        attach_rig_catalogue(session)
+    except InputError as error:
+        session.log("warning", str(error))
+
+
+def _try_to_start(session: Session, plan: Plan, last_try: bool) -> str:
+    """Why it is given up, if it is. It waits for first readings only: were it to wait for a fault to be
+    reset or a cable plugged in, the pump would start on whoever did that."""
+    control = session.control
+    assert control.pump
+    state = control.pump.state
+    if state.stopped and not state.objections:
+        try:
+            session.start_plan(plan).result()
+        except RefusedCommandError as refusal:
+            return str(refusal)
+        return ""
+    needed = {each.instrument for name, each in session.rig.channels.items() if control.alarms.guards(name)}
+    for name in (
+        needed | {control.pump.settings.drive, control.pump.settings.outputs}
+    ) & session.sources.keys():
+        if name and (health := session.sources[name].health[name]).online is False:
+            return f"{name} is offline: {health.detail}"
+    if session.logbook.details.density is None and any(
+        "density" in each.constants and control.alarms.guards(each.name)
+        for each in session.acquisition.derived
+    ):
+        return 'An interlock needs the density of the fluid. Add it, as in --density "998 kg/m^3".'
+    unfit = state.phase != "unknown" and not (state.phase == "stopped" and state.ready)
+    if last_try or unfit or any(alarm.level == "trip" for alarm in control.alarms.state):
+        return " ".join(state.objections) or state.words
+    return ""
+
+
+def _print_progress(session: Session, told: int, as_json: bool) -> int:
+    """Also prints the events after the first `told`, and returns how many have now been told."""
+    events = session.logbook.events[told:]
+    for event in events:
+        typer.echo(f"{event.time:8.1f} s  {event.text}", err=True)
     saved, points = session.recorder.saved_through, len(session.logbook.points)
     words = session.plan.state.words if session.plan else None
     if as_json:
@@ -67,3 +116,4 @@ def _print_progress(session: Session, as_json: bool) -> None:
         )
     else:
         typer.echo(f"saved_through {saved:.1f} s, {points} point(s). {words or ''}".rstrip())
+    return told + len(events)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from daq.control.alarm_changes import changes
 from daq.control.annunciator import Alarm, Level
 from daq.control.context import Context, refuse
 from daq.control.settings import AlarmSettings, check_alarms
@@ -59,13 +60,10 @@ class Alarms:
             for watch in self._watches:
                 if watch.row.name not in kept:
                     watch.retire()
-            changed = dict.fromkeys(
-                row.name for row in (*self.table, *table) if (row in table) != (row in self.table)
-            )
             self._watches = [kept.get(row.name) or Watch(row, context) for row in table if row.enabled]
-            self.table = tuple(table)
-            text = f"Alarm table changed: {', '.join(changed) or 'no row differs'}."
-            context.log("command", text, table=[row.to_table() for row in table])
+            old, self.table = self.table, tuple(table)
+            for change in changes(old, table):
+                context.log("command", change.words, before=change.before, after=change.after)
 
     def guards(self, channel: str) -> bool:
         """Whether an interlock needs this channel."""
@@ -118,7 +116,11 @@ class Alarms:
         for watch in self._watches:
             if watch.interlock and (missing := watch.missing(False, lambda _: False)):
                 channel, quality = missing
-                reasons.append(f"{watch.row.name} needs a good reading of {channel} (now {quality.words}).")
+                reasons.append(
+                    f"Type the {unset} first. The interlock '{watch.row.name}' cannot work without it."
+                    if (unset := self._context.lacking(channel))
+                    else f"{watch.row.name} needs a good reading of {channel} (now {quality.words})."
+                )
         return reasons
 
     def step(self, running_since: float | None) -> None:

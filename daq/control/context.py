@@ -21,6 +21,7 @@ class Context:
     log: Log
     annunciator: Annunciator
     has_pump: bool
+    lacking: Callable[[str], str]  # what the operator has yet to type for a derived channel, if anything
     lock: RLock = field(default_factory=RLock)  # one for all, so no start slips between a trip and its stop
 
 

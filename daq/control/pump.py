@@ -42,9 +42,10 @@ class Pump:
         self._link.stop()
         self._context.log("command", f"Stop the pump. {reason}", command="stop")
 
-    def start(self, speed: float, over: float = 0.0) -> None:
-        """Starts, and ramps to `speed` as fast as the limit allows or `over` so many seconds."""
-        context, stops = self._context, self.state.stops
+    def start(self, speed: float, over: float = 0.0, stops: int | None = None) -> None:
+        """Starts, and ramps to `speed` as fast as the limit allows or `over` so many seconds. A start that
+        has waited in a queue gives `state.stops` as it was when asked for, so that a later Stop wins."""
+        context, stops = self._context, self.state.stops if stops is None else stops
         with context.lock:
             self._check("Start", speed, over)
             self.supervise()
@@ -230,6 +231,7 @@ class Pump:
             stop_reason=self._stop_reason,
             objections=(*self._inhibits.values(), *self._objections(phase, status)),
             by_hand=self._by_hand,
+            ready=status is not None and status.ready,
         )
         waiting_for_hand = self._by_hand and phase == "starting"
         disobeying = overdue and phase == "stopping" and status is not None and status.running

@@ -23,6 +23,7 @@ class PumpState:
     stop_reason: str = ""
     objections: tuple[str, ...] = ()  # why it cannot be started now
     by_hand: bool = False
+    ready: bool = False  # as the drive reports it
 
     @property
     def stopped(self) -> bool:

@@ -10,6 +10,7 @@ from daq.errors import InputError
 from daq.settings import Flow, Fraction, Seconds, Settings, Speed, Volts, in_units, quantity, suggestion
 
 MOST_ALARMS = 200
+TIMES = ("delay", "grace", "swing_over", "loss_delay")  # an alarm's settings that are in seconds
 
 Acceleration = Annotated[float, in_units("rev/s^2")]
 Dac = Literal[104, 105, 204, 205, 304, 305]
@@ -177,8 +178,7 @@ class AlarmSettings(Settings):
         """Plain TOML values that read back as this row, with defaults left out."""
         table = {"name": self.name, "channel": self.channel, "when": self.when}
         table |= self.model_dump(exclude_defaults=True)
-        times = ("delay", "grace", "swing_over", "loss_delay")
-        return table | {key: written(getattr(self, key), "s") for key in times if key in table}
+        return table | {key: written(getattr(self, key), "s") for key in TIMES if key in table}
 
 
 def check_alarms(table: list[AlarmSettings], channel_units: Mapping[str, str]) -> None:

@@ -33,10 +33,11 @@ class Control:
         recent: Callable[[str, float], Samples],
         clock: Clock,
         log: Log,
+        lacking: Callable[[str], str] = lambda channel: "",
     ) -> None:
         self.units = units
         self._context = context = Context(
-            units, read, recent, clock, log, Annunciator(clock, log), pump is not None
+            units, read, recent, clock, log, Annunciator(clock, log), pump is not None, lacking
         )
         self._began = clock.now()
         also_needed = {}
@@ -74,6 +75,8 @@ class Control:
             reason = "The program is closing."
             self.pump.stop(reason)
             self.pump.inhibit("shut down", reason)
+            if self.pump.state.running:  # a start got in between the two
+                self.pump.stop(reason)
 
     def _drive(self, pump: PumpSettings, link: DriveLink | None, outputs: Mapping[str, Outputs]) -> DriveLink:
         if pump.drive == "hand":

@@ -7,9 +7,12 @@ from analysis import pump
 from daq.derived import Derived
 from daq.kinds.base import Lamp, Results, Toggle
 from daq.kinds.pumps import HEAD, PumpKind, npsh_available
+from daq.plots.catalogue import against_catalogue
 from daq.plots.prediction import with_prediction
-from daq.plots.pump import pump_results
+from daq.plots.pump import pump_results, speed_groups
+from daq.plots.water_ratios import against_water
 from daq.points import Point
+from daq.references import CATALOGUE, TOLERANCE, WATER, tolerance_of
 
 LEAST_SHAFT_POWER = 50.0  # W; below this the torque meter reads only its own noise
 
@@ -66,8 +69,13 @@ class PumpTest(PumpKind):
         ]
 
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
-        results = Results(*pump_results(points, affinity=context["affinity"], gravity=self.rig.rig.gravity))
-        return with_prediction(results, points, context)
+        gravity = self.rig.rig.gravity
+        groups = speed_groups(points, gravity=gravity)  # comparisons are always at nominal speed
+        found = pump_results(points, affinity=context["affinity"], gravity=gravity)
+        found = against_water(groups, context.get(WATER), gravity).over(*found)
+        if catalogue := context.get(CATALOGUE):
+            found = against_catalogue(groups, catalogue, tolerance_of(context.get(TOLERANCE))).over(*found)
+        return with_prediction(Results(*found), points, context)
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:

@@ -1,6 +1,7 @@
 """A centrifugal pump's curves, one for each speed and fluid."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ AXES = {
     "efficiency": Axis("Efficiency", "%"),
 }
 _AFFINITY = {"flow": 1, "head": 2, "shaft_power": 3, "efficiency": 0}
+_FARTHEST_SPEED = 1.5  # the affinity laws are trusted over this ratio
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,33 @@ class SpeedGroup:
     values: dict[str, Floats]
     errors: dict[str, Floats]
     curve: pump.PumpCurve | None
+
+
+@dataclass
+class Overlay:
+    """What a comparison adds to the curves. `series` go behind those of the figure that they name."""
+
+    series: dict[str, list[Series]] = field(default_factory=dict)
+    figures: list[Figure] = field(default_factory=list)
+    headline: str = ""
+    statements: list[str] = field(default_factory=list)
+
+    def add(self, name: str, series: Series) -> None:
+        self.series.setdefault(name, []).append(series)
+
+    def over(self, figures: list[Figure], statements: list[str]) -> tuple[list[Figure], list[str]]:
+        behind = {AXES[name].label: series for name, series in self.series.items()}
+        figures = [replace(each, series=behind.get(each.title, []) + each.series) for each in figures]
+        return figures + self.figures, [*filter(None, [self.headline]), *self.statements, *statements]
+
+
+def nearest_speed(speeds: list[float], wanted: float) -> tuple[float | None, str]:
+    """The speed of a reference to use, if any is near enough, and a sentence if it has to be scaled."""
+    speed = min(speeds, key=lambda each: abs(math.log(each / wanted)))
+    if not 1 / _FARTHEST_SPEED <= speed / wanted <= _FARTHEST_SPEED:
+        return None, ""
+    scaled = f" The reference was scaled from {speed * 60:.0f} rpm by the affinity laws."
+    return speed, "" if math.isclose(speed, wanted, rel_tol=0.005) else scaled
 
 
 def speed_groups(

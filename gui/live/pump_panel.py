@@ -16,11 +16,14 @@ class PumpPanel(QGroupBox):
         self.pump = pump
         self.status = Status(wrap=True)
         self.speed = QuantityEdit("rpm", "Speed")
-        self.speed.setPlaceholderText(f"up to {rpm(pump.settings.max_speed)}")
+        self.speed.setToolTip(f"Up to {rpm(pump.settings.max_speed)}")
         self.speed.returnPressed.connect(self._set_speed)  # Enter never starts the pump
         self.start = button("Start", lambda: attempt(self, lambda: pump.start(self.speed.value())), "main")
         self.set_speed = button("Set speed", self._set_speed, "main")
         self.reset = button("Reset the drive's fault", lambda: attempt(self, pump.reset_fault))
+        # Start and Set speed never share a place: just after a stop, a click would hit the wrong one.
+        for each in (self.start, self.set_speed):
+            each.setFixedWidth(each.fontMetrics().horizontalAdvance(each.text()) + 22)
         self.setLayout(column(self.status, row(self.speed, self.start, self.set_speed), self.reset, margin=5))
         self.refresh()
 
@@ -40,8 +43,8 @@ class PumpPanel(QGroupBox):
             self.status.display(state.words, "good" if state.running else "waiting", state.stop_reason)
         if ours and not self.speed.hasFocus() and not self.speed.isModified():
             self.speed.set_value(state.target)
-        self.start.setVisible(not ours)
-        self.set_speed.setVisible(ours)
+        self.start.setEnabled(not ours)
+        self.set_speed.setEnabled(ours)
         self.reset.setVisible(state.phase == "faulted")
 
 

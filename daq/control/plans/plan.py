@@ -11,6 +11,7 @@ from daq.settings import Flow, Fraction, Seconds, Settings, Speed
 
 FORMAT_VERSION = 1
 MOST_STEPS = 1000
+_USUAL_SETTLING = 25.0  # s; a first guess, until points have been timed
 
 Turning = Annotated[Speed, Field(gt=0)]
 Share = Annotated[Fraction, Field(ge=0, le=1)]
@@ -88,6 +89,13 @@ class Plan(Settings):
     @property
     def point_time(self) -> float:
         return self.repeats * self.reading_time
+
+    @property
+    def sets_valve(self) -> bool:
+        return bool(self.flows or self.positions or self.shares)
+
+    def usual_time(self, step: Step) -> float:
+        return step.ramp + step.hold or _USUAL_SETTLING + self.point_time
 
     def sequence(self) -> list[Step]:
         steps = [Step("timed", step.speed, ramp=step.ramp, hold=step.hold) for step in self.steps]

@@ -17,7 +17,6 @@ from daq.events import Log
 
 Phase = Literal["ready", "running", "paused", "halted", "finished", "aborted"]
 
-_USUAL_SETTLING = 25.0  # a first guess, until points have been timed
 _LIVE: tuple[Phase, ...] = ("running", "paused")
 _OPEN: tuple[Phase, ...] = ("ready", *_LIVE, "halted")
 
@@ -71,16 +70,16 @@ class PlanRunner:
         """While this is so, the session should take no points of its own."""
         return self.state.active and self._task.step.kind != "timed"
 
-    def start(self) -> None:
-        """Starts the pump if need be, and runs the plan from the step in hand."""
+    def start(self, stops: int | None = None) -> None:
+        """Starts the pump if need be, and runs the plan from the step in hand. `stops` is as for the pump."""
+        stops = self._pump.state.stops if stops is None else stops
         with self._lock:
             self._require("Start", ("ready", "halted"))
             valve, step = self._valve, self._task.step
             if valve and valve.state.phase == "no contact":
                 refuse(self._log, "Start of the plan", f"{valve.state.words}, which drives the valve.")
-            stops = self._pump.state.stops
             if self._pump.state.target is None:
-                self._pump.start(step.speed, step.ramp)
+                self._pump.start(step.speed, step.ramp, stops)
             self._log("command", f"Plan '{self.plan.name}' started.", plan=to_table(self.plan))
             self._run(stops)
 
@@ -135,7 +134,7 @@ class PlanRunner:
     def abort(self) -> None:
         """Stops the pump without waiting for anything, and ends the plan."""
         reason = "The plan was aborted."
-        if self.state.active:
+        if not self.state.over and self._pump.state.running:
             self._pump.stop(reason)
         with self._lock:
             if self._phase in _LIVE and self._pump.state.running:  # it was being started just now
@@ -160,8 +159,11 @@ class PlanRunner:
         try:
             outcome = self._task.advance()
         except RefusedCommandError as refusal:
-            self._cannot_go_on(refusal)
+            self._cannot_go_on(str(refusal))
             return
+        except Exception:
+            self._cannot_go_on("The step failed with an unexpected error.")
+            raise
         if outcome is not None:
             if self._task.step.kind == "point":
                 self._point_times.append(self._task.spent)
@@ -191,12 +193,12 @@ class PlanRunner:
                 self._valve.set_position(1.0)  # it is shut, or may be: a reset leaves 0 V
             self._task.begin()
         except RefusedCommandError as refusal:
-            self._cannot_go_on(refusal)
+            self._cannot_go_on(str(refusal))
 
-    def _cannot_go_on(self, refusal: RefusedCommandError) -> None:
+    def _cannot_go_on(self, why: str) -> None:
         """Nobody may be there, so the pump is not left running."""
         self._pump.stop("The plan could not go on.")
-        self._change("halted", f"Halted. {refusal}")
+        self._change("halted", f"Halted. {why}")
 
     def _complete(self, outcome: Outcome) -> None:
         index = self._index
@@ -228,8 +230,11 @@ class PlanRunner:
     def _publish(self) -> None:
         task, running, times = self._task, self._phase == "running", self._point_times
         to_do = [i for i, each in enumerate(self._outcomes) if each is None and self._phase != "aborted"]
-        usual = sum(times) / len(times) if times else _USUAL_SETTLING + self.plan.point_time
-        lengths = {i: self.steps[i].ramp + self.steps[i].hold or usual for i in to_do}
+        lengths = {i: self.plan.usual_time(self.steps[i]) for i in to_do}
+        if times:
+            lengths |= dict.fromkeys(
+                (i for i in to_do if self.steps[i].kind == "point"), sum(times) / len(times)
+            )
         later = [i for i in to_do if i != self._index or not running]
         self.state = PlanState(
             phase=self._phase,

@@ -194,7 +194,7 @@ def test_replacing_the_table_keeps_timers_and_latches_and_refuses_a_bad_one():
     assert not rig.link.run_wanted
     rig.alarms.replace([])
     assert "trip:Overpressure" in rig.standing()
-    assert rig.logged("Alarm table changed: Hot.")
+    assert rig.logged("Alarm 'Hot' added") and rig.logged("Alarm 'Overpressure' removed")
 
 
 def test_notices_share_the_list_and_a_trip_notice_stops_the_pump():

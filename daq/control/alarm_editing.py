@@ -1,0 +1,94 @@
+"""An operator's change to the alarm table: from typed text, into force, and into the rig file."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import tomlkit
+
+from daq import units
+from daq.control.alarm_changes import differing
+from daq.control.alarms import Alarms
+from daq.control.settings import TIMES, AlarmSettings
+from daq.errors import InputError
+from daq.rig.model import Rig
+from daq.rig.saving import change_rig_file
+from daq.settings import validate
+
+LEVELS = ("warn", "trip", "hysteresis")
+
+
+def typed_row(fields: Mapping[str, Any], channel_units: Mapping[str, str]) -> AlarmSettings:
+    """An empty field takes its default. A bare level is in the channel's unit, and a bare time in s."""
+    table = {key: value for key, value in fields.items() if value != ""}
+    bare = dict.fromkeys(LEVELS, channel_units.get(fields["channel"], "1")) | dict.fromkeys(TIMES, "s")
+    for key in bare.keys() & table.keys():
+        try:
+            number, unit = units.split_quantity(table[key])
+        except InputError:
+            raise InputError(f"{key}: '{table[key]}' is not a number. Type one, in {bare[key]}.") from None
+        unit = unit or bare[key]
+        table[key] = number if unit == "1" else f"{number:.10g} {unit}"
+    return validate(AlarmSettings, table, "This alarm")
+
+
+class AlarmEditor:
+    """It writes to the disk, so it is not for the window's thread. Use from one thread at a time."""
+
+    def __init__(self, alarms: Alarms, rig: Rig) -> None:
+        self._alarms, self._rig = alarms, rig
+        self._saved = alarms.table
+
+    def put(self, name: str | None, row: AlarmSettings | None) -> None:
+        """Puts `row` in the place of the row called `name`. No name adds it, and no row removes that one."""
+        old = self._alarms.table
+        rows = [row if each.name == name else each for each in old]
+        table = [each for each in (*rows, None if any(e.name == name for e in old) else row) if each]
+        self._alarms.replace(table)
+        try:
+            change_rig_file(self._rig, lambda document: _write(document, self._saved, table))
+        except (InputError, OSError, tomlkit.exceptions.TOMLKitError) as error:
+            raise InputError(
+                f"The change is in force for this test, but is NOT SAVED in {self._rig.path.name}: {error}"
+            ) from None
+        self._saved = tuple(table)
+
+
+def _write(document: Any, old: Sequence[AlarmSettings], new: Sequence[AlarmSettings]) -> None:
+    """Touches only the keys that differ, so comments stay, and so do edits made to the file meanwhile."""
+    if not document.get("alarms"):
+        document["alarms"] = tomlkit.aot()
+    tables, before = document["alarms"], {row.name: row for row in old}
+    gone = [row for row in old if all(row.name != each.name for each in new)]
+    for row in new:
+        was = before.get(row.name) or (gone.pop() if gone else None)  # a row that was renamed keeps its place
+        table, wanted = _find(tables, (was or row).name), row.to_table()
+        if table is None and was != row:
+            tables.append(wanted)
+        elif table is not None:
+            for key in differing(was, row) if was else AlarmSettings.model_fields:
+                if key in wanted:
+                    table[key] = wanted[key]
+                else:
+                    table.pop(key, None)
+    for row in gone:
+        if (table := _find(tables, row.name)) is not None:
+            _remove(tables, next(index for index, each in enumerate(tables) if each is table))
+
+
+def _find(tables: Any, name: str) -> Any:
+    return next((table for table in tables if table.get("name") == name), None)
+
+
+def _remove(tables: Any, index: int) -> None:
+    """tomlkit keeps the comments above a table at the foot of the one before, so these are handed on."""
+    foot: list[Any] = []
+    for key, item in reversed(tables[index].value.body if isinstance(tables, tomlkit.items.AoT) else []):
+        if key is not None:
+            break
+        foot.insert(0, item)
+    del tables[index]
+    if index:
+        for item in foot[1:] if foot and not foot[0].as_string().strip() else foot:
+            tables[index - 1].append(None, item)
+    elif tables and foot:
+        tables[0].trivia.indent = "".join(item.as_string() for item in foot).lstrip("\n")

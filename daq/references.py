@@ -1,0 +1,140 @@
+"""What a pump test is held against: a catalogue curve, or a water test. Each is kept in the logbook as
+plain columns in SI, so that the archive needs neither file again."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis import pump
+from analysis.arrays import Floats
+from analysis.pump_comparison import Tolerance
+from daq.errors import InputError
+from daq.logbook import Attachment, plain
+from daq.plots.pump import speed_groups
+from daq.points import Estimate, Point, means
+from daq.record import Record
+from daq.rig.model import Rig
+
+CATALOGUE, WATER, TOLERANCE = "catalogue", "water_test", "catalogue_tolerance"  # the attachments' names
+TOLERANCES = {
+    "the lab's tolerances": Tolerance(0.0, 0.05, 0.05),
+    "ISO 9906 grade 1B (unconfirmed)": Tolerance(0.05, 0.03, 0.03),
+    "ISO 9906 grade 2B (unconfirmed)": Tolerance(0.08, 0.05, 0.05),
+    "ISO 9906 grade 3B (unconfirmed)": Tolerance(0.09, 0.07, 0.07),
+}
+MOST_ROWS = 2000
+WATER_DENSITY = 998.0  # for a table, which states none
+_SI = {
+    "speed": "rev/s", "flow": "m^3/s", "head": "m", "efficiency": "1", "shaft_power": "W",
+    "suction_pressure": "Pa", "discharge_pressure": "Pa", "torque": "N*m",
+}  # fmt: skip
+_WATER_COLUMNS = ("speed", "flow", "head", "shaft_power")
+
+
+def is_water(point: Point) -> bool:
+    """By its density, since a name can be anything. This is water from 0 to 80 °C."""
+    return 970 <= (point.tags.get("density") or 0) <= 1002
+
+
+def tolerance_of(stored: dict[str, float] | None) -> Tolerance:
+    return Tolerance(**stored) if stored else next(iter(TOLERANCES.values()))
+
+
+def tolerance_name(tolerance: Tolerance) -> str:
+    return next((name for name, each in TOLERANCES.items() if np.allclose(each, tolerance)), "own tolerances")
+
+
+def _read(path: Path, *layouts: tuple[str, ...]) -> tuple[dict[str, Floats], list[str]]:
+    """The columns of the first layout that the table has, and the reader's notes."""
+    from daq.tables import read_table
+
+    table = read_table(path)
+    names = next((layout for layout in layouts if all(map(table.has, layout))), None)
+    if names is None:
+        wanted = "; or ".join(", ".join(layout) for layout in reversed(layouts))
+        raise InputError(
+            f"{path.name} needs these columns: {wanted}. Head each like 'flow [L/s]'. "
+            f"Found: {', '.join(table.names)[:300]}."
+        )
+    if len(table) > MOST_ROWS:
+        raise InputError(f"{path.name} has over {MOST_ROWS} rows. Give a table of points, not a log.")
+    columns = {name: table.column(name, _SI[name]) for name in names}
+    if np.any(columns.get("efficiency", np.zeros(0)) > 1):
+        raise InputError(f"{path.name}: an efficiency is above 100 %. Head the column 'efficiency [%]'.")
+    return columns, table.notes
+
+
+def read_catalogue(path: Path) -> dict[str, Any]:
+    columns, notes = _read(path, ("speed", "flow", "head", "efficiency"), ("speed", "flow", "head"))
+    speed, flow, head = columns["speed"], columns["flow"], columns["head"]
+    usable = (speed > 0) & (flow >= 0) & (head > 0)
+    if not len(usable) or not usable.all():
+        where = f"point {usable.argmin() + 1} lacks" if len(usable) else "there is no row with"
+        raise InputError(f"{path.name}: {where} a positive speed, flow and head. Fill in every row.")
+    columns.setdefault("efficiency", np.full(len(flow), np.nan))
+    return {"source": path.name, "notes": notes} | plain(columns)
+
+
+def read_water(path: Path, rig: Rig) -> dict[str, Any]:
+    """From an archive, or a table of results or of readings taken on this rig."""
+    found = _archived_water(path) if path.suffix.lower() in (".h5", ".hdf5") else _tabulated_water(path, rig)
+    stored = plain(found) | {"source": path.name}
+    if not any(group.curve for group in speed_groups(water_points(stored))):
+        raise InputError(f"{path.name} gives no water curve. It needs four different flows at one speed.")
+    return stored
+
+
+def _archived_water(path: Path) -> dict[str, Any]:
+    from daq.archive.reading import Archive
+
+    with Archive(path) as archive:
+        points = [p for p in archive.logbook.points if p.kind == "pump" and p.accepted and is_water(p)]
+        simulated = archive.rig.rig.simulated
+    if not points:
+        raise InputError(f"{path.name} holds no pump test on water (970 to 1002 kg/m³). Choose another.")
+    return {name: means(points, name) for name in _WATER_COLUMNS} | {
+        "density": [point.tags["density"] for point in points],
+        "notes": ["It is from a SIMULATED rig."] if simulated else [],
+    }
+
+
+def _tabulated_water(path: Path, rig: Rig) -> dict[str, Any]:
+    readings = ("speed", "flow", "suction_pressure", "discharge_pressure", "torque")
+    found, notes = _read(path, _WATER_COLUMNS, ("speed", "flow", "head", "efficiency"), readings)
+    flow, gravity, geometry = found["flow"], rig.rig.gravity, rig.pump
+    if "torque" in found:
+        assert geometry
+        found["head"] = pump.total_head(
+            flow, found["suction_pressure"], found["discharge_pressure"], WATER_DENSITY,
+            geometry.suction_bore, geometry.discharge_bore, geometry.gauge_rise, gravity,
+        )  # fmt: skip
+        found["shaft_power"] = pump.shaft_power(found["speed"], found["torque"])
+        notes.append(
+            f"Its heads were worked out with this rig's bores and gauges, at {WATER_DENSITY:g} kg/m³."
+        )
+    elif "efficiency" in found:
+        useful = pump.hydraulic_power(flow, found["head"], WATER_DENSITY, gravity)
+        found["shaft_power"] = useful / np.where(found["efficiency"] > 0, found["efficiency"], np.nan)
+    elif np.any(pump.hydraulic_power(flow, found["head"], WATER_DENSITY, gravity) > found["shaft_power"]):
+        raise InputError(f"{path.name}: an efficiency comes out above 100 %. Check the columns' units.")
+    columns = {name: found[name] for name in _WATER_COLUMNS}
+    return columns | {"density": [WATER_DENSITY] * len(flow), "notes": notes}
+
+
+def water_points(stored: dict[str, Any]) -> list[Point]:
+    rows = np.array([stored[name] for name in _WATER_COLUMNS], dtype=np.float64).T
+    return [
+        Point(0, "pump", 0, 0, dict(zip(_WATER_COLUMNS, map(Estimate, row), strict=True)), {"density": rho})
+        for row, rho in zip(rows, stored["density"], strict=True)
+    ]
+
+
+def attach_rig_catalogue(record: Record) -> None:
+    """Takes up the rig file's catalogue, unless the operator has chosen otherwise. It reads the disk."""
+    rig = record.rig
+    if rig.pump and rig.pump.catalogue and CATALOGUE not in record.logbook.attachments:
+        try:
+            record.logbook.write(Attachment(CATALOGUE, read_catalogue(rig.beside(rig.pump.catalogue))))
+        except InputError as error:
+            raise rig.fault("pump.catalogue", str(error)) from None

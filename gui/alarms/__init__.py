@@ -1,0 +1,1 @@
+"""The standing alarms, the alarm table and the sound."""

@@ -1,0 +1,146 @@
+"""The alarms that stand, and the table of alarms and interlocks."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from daq import units
+from daq.control.alarm_editing import AlarmEditor
+from daq.control.annunciator import Alarm
+from daq.control.settings import AlarmSettings
+from gui.alarms.row_form import RowForm
+from gui.alarms.sound import sound_alarm, tone_failed
+from gui.live.connection import Live
+from gui.text_table import TextTable
+from gui.widgets import STRETCH, Status, button, clock_text, column, holding, label, row, scrolling
+from gui.work import attempt, say, when_done
+
+_LEVELS = {"warning": "▲ Warning", "alarm": "✖ Alarm", "trip": "✖ TRIP"}
+
+
+def _state_words(alarm: Alarm) -> str:
+    if not alarm.active:
+        return "Over: acknowledge it"
+    return "Acknowledged, still there" if alarm.acknowledged else "New"
+
+
+class AlarmsPage(QWidget):
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.session = session = live.session
+        self._alarms = alarms = session.control.alarms
+        self._editor = AlarmEditor(alarms, session.rig)
+        self._standing: tuple[Alarm, ...] = ()
+        self._rows = alarms.table
+        self._editing: str | None = None  # the row in the form; None for a new one
+        self.standing = TextTable("Standing alarms", ("Level", "Since", "What happened", "State"), wide=2)
+        self.standing.setMinimumHeight(80)
+        self.acknowledge = button("Acknowledge this one", self._acknowledge)
+        self.acknowledge_all = button("Acknowledge all", alarms.acknowledge)
+        self.standing_title = label(role="heading")
+        self.table = TextTable("Alarm table", ("Name", "Now", "When", "Warn", "Trip", "Delay"), wide=0)
+        self.table.itemSelectionChanged.connect(self._selected)
+        self.form, self.form_title = RowForm(session.channels), label(role="heading")
+        self.remove = button("Remove…", lambda: self._ask(True))
+        self.warning = Status(wrap=True)
+        self.keep = button("Keep it", lambda: self._ask(False))
+        answers = row(button("Yes, remove it", lambda: self._put(None)), STRETCH, self.keep)
+        self.question = holding(column(self.warning, answers))
+        apply = button(
+            "Put in force and save", lambda: attempt(self, lambda: self._put(self.form.row())), "main"
+        )
+        self.buttons = holding(row(apply, STRETCH, button("New alarm", self._new), self.remove))
+        sound = button("Try the sound", self._try_sound)
+        heading = row(self.standing_title, STRETCH, sound, self.acknowledge, self.acknowledge_all)
+        lower = row(
+            column(label("Alarms and interlocks in force. A trip stops the pump.", "heading"), self.table),
+            column(
+                self.form_title, scrolling(holding(column(self.form, STRETCH))), self.question, self.buttons
+            ),
+        )
+        lower.setStretch(0, 11)
+        lower.setStretch(1, 9)
+        layout = column(heading, self.standing, lower, margin=6)
+        layout.setStretch(1, 1)
+        layout.setStretch(2, 3)
+        self.setLayout(layout)
+        self.refresh()
+        self._select(self._rows[0].name if self._rows else None)
+
+    def refresh(self) -> None:
+        standing = self._alarms.state
+        if [each.key for each in standing] != [each.key for each in self._standing]:
+            self.standing.clearSelection()  # or it would slide on to another alarm
+        self._standing, self._rows = standing, self._alarms.table
+        self.standing_title.setText(f"Standing alarms: {len(standing) or 'none'}")
+        self.standing.display(
+            [(_LEVELS[a.level], clock_text(a.since), a.text, _state_words(a)) for a in standing]
+        )
+        self.acknowledge.setEnabled(self.standing.selected is not None)
+        self.acknowledge_all.setEnabled(any(not alarm.acknowledged for alarm in standing))
+        self.table.display([self._in_words(each) for each in self._rows])
+
+    def _in_words(self, alarm: AlarmSettings) -> tuple[str, ...]:
+        if not alarm.enabled:
+            return (alarm.name, "NOT IN USE", "", "", "", "")
+        levels, read = alarm.levels(self.session.control.units), self.session.read
+        value = read(alarm.channel).value - (read(alarm.minus).value if alarm.minus else 0)
+        now, warn, trip = (
+            "" if each is None else units.show(each, levels.unit, 3, difference=alarm.is_difference)
+            for each in (None if alarm.swing_over else value, levels.warn, levels.trip)
+        )
+        when = f"swing {alarm.when}" if alarm.swing_over else alarm.when
+        return (alarm.name, now, when, warn, trip, f"{alarm.delay:g} s")
+
+    def _acknowledge(self) -> None:
+        if (index := self.standing.selected) is not None:
+            self._alarms.acknowledge(self._standing[index].key)
+
+    def _try_sound(self) -> None:
+        def report() -> None:
+            if tone_failed():
+                say(self, "This computer cannot play the alarm tone, only its own beep, if that.", "warning")
+            else:
+                say(self, "If you could not hear that over the pump, turn up the computer's volume.")
+
+        sound_alarm()
+        QTimer.singleShot(1000, self, report)
+
+    def _select(self, name: str | None) -> None:
+        self.table.clearSelection()
+        if name in (names := [each.name for each in self._rows]):
+            self.table.selectRow(names.index(name))
+        self._selected()
+
+    def _selected(self) -> None:
+        index = self.table.selected
+        chosen = self._rows[index] if index is not None and index < len(self._rows) else None
+        self._editing = chosen.name if chosen else None
+        self.form.display(chosen)
+        self.form_title.setText("Change the selected alarm" if chosen else "A new alarm")
+        self.remove.setEnabled(chosen is not None)
+        self._ask(False)
+
+    def _new(self) -> None:
+        self._select(None)
+        self.form.texts["name"].setFocus()
+
+    def _ask(self, asking: bool) -> None:
+        self.warning.display(f"Remove '{self._editing}'? It will no longer protect the rig.", "warning")
+        self.question.setVisible(asking)
+        self.buttons.setVisible(not asking)
+        if asking:
+            self.keep.setFocus()
+
+    def _put(self, alarm: AlarmSettings | None) -> None:
+        name, editor = self._editing, self._editor
+
+        def show() -> None:
+            self.refresh()
+            if alarm is None or alarm in self._rows:
+                self._select(alarm.name if alarm else None)
+
+        def saved(_: None) -> None:
+            show()
+            say(self, f"The change is in force, and saved in {self.session.rig.path.name}.", "good")
+
+        when_done(self, self.session.submit(lambda: editor.put(name, alarm)), saved, show)

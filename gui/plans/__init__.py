@@ -1,0 +1,1 @@
+"""Test plans in the live window."""

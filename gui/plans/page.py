@@ -1,0 +1,168 @@
+"""Setting up a plan, starting it, and following its steps."""
+
+from PySide6.QtWidgets import QWidget
+
+from daq.control.plans.plan import Plan
+from daq.control.plans.runner import PlanRunner
+from daq.control.plans.tasks import Outcome
+from daq.control.settings import rpm
+from daq.errors import InputError
+from gui import preferences
+from gui.live.connection import Live
+from gui.plans.form import PlanForm
+from gui.plans.strip import PlanStrip
+from gui.text_table import TextTable
+from gui.widgets import STRETCH, Status, button, clock_text, column, holding, row, scrolling
+from gui.work import when_done
+
+_LEVELS = {"running": "info", "paused": "waiting", "halted": "warning", "finished": "good"}
+
+
+def _outcome_words(outcome: Outcome | None, in_hand: bool) -> str:
+    if outcome is None:
+        return "▶ now" if in_hand else ""
+    if outcome.problem:
+        return f"▲ {outcome.problem}" + (f" (point {outcome.point} is rejected)" if outcome.point else "")
+    return f"✔ point {outcome.point}" if outcome.point else "✔ done"
+
+
+class PlanPage(QWidget):
+    """It shows the plan that is running or has just run, until the form is changed, and then the form's."""
+
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.session = session = live.session
+        assert session.control.pump
+        self._pump = session.control.pump
+        self._draft: Plan | None = None
+        self._problem = ""
+        self._latest: PlanRunner | None = None
+        self._runner: PlanRunner | None = None
+        self._listed: object = None
+        self._asked_at: int | None = None  # the pump's count of stops, while the question is open
+        self.form = PlanForm(session)
+        self.form.changed.connect(self._form_changed)
+        self.status, self.warning = Status("step", wrap=True), Status("step", wrap=True)
+        self.strip = PlanStrip(session, gauge_height=150)
+        self.steps = TextTable("Steps of the plan", ("Step", "Setting", "Outcome"), wide=2)
+        self.start = button("Start plan…", self._ask, "main")
+        self.skip = button("Skip step", lambda: self.strip.command(PlanRunner.skip))
+        self.redo = button("Redo step", self._redo)
+        self.redo.setToolTip("Takes the selected step again, or else the latest")
+        self.abort = button("Abort (stops the pump)", self._abort)
+        self.cancel = button("Cancel", self._withdraw, "main")
+        answers = row(self.cancel, STRETCH, button("Yes, start the pump", self._start, "main"))
+        self.question = holding(column(self.warning, answers))
+        self.buttons = holding(row(self.start, self.skip, self.redo, STRETCH, self.abort))
+        run = column(self.status, self.strip, self.steps, self.question, self.buttons)
+        run.setStretch(2, 1)
+        layout = row(scrolling(self.form), run, margin=6)
+        layout.setStretch(0, 5)
+        layout.setStretch(1, 5)
+        self.setLayout(layout)
+        self.refresh()
+
+    def _form_changed(self) -> None:
+        self._asked_at = None
+        if self._runner and self._runner.state.over:
+            self._runner = None
+        try:
+            self._draft, self._problem = self.form.plan(), ""
+        except InputError as error:
+            self._draft, self._problem = None, str(error)
+
+    @property
+    def _unfinished(self) -> PlanRunner | None:
+        return self._runner if self._runner and not self._runner.state.over else None
+
+    def _ask(self) -> None:
+        runner = self._unfinished
+        if plan := runner.plan if runner else self._draft:
+            steps = plan.sequence()
+            first, top = steps[runner.state.index if runner else 0].speed, max(each.speed for each in steps)
+            later = f", and later at up to {rpm(top)}" if top > first else ""
+            words = f"THE PUMP WILL START and run at {rpm(first)}{later}. Is everyone clear of the rig?"
+            self.warning.display(words, "warning")
+            self._asked_at = self._pump.state.stops
+            self.refresh()
+            self.cancel.setFocus()  # so that a key pressed twice starts nothing
+
+    def _withdraw(self) -> None:
+        self._asked_at = None
+        self.refresh()
+
+    def _start(self) -> None:
+        stops = self._asked_at
+        if stops == self._pump.state.stops:
+            if self._unfinished:
+                self.strip.command(lambda runner: runner.start(stops))
+            elif self._draft:
+                when_done(self, self.session.start_plan(self._draft))
+        self._withdraw()
+
+    def _redo(self) -> None:
+        index = self.steps.selected
+        self.steps.clearSelection()
+        self.strip.command(lambda runner: runner.redo(index))
+
+    def _abort(self) -> None:
+        self._pump.stop("The plan was aborted.")  # now, whatever the test's thread is busy with
+        self.strip.command(PlanRunner.abort)
+
+    def hideEvent(self, event: object) -> None:
+        self._asked_at = None
+
+    def refresh(self) -> None:
+        if (latest := self.session.plan) is not self._latest and latest:
+            self._latest = latest
+            self.form.show_plan(latest.plan)
+            self._runner = latest
+        if self._asked_at != self._pump.state.stops:
+            self._asked_at = None
+        state, unfinished = self._runner.state if self._runner else None, self._unfinished is not None
+        self.form.setEnabled(not unfinished)
+        self.strip.refresh()
+        self.question.setVisible(self._asked_at is not None)
+        self.buttons.setVisible(self._asked_at is None)
+        self.start.setText("Go on with plan…" if unfinished else "Start plan…")
+        self.start.setEnabled(not (state and state.active) and (unfinished or self._draft is not None))
+        self.skip.setEnabled(unfinished)
+        self.abort.setEnabled(unfinished)
+        self.redo.setEnabled(state is not None and state.phase != "aborted" and state.progress > 0)
+        self._show_status()
+        self._list_steps()
+
+    def _show_status(self) -> None:
+        pump = self._pump.state
+        if self._runner:
+            state = self._runner.state
+            self.status.display(state.words, _LEVELS.get(state.phase, "warning"))
+        elif self._draft is None:
+            self.status.display(self._problem, "warning")
+        elif pump.objections and pump.target is None:
+            self.status.display(f"Cannot start: {pump.objections[0]}", "warning")
+        else:
+            how = "It runs by itself."
+            if pump.by_hand or (self.session.control.valve is None and self._draft.sets_valve):
+                how = "Stay at the rig: it tells you what to set."
+            length = clock_text(sum(map(self._draft.usual_time, self._draft.sequence())))
+            self.status.display(f"Ready: about {length}. {how}")
+
+    def _list_steps(self) -> None:
+        runner = self._runner
+        state, plan = runner.state if runner else None, runner.plan if runner else self._draft
+        in_hand = state.index if state and not state.over else None
+        flow_unit = preferences.shown(self.session.control.units.get("flow", "L/s"))
+        listed = (plan, state and state.outcomes, in_hand, flow_unit)
+        if listed == self._listed:
+            return
+        self._listed, steps = listed, plan.sequence() if plan else []
+        outcomes = state.outcomes if state else [None] * len(steps)
+        self.steps.display(
+            [
+                (str(index + 1), step.words(flow_unit), _outcome_words(outcome, index == in_hand))
+                for index, (step, outcome) in enumerate(zip(steps, outcomes, strict=True))
+            ]
+        )
+        if in_hand is not None:
+            self.steps.scrollTo(self.steps.model().index(in_hand, 0), self.steps.ScrollHint.PositionAtCenter)

@@ -1,0 +1,25 @@
+"""A plan run unattended on the simulated pump rig, with each point beside the simulator's truth."""
+
+import time
+
+import numpy as np
+
+QUANTITIES = ("head", "efficiency")
+
+
+def run_against_truth(rig, plan):
+    """For each accepted point and quantity, the error as a share of the stated 95 % uncertainty."""
+    session, times, truths = rig.session, [], []
+    rig.ready()
+    session.start_plan(plan).result()
+    while session.plan.state.active:
+        truths.append(rig.bench.truth())
+        times.append(session.now())
+        time.sleep(session.clock.real(1.0))
+    errors = []
+    for point in session.logbook.points:
+        if point.accepted:
+            moments = np.linspace(point.start + 1, point.end - 1, 20)
+            true = {n: np.interp(moments, times, [each[n] for each in truths]).mean() for n in QUANTITIES}
+            errors.append([(point[n].mean - true[n]) / point[n].uncertainty for n in QUANTITIES])
+    return np.abs(np.reshape(errors, (-1, len(QUANTITIES))))
