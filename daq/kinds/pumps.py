@@ -7,10 +7,12 @@ import numpy as np
 
 from analysis import pump, water
 from daq.derived import Constant, Derived
-from daq.kinds.base import Kind
+from daq.kinds.base import Kind, Lamp
+from daq.points import Point
 from daq.record import Record
 from daq.rig.model import Rig
 
+DUTY = {"speed": "rev/s", "flow": "m^3/s", "suction_pressure": "Pa", "discharge_pressure": "Pa"}
 HEAD = Derived(
     "head", "Head", "m", pump.total_head,
     ("flow", "suction_pressure", "discharge_pressure"),
@@ -32,6 +34,11 @@ def npsh_available(rig: Rig) -> list[Derived]:
         for name in ("suction_temperature", "temperature")
         if name in rig.channels and rig.channels[name].si == "K"
     ][:1]
+
+
+def point_is_taken(points: list[Point], lamp: Lamp) -> bool:
+    """The steady stretch in progress has its point already."""
+    return lamp.steady and bool(points) and lamp.since is not None and points[-1].end > lamp.since
 
 
 class PumpKind(Kind):
