@@ -30,15 +30,17 @@ def pulsation(
     """Frequency, whole-cycle mean and size of a pressure pulsation."""
     from analysis.pulsation import analyse_pulsation, pulsation_warnings
     from daq.plots.pulsation import pulsation_figures
-    from daq.tables import read_table
+    from daq.tables import read_log
 
     first = quantity("--start", start, "s", positive=False) if start else 0.0
     last = quantity("--end", end, "s") if end else float("inf")
     time_constant = quantity("--damping", damping, "s", positive=False)
-    table = read_table(log, column or [])
-    time, logged = table.times(), _channel(table, channel)
-    rows = (time >= first) & (time <= last)
-    time, value = time[rows], logged.value[rows]
+    table = read_log(log, column or [])
+    table.times()  # refused now, if it has none
+    logged = _channel(table, channel)
+    if table.from_archive and not (start or end):
+        first, last = _best_part(log, table)
+    time, value = logged.between(first, last)
     result = analyse_pulsation(time, value)
 
     warnings = pulsation_warnings(result, time_constant)
@@ -70,6 +72,21 @@ def _channel(table: "Table", name: str | None) -> "Logged":
     if logged.unit is None:
         table.notes.append(f"'{name}' has no known unit, so the results are in the log's own, not in SI.")
     return logged
+
+
+def _best_part(path: Path, table: "Table") -> tuple[float, float]:
+    """A whole test has no one pulsation, so the accepted point with most readings stands for it."""
+    from daq import open_archive
+
+    points = open_archive(path).points()
+    if not points:
+        return 0.0, float("inf")
+    best = max(points, key=lambda point: max(each.count for each in point.values.values()))
+    others = "; ".join(f"--start {each.start:.1f} --end {each.end:.1f}" for each in points[:10])
+    table.notes.append(
+        f"Used point {best.id}, {best.start:.1f} to {best.end:.1f} s. The points are: {others}."
+    )
+    return best.start, best.end
 
 
 def _steady_parts(time: "Floats", value: "Floats") -> list[str]:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from cli.logged_options import OfFluid
 from cli.options import AsJson, Columns, Plot
 
 Length = Annotated[str | None, typer.Option(metavar="LENGTH")]
@@ -26,6 +27,7 @@ def pump(
     gauge_rise: Annotated[
         str | None, typer.Option(help="The discharge gauge's height over the suction gauge's.")
     ] = None,
+    fluid: OfFluid = None,
     column: Columns = None,
     as_json: AsJson = False,
     plot: Plot = None,
@@ -42,7 +44,7 @@ def pump(
     from daq.record import label_of
     from daq.tables import read_table
 
-    table = read_table(path, column)
+    table = read_table(path, column, tests=("pump",), fluid=fluid)
     rho = setting(table, "density", density, "kg/m^3")
     bores = (
         setting(table, "suction_bore", suction_bore, "m"),

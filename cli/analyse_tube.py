@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli.logged_options import OfFluid
 from cli.options import AsJson, Columns, Plot, quantity
 from cli.output import print_json, print_notes, save_plot
 
@@ -16,6 +17,7 @@ Points = Annotated[
     typer.Argument(metavar="TABLE", help="Columns diameter, length, velocity or flow, and pressure_drop."),
 ]
 Density = Annotated[str | None, typer.Option(help="The fluid's density, such as '1080 kg/m^3'.")]
+TUBE_TESTS = ("pipe", "bbtv")
 DENSITIES = (300.0, 15_000.0)  # kg/m³; a relative density falls far outside
 
 
@@ -33,23 +35,29 @@ def bbtv(
     from analysis.bbtv import RunSetup, find_runs
     from cli import tube_output
     from daq.plots.bbtv import run_figures
-    from daq.tables import read_table
+    from daq.tables import read_log
     from daq.tube_tables import bbtv_readings, require_bore
 
-    table = read_table(log, column)
-    setup = RunSetup(
-        _density(table, density),
-        require_bore(_setting(table, "diameter", diameter, "m", "13.12 mm")),
-        _setting(table, "length", length, "m", "2 m"),
-        least_readings,
-    )
+    table = read_log(log, column)
+    parts = {}
+    for start, end, settings in table.parts:  # the tube may have been changed between runs
+        table.settings = settings
+        parts[start, end] = RunSetup(
+            _density(table, density),
+            require_bore(_setting(table, "diameter", diameter, "m", "13.12 mm")),
+            _setting(table, "length", length, "m", "2 m"),
+            least_readings,
+        )
     readings = bbtv_readings(table)
-    runs = find_runs(readings, setup)
+    found = [
+        (run, setup) for part, setup in parts.items() for run in find_runs(readings.between(*part), setup)
+    ]
+    runs = [run for run, _ in found]
     save_plot(run_figures(readings, runs), plot)
     nothing = [] if runs else ["No transfer was found. Check that the imbalance is the load cell's, in kg."]
     print_notes(table.notes + nothing)
     if as_json:
-        print_json(tube_output.runs_json(runs, setup))
+        print_json(tube_output.runs_json(found))
     elif runs:
         tube_output.print_runs(runs)
     raise typer.Exit(0 if any(run.accepted for run in runs) else 1)
@@ -61,6 +69,7 @@ def roughness(
     fully_rough: Annotated[
         bool, typer.Option("--nikuradse", help="Fit the fully rough law instead.")
     ] = False,
+    fluid: OfFluid = None,
     column: Columns = None,
     as_json: AsJson = False,
     plot: Plot = None,
@@ -72,7 +81,7 @@ def roughness(
     from daq.tables import read_table
     from daq.tube_tables import tube_points
 
-    table = read_table(points, column)
+    table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     kelvin = _setting(table, "temperature", temperature, "K", "25 degC")
     check = check_water(tube_points(table), kelvin, fully_rough=fully_rough)
     save_plot([water_check_figure(check)], plot)
@@ -95,6 +104,7 @@ def rheology(
     turbulent: Annotated[
         list[int] | None, typer.Option(metavar="N", help="Count point N as turbulent.")
     ] = None,
+    fluid: OfFluid = None,
     column: Columns = None,
     as_json: AsJson = False,
     plot: Plot = None,
@@ -109,7 +119,7 @@ def rheology(
     from daq.tables import read_table
     from daq.tube_tables import tube_points
 
-    table = read_table(points, column)
+    table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     measured, particle = tube_points(table), quantity("--d85", d85, "m", positive=False)
     if not 0 <= particle < min(point.tube.diameter for point in measured) / 2:
         raise InputError(f"--d85: particles of {particle:g} m do not fit the tubes. Write it like '15 um'.")

@@ -15,17 +15,22 @@ from daq.tables import Table
 class Logged:
     name: str
     unit: str | None  # None if the log gives none that is known; the values then stand as they are
+    time: Floats
     value: Floats
 
     @classmethod
     def read(cls, table: Table, name: str) -> "Logged":
-        value, unit = table.numbers(name), table.unit(name)
+        time, value, unit = table.times(name), table.numbers(name), table.unit(name)
         if not np.isfinite(value).any():
             raise InputError(f"{table.origin}: '{name}' has no readings. Choose another with --channel.")
         try:
-            return cls(name, unit, units.to_si(value, unit) if unit else value)
+            return cls(name, unit, time, units.to_si(value, unit) if unit else value)
         except InputError:
-            return cls(name, None, value)
+            return cls(name, None, time, value)
+
+    def between(self, start: float, end: float) -> tuple[Floats, Floats]:
+        rows = slice(self.time.searchsorted(start), self.time.searchsorted(end, "right"))
+        return self.time[rows], self.value[rows]
 
     @property
     def label(self) -> str:

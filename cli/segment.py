@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli.logged_options import fraction_of
 from cli.options import AsJson, Columns, Plot, quantity
 from cli.output import print_json, print_notes, print_table, save_plot
 
@@ -12,9 +13,6 @@ if TYPE_CHECKING:
     from analysis.averaging import Average
     from cli.logged import Logged
     from daq.tables import Table
-
-# Suction pressure is often next to zero, and temperature never stops rising, so neither is judged unasked.
-USUAL = ("speed", "velocity", "discharge_pressure", "pressure_drop", "torque")
 
 
 def segment(
@@ -45,13 +43,13 @@ def segment(
     from analysis.pulsation import pulsates_throughout
     from cli.logged import Logged
     from daq.plots.steadiness import stretch_figure
-    from daq.tables import read_table
+    from daq.tables import read_log
 
-    drift = _fraction("--tolerance", tolerance)
-    scatter = _fraction("--fluctuation", fluctuation) if fluctuation else max(0.03, 3 * drift)
+    drift = fraction_of("--tolerance", tolerance)
+    scatter = fraction_of("--fluctuation", fluctuation) if fluctuation else max(0.03, 3 * drift)
     shortest = quantity("--min-duration", min_duration, "s") if min_duration else None
-    table = read_table(log, column or [])
-    time = table.times()
+    table = read_log(log, column or [])
+    table.times()  # refused now, if it has none
     channels = [Logged.read(table, name) for name in channels_to_judge(table, channel)]
     criteria = [
         steadiness.Criterion(
@@ -60,19 +58,25 @@ def segment(
             drift,
             least,
             scatter,
-            pulsates_throughout(time, each.value) if pulsating is None else pulsating,
+            pulsates_throughout(each.time, each.value) if pulsating is None else pulsating,
         )
         for each, least in zip(channels, _floors(floor or [], channels), strict=True)
     ]
-    stretches = steadiness.segment({each.name: (time, each.value) for each in channels}, criteria, shortest)
+    stretches = steadiness.segment(
+        {each.name: (each.time, each.value) for each in channels}, criteria, shortest
+    )
 
     means: list[list[Average]] = []
     for stretch in stretches:
-        rows = slice(time.searchsorted(stretch.start), time.searchsorted(stretch.end, "right"))
         judged = zip(channels, criteria, strict=True) if stretch.steady else ()
-        means.append([average(time[rows], each.value[rows], pulsating=how.pulsating) for each, how in judged])
+        means.append(
+            [
+                average(*each.between(stretch.start, stretch.end), pulsating=how.pulsating)
+                for each, how in judged
+            ]
+        )
     if plot:
-        save_plot([stretch_figure(each.axis, time, each.value, stretches) for each in channels], plot)
+        save_plot([stretch_figure(each.axis, each.time, each.value, stretches) for each in channels], plot)
 
     notes = [] if channel else [f"Judged {', '.join(each.name for each in channels)}; choose with --channel."]
     notes += [f"{each.label} pulsates, and was judged on cycle means." for each in criteria if each.pulsating]
@@ -107,31 +111,10 @@ def segment(
     )
 
 
-def _fraction(option: str, text: str) -> float:
-    from daq.errors import InputError
-
-    value = quantity(option, text, "1")
-    if value >= 1:
-        raise InputError(f"{option} {text} means {100 * value:g} %. Give less than 100 %, such as 1%.")
-    return value
-
-
 def channels_to_judge(table: "Table", named: list[str] | None) -> list[str]:
-    return list(dict.fromkeys(named or _usual_channels(table)))
+    from daq.tables import judged
 
-
-def _usual_channels(table: "Table") -> list[str]:
-    from daq.errors import InputError
-
-    flows = (
-        ["flow"] if table.has("flow") else [name for name in table.numeric_names if "flow" in name.lower()]
-    )
-    names = flows[:1] + [name for name in USUAL if table.has(name)]
-    if table.has("pressure") and not flows:
-        names.append("pressure")
-    if not names and not table.numeric_names:
-        raise InputError(f"{table.origin}: there is no column of readings beside the time.")
-    return names or table.numeric_names
+    return judged.channels_to_judge(table, named)
 
 
 def _floors(texts: list[str], channels: "list[Logged]") -> list[float]:

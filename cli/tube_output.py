@@ -17,7 +17,7 @@ from daq.units import show
 DIRECTIONS = {1: "left-to-right", -1: "right-to-left", 0: None}
 
 
-def runs_json(runs: Sequence[Run], setup: RunSetup) -> dict[str, Any]:
+def runs_json(runs: Sequence[tuple[Run, RunSetup]]) -> dict[str, Any]:
     plain = ("start", "end", "velocity", "pressure_drop", "accepted", "reason", "fault", "readings")
     return {
         "runs": [
@@ -28,8 +28,9 @@ def runs_json(runs: Sequence[Run], setup: RunSetup) -> dict[str, Any]:
                 "transfer_end": run.transfer.end,
                 "pseudo_shear_rate": pseudo_shear_rate(run.velocity, setup.diameter),
                 "wall_stress": wall_stress(run.pressure_drop, setup.diameter, setup.length),
+                "diameter": setup.diameter,
             }
-            for run in runs
+            for run, setup in runs
         ]
     }
 

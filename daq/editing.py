@@ -8,10 +8,15 @@ from daq import units
 from daq.errors import InputError
 from daq.fluids import check_density
 from daq.kinds.base import Kind
+from daq.logbook import Details
 from daq.points import Point
 from daq.record import Record
 
 BY_OPERATOR = "rejected by the operator"
+
+
+def fluid_words(fluid: str, density: float | None) -> str:
+    return f"{fluid or 'unnamed fluid'}, {units.show(density, 'kg/m^3', 5) if density else 'no density'}"
 
 
 class PointEditor:
@@ -34,9 +39,10 @@ class PointEditor:
         rejected: str = "",
         *,
         by_hand: bool = False,
+        details: Details | None = None,
     ) -> Point:
         logbook = self.record.logbook
-        details = logbook.details
+        details = details or logbook.details
         blank = Point(len(logbook.points) + 1, details.test, start, end, {}, details.tags | (tags or {}))
         point = self._measured(replace(blank, by_hand=by_hand))
         point = replace(point, rejected=rejected or point.rejected)
@@ -55,11 +61,18 @@ class PointEditor:
         else:
             self.reject(point_id, run.reason)
 
+    def refit(self, point_id: int, run: Stretch) -> None:
+        """Give a point the window and the verdict of a run that was found afresh."""
+        old = self.point(point_id)
+        if (old.start, old.end, old.rejected) != (run.start, run.end, run.reason):
+            point = self._measured(replace(old, start=run.start, end=run.end))
+            point = replace(point, rejected=run.reason or point.rejected)
+            verdict = f" and rejected: {point.rejected}" if point.rejected else ""
+            self._write(point, f"fitted to its run, {run.start:.1f}-{run.end:.1f} s{verdict}")
+
     def move(self, point_id: int, start: float, end: float) -> Point:
         old = self.point(point_id)
-        start, end = max(start, 0.0), min(end, self.record.now())
-        if not start < end:
-            raise InputError("A point's window has to lie within the recording.")
+        start, end = self._within(start, end)
         doubt = self.kinds[old.kind].doubt(self.record, start, end)
         point = self._measured(
             replace(old, start=start, end=end, by_hand=True, tags=old.tags | {"doubt": doubt})
@@ -73,7 +86,7 @@ class PointEditor:
         return self._write(replace(self.point(point_id), rejected=reason), f"rejected: {reason}")
 
     def restore(self, point_id: int) -> Point:
-        return self._write(replace(self.point(point_id), rejected=""), "restored")
+        return self._write(replace(self.point(point_id), rejected=""), "restored", restored=True)
 
     def retag(self, point_id: int, tags: dict[str, Any], what: str) -> Point:
         """Correct what was noted with a point, such as its density or tube, and work it out again."""
@@ -87,24 +100,36 @@ class PointEditor:
         logbook = self.record.logbook
         check_density(changes.get("density"))
         old, new = logbook.details, replace(logbook.details, **changes)
+        fluid = {"fluid": new.fluid, "density": new.density}
+        words = fluid_words(new.fluid, new.density)
+        # The events go first, since they give the new details their time.
+        if new.density is not None and earlier_points_too:
+            self.record.log("session", f"Fluid: {words}, for earlier points too", corrects=None, **fluid)
+        elif new.density is not None and (old.fluid, old.density) != (new.fluid, new.density):
+            self.record.log("session", f"Fluid: {words}", **fluid)
+        was, now = ({"test": each.test, **each.setup} for each in (old, new))
+        if changed := [f"{name} {value}" for name, value in now.items() if was.get(name) != value]:
+            self.record.log("session", f"Set-up: {', '.join(changed)}")
         if new != old:
             logbook.write(new)
-        fluid = {"fluid": new.fluid, "density": new.density}
         if new.density is None:
             return
-        words = f"{new.fluid or 'unnamed fluid'}, {units.show(new.density, 'kg/m^3', 5)}"
-        if (old.fluid, old.density) != (new.fluid, new.density):
-            self.record.log("session", f"Fluid: {words}", **fluid)
         for point in logbook.points:
             if (
                 earlier_points_too or point.tags["density"] is None
             ) and not fluid.items() <= point.tags.items():
                 self.retag(point.id, fluid, f"worked out again for {words}")
 
+    def _within(self, start: float, end: float) -> tuple[float, float]:
+        start, end = max(start, 0.0), min(end, self.record.now())
+        if not start < end:
+            raise InputError("A point's window has to lie within the recording.")
+        return start, end
+
     def _measured(self, point: Point) -> Point:
         return self.kinds[point.kind].measure(self.record, replace(point, rejected=""))
 
-    def _write(self, point: Point, what: str) -> Point:
+    def _write(self, point: Point, what: str, **data: Any) -> Point:
         self.record.logbook.write(point)
-        self.record.log("point", f"Point {point.id} {what}", point=point.id)
+        self.record.log("point", f"Point {point.id} {what}", point=point.id, **data)
         return self.point(point.id)

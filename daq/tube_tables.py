@@ -17,9 +17,10 @@ MOST_TUBES = 40
 
 
 def bbtv_readings(table: Table) -> Readings:
-    time, pressure_drop = table.times(), table.column("pressure_drop", "Pa")
+    time, pressure_drop = table.times("pressure_drop"), table.column("pressure_drop", "Pa")
+    overloads = table.overloads("pressure_drop")
     imbalance = table.column("imbalance", "kg")
-    return Readings.of(time, imbalance, time, pressure_drop, table.overloads("pressure_drop"))
+    return Readings.of(table.times("imbalance"), imbalance, time, pressure_drop, overloads)
 
 
 def require_bore(diameter: float) -> float:

@@ -104,7 +104,7 @@ def _put(dataset: h5py.Dataset, at: int, rows: np.ndarray) -> None:
 
 # What `write_logbook` makes; all else stays as it was sealed.
 FROM_LOGBOOK = (
-    "slurrydaq/logbook", "slurrydaq/summary", "logbook", "events", "runs", "calibrations", "instruments", "points",
+    "slurrydaq/logbook", "slurrydaq/summary", "events", "runs", "calibrations", "instruments", "points",
 )  # fmt: skip
 
 
@@ -120,7 +120,6 @@ def write_logbook(file: h5py.File, logbook: Logbook, header: Header) -> None:
     )
     store(file, "logbook", logbook.entries)
     store(file, "summary", _summary(file, logbook))
-    _table(file, "logbook", {"kind": str, "body": str}, logbook.entries)
     events = [(each.time, each.kind, each.text, json.dumps(each.data)) for each in logbook.events]
     _table(file, "events", {"time": float, "kind": str, "text": str, "data": str}, events)
     runs = [(run.start, run.end, run.steady, run.reason) for run in logbook.runs]
@@ -135,6 +134,7 @@ def _summary(file: h5py.File, logbook: Logbook) -> dict[str, Any]:
     """What a list of archives shows, so that it need not read each logbook."""
     everyone = [details for _, details in logbook.details_since]
     fluids = [point.tags.get("fluid") for point in logbook.points] + [logbook.details.fluid]
+    ends = [float(rows[-1]["end"]) for rows in file["overview"].values() if len(rows)]
     return {
         "rig": file.attrs["rig"],
         "simulated": bool(file.attrs["simulated"]),
@@ -142,9 +142,7 @@ def _summary(file: h5py.File, logbook: Logbook) -> dict[str, Any]:
         "operators": list(dict.fromkeys(each.operator for each in everyone if each.operator)),
         "notes": logbook.details.notes,
         "points": sum(point.accepted for point in logbook.points),
-        "duration": max(
-            (float(rows[-1]["end"]) for rows in file["overview"].values() if len(rows)), default=0
-        ),
+        "duration": max(ends, default=0.0),
     }
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import h5py
 
 from daq.archive import layout
+from daq.archive.recognising import SIGNATURE
 from daq.errors import InputError
 
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # Windows cannot replace a file that is open, so a save waits for this program's own readers.
 IN_USE = threading.RLock()
 

@@ -111,7 +111,7 @@ class Archive(Record):
             pieces.append(piece)
         whole = Envelope(*map(np.concatenate, zip(*pieces, strict=True)))
         shown = slice(max(whole.time.searchsorted(start) - 1, 0), whole.time.searchsorted(end, "right") + 1)
-        return into_bins(Envelope(*(column[shown] for column in whole)), start, end, bins)
+        return into_bins(Envelope._make(column[shown] for column in whole), start, end, bins)
 
     def log(self, kind: EventKind, text: str, **data: Any) -> None:
         self.mark(self.duration, kind, text, **data)
@@ -126,7 +126,7 @@ class Archive(Record):
         return len(self.logbook.entries) > self._saved
 
     def save(self, copy: Path | None = None) -> None:
-        """Stores the logbook's new entries. With `copy`, they go to that new file, which is used from then on."""
+        """Stores the logbook's new entries; with `copy`, in that new file, which is used from then on."""
         with self._saving:
             logbook = Logbook.of(self.logbook.entries[:])  # others may go on writing meanwhile
             if copy:

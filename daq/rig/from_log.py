@@ -2,20 +2,31 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import tomlkit
 
+from analysis.pulsation import pulsates_throughout
 from daq import units
 from daq.errors import InputError
 from daq.rig.model import FORMAT_VERSION, Rig, parse_rig
 from daq.tables import Table
 
 
-def rig_for_log(path: Path, table: Table, columns: list[str], watch: list[str], speed: float = 1.0) -> Rig:
+def rig_for_log(
+    path: Path,
+    table: Table,
+    columns: list[str],
+    watch: list[str],
+    speed: float = 1.0,
+    *,
+    tolerance: float = 0.01,
+    min_duration: float | None = None,
+) -> Rig:
     """`watch` names the columns to judge for steadiness. A column with no unit stays a plain number."""
     if not table.numeric_names:
         raise InputError(f"{path} has no columns of numbers besides time.")
-    channels: dict[str, dict[str, str]] = {}
+    channels: dict[str, dict[str, Any]] = {}
     for column in table.numeric_names:
         name = re.sub(r"[^a-z0-9]+", "_", column.lower()).strip("_")[:50]
         name = name if name[:1].isalpha() else f"channel_{name}"
@@ -30,12 +41,19 @@ def rig_for_log(path: Path, table: Table, columns: list[str], watch: list[str], 
     if text_columns := [each for each in judged if each not in table.numeric_names]:
         raise InputError(f"{path}: '{text_columns[0]}' holds no readings. Choose another with --channel.")
     by_column = {channel["input"]: name for name, channel in channels.items()}
-    general = {
+    for column in judged:
+        channel = channels[by_column[column]]
+        channel |= {"tolerance": tolerance, "fluctuation": max(0.03, 3 * tolerance)}
+        channel["pulsating"] = bool(pulsates_throughout(table.times(column), table.numbers(column)))
+    general: dict[str, Any] = {
         "name": path.name,
         "kind": "log",
+        "simulated": table.simulated,
         "clock_speed": speed,
         "watch": [by_column[each] for each in judged],
     }
+    if min_duration:
+        general["min_duration"] = f"{min_duration!r} s"
     instruments = {"log": {"type": "log", "file": str(path.absolute()), "columns": columns}}
     text = tomlkit.dumps(
         {"format_version": FORMAT_VERSION, "rig": general, "instruments": instruments, "channels": channels}

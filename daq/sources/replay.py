@@ -2,15 +2,39 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from analysis.arrays import Floats
 from daq import units
 from daq.clock import Clock
 from daq.errors import InputError
 from daq.samples import Block, Quality
 from daq.sources.base import CheckResult, Input, InstrumentSettings, Sink, Source
 from drivers.errors import InstrumentError
+
+if TYPE_CHECKING:
+    from daq.tables import Table
+
+
+def readings_of(table: "Table", column: str, unit: str) -> Block:
+    """In SI. A `unit` of "1" leaves a column whose unit is not known as it stands."""
+    values = table.numbers(column)
+    if unit != "1" or table.unit(column) == "%":
+        values = units.to_si(values, table.unit(column) or "1")
+    quality = np.where(np.isnan(values), Quality.GAP, Quality.GOOD)
+    quality[table.overloads(column)] = Quality.OVERLOAD
+    return Block.of(table.times(column), values, quality)
+
+
+def _usual_interval(times: Floats) -> float:
+    """Twice the step in which most of the time passes, however many readings a fast stretch has."""
+    steps = np.sort(np.diff(times))
+    if not steps.any():
+        return 1.0
+    elapsed = np.cumsum(np.minimum(steps, 100 * np.median(steps[steps > 0])))
+    return 2 * float(steps[elapsed.searchsorted(elapsed[-1] / 2)])
 
 
 class LogSettings(InstrumentSettings):
@@ -31,29 +55,26 @@ class LogSource(Source[LogSettings]):
     ) -> None:
         super().__init__(instruments, inputs, clock, sink)
         self.finished = False
-        self._times = np.empty(0)
         self._blocks: dict[str, Block] = {}
-        self._played = 0
-        self._interval = 10.0
+        self._played = -np.inf
+        self._end = 0.0
+        self._intervals: dict[str, float] = {}
 
     def _read(self) -> str:
-        from daq.tables import read_table
+        from daq.tables import read_log
 
         settings = next(iter(self.instruments.values()))
         try:
-            table = read_table(Path(settings.file), list(settings.columns))
-            self._times = table.times()
-            for channel, wanted in self.inputs.items():
-                values = table.numbers(wanted.input)
-                if wanted.unit != "1" or table.unit(wanted.input) == "%":
-                    values = units.to_si(values, table.unit(wanted.input) or "1")
-                quality = np.where(np.isnan(values), Quality.GAP, Quality.GOOD)
-                quality[table.overloads(wanted.input)] = Quality.OVERLOAD
-                self._blocks[channel] = Block.of(self._times, values, quality)
+            table = read_log(Path(settings.file), list(settings.columns))
+            self._blocks = {
+                name: readings_of(table, each.input, each.unit) for name, each in self.inputs.items()
+            }
         except InputError as error:
             raise InstrumentError(str(error)) from None
-        self._interval = 2 * float(np.median(np.diff(self._times))) if len(self._times) > 1 else 1.0
-        return f"{Path(settings.file).name}, {len(self._times)} rows"
+        times = {name: block.time for name, block in self._blocks.items()}
+        self._intervals = {name: _usual_interval(each) for name, each in times.items()}
+        self._end = max((each[-1] for each in times.values() if len(each)), default=0.0)
+        return f"{Path(settings.file).name}, {max(map(len, times.values()))} rows"
 
     def connect(self) -> None:
         identity = self._read()
@@ -61,12 +82,12 @@ class LogSource(Source[LogSettings]):
             self.report_online(name, identity)
 
     def poll(self) -> float:
-        due = int(self._times.searchsorted(self.clock.now(), "right"))
-        new = slice(self._played, due)
+        due = self.clock.now()
         for channel, block in self._blocks.items():
+            new = slice(*block.time.searchsorted([self._played, due], "right"))
             self.deliver(channel, Block(block.time[new], block.raw[new], block.quality[new]))
         self._played = due
-        if due == len(self._times) and not self.finished:
+        if due >= self._end and not self.finished:
             self.sink.log("session", "The log has ended")
             self.finished = True
         return 0.05
@@ -75,7 +96,7 @@ class LogSource(Source[LogSettings]):
         """The file is closed as soon as it is read."""
 
     def interval(self, channel: str) -> float:
-        return self._interval
+        return self._intervals.get(channel, 10.0)
 
     def check(self) -> list[CheckResult]:
         try:

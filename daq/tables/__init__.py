@@ -1,6 +1,6 @@
 """The one reader of users' tables: CSV, TSV, Excel workbooks and BenchLink exports."""
 
-from daq.tables.reader import read_table
+from daq.tables.reader import read_log, read_table
 from daq.tables.table import MissingUnitError, Table
 
-__all__ = ["MissingUnitError", "Table", "read_table"]
+__all__ = ["MissingUnitError", "Table", "read_log", "read_table"]

@@ -2,10 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from daq import units
+from daq import open_archive, units
+from daq.archive.recognising import is_archive
 from daq.errors import InputError
 from daq.tables.column import Column
 from daq.tables.delimited import read_delimited
@@ -19,21 +22,45 @@ from daq.tables.workbook import read_workbook
 
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx or CSV.",
-    b"\x89HDF": "an HDF5 archive, not a table. Export it as CSV first.",
     b"\x1f\x8b": "compressed. Unpack it first.",
     b"%PDF": "a PDF document, not a table. Save the table itself as CSV or .xlsx.",
 }
 _BENCHLINK_EXTRAS = re.compile(r"Scan( Number)?|Alarm \d+")
 
 
-def read_table(path: Path | str, columns: list[str] | None = None) -> Table:
-    """`columns` are mappings such as 'flow=Flow RateRMS [L/min]', or 'flow=[L/min]' for a unit alone."""
-    path = Path(path)
+def read_table(
+    path: Path | str, columns: list[str] | None = None, *, tests: Sequence[str] = (), fluid: str | None = None
+) -> Table:
+    """`columns` are mappings such as 'flow=Flow RateRMS [L/min]', or 'flow=[L/min]' for a unit alone.
+
+    An archive gives its accepted points: those of one of the kinds of test in `tests`, and of `fluid`.
+    """
+    if not is_archive(Path(path)):
+        if fluid is not None:
+            raise InputError(
+                f"--fluid chooses among an archive's points, and {path} is a table. Leave it out."
+            )
+        return _read_file(Path(path), columns)
+    from daq.tables.archives import points_table
+
+    return points_table(open_archive(path), partial(_mapped, columns or []), tests, fluid)
+
+
+def read_log(path: Path | str, columns: list[str] | None = None) -> Table:
+    """The same, but an archive gives its samples."""
+    if not is_archive(Path(path)):
+        return _read_file(Path(path), columns)
+    from daq.tables.archives import ArchiveLog
+
+    return ArchiveLog(open_archive(path), partial(_mapped, columns or []))
+
+
+def _read_file(path: Path, columns: list[str] | None) -> Table:
     notes: list[str] = []
     try:
         data = _read_bytes(path)
         grid = read_workbook(data, notes) if data.startswith(b"PK\x03\x04") else read_delimited(data, notes)
-        return Table(_mapped(_columns(grid, notes), columns or [], notes), path.name, notes)
+        return Table(_mapped(columns or [], _columns(grid, notes), notes), path.name, notes)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     except OSError as error:
@@ -99,7 +126,7 @@ def _tell_apart(columns: list[Column]) -> None:
             column.name, column.aliases = f"{name} #{seen[name]}", (name, *column.aliases)
 
 
-def _mapped(columns: list[Column], mappings: list[str], notes: list[str]) -> list[Column]:
+def _mapped(mappings: list[str], columns: list[Column], notes: list[str]) -> list[Column]:
     chosen = dict(_resolve(columns, mapping, notes) for mapping in mappings)
     result = []
     for column in columns:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,14 @@ class MissingUnitError(InputError):
         self.header, self.name, self.si_unit = header, name, si_unit
 
 
+class Part(NamedTuple):
+    """A length of a log with one geometry and fluid."""
+
+    start: float
+    end: float
+    settings: dict[str, float]
+
+
 class Table:
     """Columns are found by name, whatever its case, spaces or usual synonym.
 
@@ -37,6 +46,8 @@ class Table:
         self.origin = origin
         self.notes = notes or []
         self.settings: dict[str, float] = {}
+        self.watched: list[str] = []  # the channels that an archive's own test judged
+        self.from_archive = self.simulated = False
 
     @classmethod
     def from_arrays(
@@ -52,7 +63,7 @@ class Table:
         An array may hold text. NaN is a missing value, and ±inf an overload.
         """
         table = cls(
-            [Column(name, name, unit, _content(each)) for name, (each, unit) in columns.items()], origin
+            [Column(name, name, unit, content_of(each)) for name, (each, unit) in columns.items()], origin
         )
         if len({len(column.content) for column in table._columns}) > 1:
             raise ValueError("the columns differ in length")
@@ -99,9 +110,13 @@ class Table:
         unit = self._required_unit(self._find(name), name, si_unit)
         return units.to_si(self.numbers(name), unit)
 
-    def times(self) -> Floats:
-        """Seconds from the first row."""
+    def times(self, name: str | None = None) -> Floats:
+        """Seconds from the first row. Name the column, since in an archive each has its own times."""
         return self._timeline.seconds.copy()
+
+    @property
+    def parts(self) -> list[Part]:
+        return [Part(-np.inf, np.inf, self.settings)]
 
     @property
     def started(self) -> datetime | None:
@@ -233,7 +248,7 @@ def _has_clock(column: Column) -> bool:
     return any(":" in text and not text.endswith("T00:00:00.000") for text in column.sample)
 
 
-def _content(values: ArrayLike) -> Cells | Floats:
+def content_of(values: ArrayLike) -> Cells | Floats:
     array = np.asarray(values)
     if array.dtype.kind in "biuf":
         return array.astype(np.float64, copy=False)

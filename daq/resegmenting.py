@@ -1,0 +1,143 @@
+"""Finds a finished recording's runs again, and fits its points to them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from analysis.steadiness import Stretch, segment
+from analysis.steadiness.terms import LONGEST_GAP
+from daq import units
+from daq.editing import BY_OPERATOR
+from daq.errors import InputError
+from daq.kinds.base import Kind, SteadyFinder
+from daq.logbook import Resegmentation
+from daq.points import Point
+from daq.record import Record
+from daq.reviewing import Reviewer, middle
+from daq.stages import Stage, stages
+
+NO_LONGER = "not steady on re-segmenting"
+_STEP = 600.0  # s of samples in memory at a time
+
+Found = list[tuple[Stage, list[Stretch]]]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What is left empty stays as the rig file has it."""
+
+    tolerances: Mapping[str, float] = field(default_factory=dict)  # of each channel to be judged
+    min_duration: float | None = None
+
+    def __post_init__(self) -> None:
+        if not all(0 < each < 1 for each in self.tolerances.values()):
+            raise InputError("A tolerance has to be above 0 % and below 100 %.")
+        if self.min_duration is not None and not self.min_duration > 0:
+            raise InputError("The shortest steady time has to be above zero.")
+
+    def applied_to(self, kind: Kind) -> Kind:
+        rig = kind.rig
+        channels = dict(rig.channels)
+        for name, tolerance in self.tolerances.items():
+            channels[name] = rig.require_channel("watch", name).model_copy(update={"tolerance": tolerance})
+        changes = {"watch": list(self.tolerances), "min_duration": self.min_duration}
+        general = rig.rig.model_copy(update={key: value for key, value in changes.items() if value})
+        return type(kind)(rig.model_copy(update={"rig": general, "channels": channels}))
+
+
+def find_runs(record: Record, kind: Kind, progress: Callable[[float], object] = lambda share: None) -> Found:
+    """Changes nothing, so `progress` may raise to cancel."""
+    own = [stage for stage in stages(record) if stage.details.test == kind.name]
+    if not own:
+        raise InputError(f"No part of this recording was a {kind.title.lower()}.")
+    return [(stage, _runs_of(record, kind, stage, progress)) for stage in own]
+
+
+def _runs_of(record: Record, kind: Kind, stage: Stage, progress: Callable[[float], object]) -> list[Stretch]:
+    finder = kind.finder(stage.details)
+    if isinstance(finder, SteadyFinder) and any(_is_slow(record, name, stage) for name in finder.channels):
+        signals = {name: record.samples(name, stage.start, stage.end)[:2] for name in finder.channels}
+        runs = segment(signals, kind.criteria(), kind.rig.rig.min_duration)
+    else:
+        runs = []
+        for start in np.arange(stage.start, stage.end, _STEP).tolist():
+            end = min(start + _STEP, stage.end)
+            after = np.nextafter(start, np.inf) if start else -np.inf
+            for name in finder.channels:
+                finder.feed(name, record.samples(name, after, end))
+            runs += finder.advance(end) if end < stage.end else finder.finish()
+            progress(end / record.now())
+    idle = [kind.idle(record, run.start, run.end) if run.steady else "" for run in runs]
+    return [
+        replace(run, steady=False, reason=why) if why else run for run, why in zip(runs, idle, strict=True)
+    ]
+
+
+def _is_slow(record: Record, name: str, stage: Stage) -> bool:
+    """A logger that reads every minute has no gap in its readings, though a live rig would."""
+    steps = np.diff(record.samples(name, stage.start, min(stage.start + _STEP, stage.end)).time)
+    return not len(steps) or bool(np.median(steps) > LONGEST_GAP / 4)
+
+
+def adopt(editor: Reviewer, kind: Kind, found: Found) -> str:
+    """A point keeps its number and follows its run. One that the operator took, moved, rejected or
+    restored stays as it is. Returns what happened, in words."""
+    logbook = editor.record.logbook
+    before = logbook.points
+    verdicts = {run.reason for run in logbook.runs}
+    decided = {event.data["point"] for event in logbook.events if event.data.get("restored")}
+
+    def is_free(point: Point) -> bool:
+        by_rules = point.accepted or point.rejected in verdicts or point.rejected.startswith(NO_LONGER)
+        return by_rules and not (point.by_hand or point.id in decided or BY_OPERATOR in point.rejected)
+
+    for stage, runs in found:
+        logbook.write(Resegmentation(stage.start, stage.end))
+        for run in runs:
+            logbook.write(run)
+        points = [
+            each for each in before if each.kind == kind.name and stage.start <= middle(each) < stage.end
+        ]
+        wanted = [run for run in runs if kind.wants_point(run)]
+        homes = {point.id: _home(point, wanted) for point in points}
+        for run in wanted:
+            own = [point for point in points if homes[point.id] is run]
+            if not own:
+                details = editor.conditions_at((run.start + run.end) / 2, kind.name)
+                editor.take(run.start, run.end, rejected=run.reason, details=details)
+            for point in filter(is_free, own):
+                # Repeats within one stretch stay apart.
+                share = replace(run, start=max(run.start, point.start), end=min(run.end, point.end))
+                editor.refit(point.id, run if len(own) == 1 else share)
+        for point in points:
+            if homes[point.id] is None and point.accepted and is_free(point):
+                unsteady = _home(point, runs)
+                editor.reject(point.id, f"{NO_LONGER}: {unsteady.reason}" if unsteady else NO_LONGER)
+    return _tell(editor.record, kind, before)
+
+
+def _home(point: Point, runs: list[Stretch]) -> Stretch | None:
+    """The run that shares most time with the point, if that is half of the shorter one."""
+
+    def shared(run: Stretch) -> float:
+        return min(run.end, point.end) - max(run.start, point.start)
+
+    near = [run for run in runs if shared(run) >= min(run.duration, point.end - point.start) / 2]
+    return max(near, key=shared, default=None)
+
+
+def _tell(record: Record, kind: Kind, before: list[Point]) -> str:
+    pairs = list(zip(before, record.logbook.points, strict=False))
+    counts = {
+        "new": len(record.logbook.points) - len(before),
+        "moved": sum((old.start, old.end) != (new.start, new.end) for old, new in pairs),
+        "rejected": sum(old.accepted and not new.accepted for old, new in pairs),
+        "restored": sum(new.accepted and not old.accepted for old, new in pairs),
+    }
+    outcome = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "no change"
+    rules = [f"{each.label} within {units.show(each.tolerance, '%', 2)}" for each in kind.criteria()]
+    words = f"Segmented ({', '.join([*rules, f'{kind.min_duration:g} s at least'])}). Points: {outcome}."
+    tolerances = {each.name: each.tolerance for each in kind.criteria()}
+    record.log("session", words, test=kind.name, tolerances=tolerances, min_duration=kind.min_duration)
+    return words
