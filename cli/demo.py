@@ -64,6 +64,9 @@ def simulate(
     speed: Annotated[float, typer.Option(metavar="X", help="Times real time.")] = 1.0,
     fluid: Fluid = None,
     seed: Annotated[int, typer.Option(help="Picks the noise and the sensors' hidden errors.")] = 0,
+    drive: Annotated[
+        str, typer.Option(metavar="KIND", help="A drive profile, analog or hand.")
+    ] = "eaton-dg1",
 ) -> None:
     """Serve a rig's simulated instruments on loopback until stopped."""
     from cli import simulated
@@ -74,7 +77,10 @@ def simulate(
 
     if rig_out.exists() and (old := read_text(rig_out)).strip() and "simulated = true" not in old:
         raise InputError(f"{rig_out} exists and is not a simulated rig's file. Choose another name.")
-    with ending_asked() as asked, simulated.simulation(rig, speed=speed, fluid=fluid, seed=seed) as running:
+    with (
+        ending_asked() as asked,
+        simulated.simulation(rig, speed=speed, fluid=fluid, seed=seed, drive=drive) as running,
+    ):
         replace_text(rig_out, simulated.rig_text(running))
         fluid_words = f"{running.fluid.name} ({running.fluid.density:g} kg/m^3)"
         typer.echo(f"Simulating the {rig} rig on {fluid_words}. Rig file: {rig_out}. Ctrl-C ends it.")

@@ -14,6 +14,7 @@ from cli import (
     displacement_commands,
     record,
     recover,
+    reporting,
     review,
     rig_commands,
     segment,
@@ -23,7 +24,8 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
 for command in (demo.demo, demo.simulate, record.run, record.record, record.replay):
     app.command()(command)
-app.command()(segment.segment)
+for command in (segment.segment, reporting.export, reporting.report):
+    app.command()(command)
 app.add_typer(analyse, name="analyse")
 app.add_typer(calibrate.app, name="calibrate")
 analyse.command()(analyse_pump.pump)

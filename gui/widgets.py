@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from daq import units
 from daq.errors import InputError
+from daq.wording import clock_text as clock_text
 from gui.theme import SIGNS
 
 Box = TypeVar("Box", bound=QBoxLayout)
@@ -53,11 +54,6 @@ def named(widget: W, name: str) -> W:
 
 def tip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
-
-
-def clock_text(seconds: float) -> str:
-    minutes, rest = divmod(int(max(seconds, 0)), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
 
 
 def _fill(layout: Box, items: tuple[QWidget | QLayout | None, ...], margin: int) -> Box:

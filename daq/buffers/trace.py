@@ -47,6 +47,17 @@ def into_bins(rows: Envelope, start: float, end: float, bins: int) -> Envelope:
     return merge(rows, np.unique(np.append(0, edges[edges < len(rows.time)])))
 
 
+def outline(envelope: Envelope) -> tuple[Floats, Floats]:
+    """A line through every extreme, with a break (NaN) at every bad sample."""
+    time, low, high, broken = envelope
+    if np.array_equal(low, high, equal_nan=True) and not (broken & ~np.isnan(low)).any():
+        return time, low.astype(np.float64)
+    values = np.column_stack((low, high, np.full(len(time), np.nan)))
+    values[1::2, :2] = values[1::2, 1::-1]  # down and up in turn halves the ink between bins
+    kept = np.column_stack((np.ones((len(time), 2), bool), broken))
+    return np.repeat(time, 3)[kept.ravel()], values[kept]
+
+
 class Trace:
     def __init__(self, capacity: int = CAPACITY) -> None:
         self.ring = Ring(capacity, (np.float64, np.float64, np.float64, np.uint8))

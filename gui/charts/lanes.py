@@ -4,10 +4,7 @@ costs far less to paint than a plot for each."""
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from analysis.arrays import Floats
-from daq.buffers.trace import Envelope
 
 BOTTOM, TOP = 0.1, 0.72  # of a lane; its title takes the rest
 
@@ -44,14 +41,3 @@ class Lane:
         if self.high == self.low:
             return []
         return [(self.base + BOTTOM, f"{self.low:.6g}"), (self.base + TOP, f"{self.high:.6g}")]
-
-
-def outline(envelope: Envelope) -> tuple[Floats, Floats]:
-    """A line through every extreme, with a break (NaN) at every bad sample."""
-    time, low, high, broken = envelope
-    if np.array_equal(low, high, equal_nan=True) and not (broken & ~np.isnan(low)).any():
-        return time, low.astype(np.float64)
-    values = np.column_stack((low, high, np.full(len(time), np.nan)))
-    values[1::2, :2] = values[1::2, 1::-1]  # down and up in turn halves the ink between bins
-    kept = np.column_stack((np.ones((len(time), 2), bool), broken))
-    return np.repeat(time, 3)[kept.ravel()], values[kept]

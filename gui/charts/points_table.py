@@ -1,6 +1,5 @@
 """A test's points, one to a row."""
 
-import math
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
@@ -8,37 +7,13 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from daq import units
 from daq.kinds.base import Choice, Column
-from daq.points import Estimate, Point
+from daq.points import Point
+from daq.wording import verdict, with_uncertainty
 from gui import preferences, theme
 from gui.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-
-
-def with_uncertainty(estimate: Estimate, unit: str) -> tuple[str, str]:
-    """Mean and uncertainty, both to the uncertainty's second digit, or its first if that is large."""
-    mean, spread = (
-        units.from_si(estimate.mean, unit),
-        units.from_si(estimate.uncertainty, unit, difference=True),
-    )
-    if not math.isfinite(mean):
-        return "–", ""
-    if not spread > 0:
-        return f"{mean:.5g}", ""
-    decimals = min(max(-math.floor(math.log10(spread / 2.5)), 0), 6)
-    return f"{mean:z.{decimals}f}", f"{spread:.{decimals}f}"
-
-
-def verdict(point: Point) -> str:
-    if point.rejected:
-        return f"✖ {point.rejected}"
-    if doubt := point.tags.get("doubt"):
-        return f"▲ by hand; not steady: {doubt}"
-    spikes = sum(each.spikes for each in point.values.values())
-    return ("✔ by hand" if point.by_hand else "✔ steady") + (
-        f", {spikes} spike(s) left out" if spikes else ""
-    )
 
 
 class PointsModel(QAbstractTableModel):
@@ -72,10 +47,12 @@ class PointsModel(QAbstractTableModel):
         if at < 0:
             text = detail = str(point.tags.get(self.choices[at].name, ""))
         elif at == len(self.columns):
-            text = detail = verdict(point)
+            text = detail = (
+                f"{'✖' if point.rejected else '▲' if point.tags.get('doubt') else '✔'} {verdict(point)}"
+            )
         else:
             estimate, unit = point[self.columns[at].name], preferences.shown(self.columns[at].unit)
-            text = " ±".join(filter(None, with_uncertainty(estimate, unit)))
+            text = with_uncertainty(estimate, unit)
             scatter = units.show(estimate.scatter, unit, 2, difference=True)
             detail = f"{text} (95 %)\nScatter {scatter} over {estimate.count} readings"
             detail += f"\n{estimate.spikes} spike(s) left out" if estimate.spikes else ""

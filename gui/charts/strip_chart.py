@@ -9,10 +9,10 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from daq import units
-from daq.buffers.trace import Envelope
+from daq.buffers.trace import Envelope, outline
 from daq.record import Record
 from gui import preferences, theme
-from gui.charts.lanes import Lane, outline
+from gui.charts.lanes import Lane
 from gui.charts.marks import Marks
 from gui.widgets import clock_text
 
@@ -88,6 +88,9 @@ class StripChart(pg.PlotWidget):
             self.getAxis(side).setTextPen(theme.colour("text"))
         self.getAxis("left").setTicks([[]])
         self.box.setYRange(-FOOT * len(channels), max(len(channels), 1), padding=0)
+        self.redraw()
+
+    def redraw(self) -> None:
         self._drawn = ()
         self.refresh()
 

@@ -7,6 +7,7 @@ from daq.clock import ManualClock
 from daq.live.session import Session
 from daq.rig.templates import template
 from daq.samples import Block
+from tests.support.commands import EXAMPLES
 from tests.support.rigs import edited
 
 # The first water point of examples/warman-4x3: 11.16 m, 5377 W and 58.3 % as published.
@@ -51,3 +52,17 @@ class Offline:
 
     def all(self, name):
         return self.session.samples(name, 0, np.inf)
+
+
+HOSTILE = "=1+1 <b>x</b> & $y^$"
+
+
+def water_test(folder, edit=None):
+    """An archive of the first six published water points, the last rejected, with awkward text everywhere."""
+    rig = Offline(folder, edit, operator=HOSTILE, fluid=HOSTILE, notes=HOSTILE)
+    rows = np.loadtxt(EXAMPLES / "warman-4x3" / "water.csv", delimiter=",", skiprows=1, max_rows=6)
+    for speed, temperature, _, *others in rows[:, :7]:
+        rig.hold(12, suction_temperature=temperature, **dict(zip(FIRST_POINT, (speed, *others), strict=True)))
+    rig.session.log("note", HOSTILE)
+    rig.session.tester.editor.reject(6, HOSTILE)
+    return rig.session.close()

@@ -1,0 +1,1 @@
+"""Archives on their way out: spreadsheets, and reports as PDF or HTML."""

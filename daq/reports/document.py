@@ -1,0 +1,74 @@
+"""A report as plain data, so that PDF and HTML say the same."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from daq.errors import InputError
+from daq.figures import Figure
+
+Progress = Callable[[float], None]  # the share done
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[str]
+    rows: list[list[str]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """Its parts are shown in this order. All text is plain text."""
+
+    title: str
+    facts: list[tuple[str, str]] = field(default_factory=list)
+    statements: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str  # empty in a report of one chapter
+    sections: list[Section]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    chapters: list[Chapter]
+    simulated: bool = False
+
+    @property
+    def figures(self) -> list[Figure]:
+        return [each for chapter in self.chapters for section in chapter.sections for each in section.figures]
+
+
+def require_suffix(path: Path, what: str, *suffixes: str) -> str:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name of {what} must end in {' or '.join(suffixes)}.")
+    return path.suffix.lower()
+
+
+def draft_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.part")
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Gives a name to write to. `path` appears whole or not at all."""
+    draft = draft_of(path)
+    try:
+        draft.touch()
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Close it if it is open, or choose another place."
+        ) from None
+    finally:
+        if draft.is_file():
+            draft.unlink()

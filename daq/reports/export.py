@@ -1,0 +1,47 @@
+"""An archive as a CSV file or an Excel workbook."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+from daq.archive.reading import Archive
+from daq.reports import sheets
+from daq.reports.contents import tests_in
+from daq.reports.document import Progress, drafting, require_suffix
+
+
+def export(
+    archive: Archive,
+    path: Path,
+    *,
+    samples: bool = False,
+    rejected: bool = False,
+    progress: Progress = lambda share: None,
+) -> list[str]:
+    """A CSV file holds the points, or the samples if they are asked for or there are no points. A
+    workbook holds everything but the samples, and those too on the same terms. Returns remarks."""
+    suffix = require_suffix(path, "an export", ".xlsx", ".csv")
+    points, notes = archive.points(rejected=rejected), []
+    if not points and not samples:
+        samples, notes = True, ["There are no accepted points, so the readings themselves were exported."]
+    with drafting(path) as draft:
+        if suffix == ".xlsx":
+            from daq.reports.workbook import write_workbook
+
+            write_workbook(archive, draft, samples, progress)
+            return notes
+        if samples:
+            rows = sheets.sample_rows(archive, progress)
+        else:
+            rows = sheets.point_rows(archive, [kind for kind, _ in tests_in(archive)], points)
+            if left_out := len(archive.points(rejected=True)) - len(points):
+                notes.append(f"{left_out} rejected point(s) were left out.")
+        # Excel takes a file for UTF-8 only if it begins with the mark.
+        with draft.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+            csv.writer(file).writerows([_inert(cell) for cell in row] for row in rows)
+    return notes
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

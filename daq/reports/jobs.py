@@ -1,0 +1,24 @@
+"""Whole jobs, from file names to a file, for the command line and for another process."""
+
+from pathlib import Path
+
+from daq.reports.document import Progress, require_suffix
+from daq.reports.saving import SUFFIXES, save_report
+
+
+def write_report(paths: list[Path], out: Path, progress: Progress = lambda share: None) -> list[str]:
+    from daq.archive.reading import Archive
+    from daq.reports.contents import report_of
+
+    require_suffix(out, "a report", *SUFFIXES)
+    save_report(report_of([Archive(path) for path in dict.fromkeys(paths)]), out, progress)
+    return []
+
+
+def write_export(
+    path: Path, out: Path, samples: bool, rejected: bool = False, progress: Progress = lambda share: None
+) -> list[str]:
+    from daq.archive.reading import Archive
+    from daq.reports.export import export
+
+    return export(Archive(path), out, samples=samples, rejected=rejected, progress=progress)

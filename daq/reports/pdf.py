@@ -1,0 +1,125 @@
+"""A report laid out on A4."""
+
+import html
+import io
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from reportlab import platypus
+from reportlab.lib.colors import HexColor
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
+from reportlab.pdfbase.ttfonts import TTFont
+
+from daq.reports.document import Report, Section, Table
+
+MARGIN = 16 * mm
+WIDTH = A4[0] - 2 * MARGIN - 12  # a frame keeps 6 points on either side
+PADDING = 2.5
+BLUE, GREY = HexColor("#005a8c"), HexColor("#565e68")
+PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"  # matplotlib ships them, and they have the Greek letters
+
+
+def _style(size: float, font: str = PLAIN, **more: Any) -> ParagraphStyle:
+    return ParagraphStyle("", fontName=font, fontSize=size, leading=1.3 * size, **more)
+
+
+def _text(text: str, style: ParagraphStyle) -> platypus.Paragraph:
+    return platypus.Paragraph(html.escape(text).replace("\n", "<br/>"), style)
+
+
+def write_pdf(report: Report, pictures: dict[int, bytes], banner: str, footer: str, path: Path) -> None:
+    for font in (PLAIN, BOLD):
+        registerFont(TTFont(font, str(Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf"))))
+    story = [
+        _text(report.title, _style(19, BOLD, textColor=BLUE)),
+        _text(report.subtitle, _style(10.5, textColor=GREY, spaceAfter=10)),
+    ]
+    if banner:
+        story.append(
+            _text(banner, _style(9, BOLD, backColor=HexColor("#ffe9b3"), borderPadding=5, spaceAfter=6))
+        )
+    for index, chapter in enumerate(report.chapters):
+        story += [platypus.PageBreak()] if index else []
+        if chapter.title:
+            story.append(_text(chapter.title, _style(14, BOLD, textColor=BLUE, spaceBefore=8)))
+        for section in chapter.sections:
+            story += _section(section, pictures)
+
+    def foot(canvas: Any, document: Any) -> None:
+        canvas.setFont(PLAIN, 7.5)
+        canvas.setFillColor(GREY)
+        canvas.drawString(MARGIN + 6, 10 * mm, footer + (". SIMULATED RIG" if banner else ""))
+        canvas.drawRightString(A4[0] - MARGIN - 6, 10 * mm, f"Page {document.page}")
+
+    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
+    pages = platypus.SimpleDocTemplate(
+        str(path), pagesize=A4, title=f"{report.title}: {report.subtitle}", author="", **margins
+    )
+    pages.build(story, onFirstPage=foot, onLaterPages=foot)
+
+
+def _section(section: Section, pictures: dict[int, bytes]) -> list[Any]:
+    starts_with_picture = section.figures and not (section.facts or section.statements)
+    parts = [
+        platypus.CondPageBreak((80 if starts_with_picture else 55) * mm),
+        _text(section.title, _style(11.5, BOLD, spaceBefore=12)),
+        platypus.HRFlowable(width="100%", thickness=0.5, color=HexColor("#c9ced6"), spaceAfter=4),
+    ]
+    if section.facts:
+        rows = [
+            [_text(name, _style(8.5, textColor=GREY)), _text(value, _style(8.5))]
+            for name, value in section.facts
+        ]
+        parts.append(platypus.Table(rows, (0.27 * WIDTH, 0.73 * WIDTH), style=_cells(0, 1), splitInRow=1))
+    parts += [_text(statement, _style(8.5, spaceBefore=2)) for statement in section.statements]
+    images = [
+        platypus.Image(io.BytesIO(pictures[id(each)]), WIDTH / 2, WIDTH / 2, kind="proportional")
+        for each in section.figures
+    ]
+    if images:
+        rows = [[*images[at : at + 2], ""][:2] for at in range(0, len(images), 2)]
+        parts.append(platypus.Table(rows, (WIDTH / 2,) * 2, style=_cells(0, 3)))
+    for table in section.tables:
+        caption = _text(table.caption, _style(8, textColor=GREY, spaceBefore=5, spaceAfter=3))
+        parts += [platypus.CondPageBreak(26 * mm), caption, _table(table)]
+    return parts
+
+
+def _cells(beside: float, above: float) -> list[tuple[Any, ...]]:
+    sides = {"LEFT": beside, "RIGHT": beside, "TOP": above, "BOTTOM": above}
+    return [
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        *((f"{side}PADDING", (0, 0), (-1, -1), size) for side, size in sides.items()),
+    ]
+
+
+def _table(table: Table) -> platypus.Table:
+    """Every column has room for its longest word, at a smaller size if need be; sentences share the rest."""
+    columns = list(zip(table.headers, *table.rows, strict=True))
+    words, lines = (
+        [
+            max((stringWidth(part, PLAIN, 1) for cell in each for part in cell.split(at)), default=0)
+            for each in columns
+        ]
+        for at in (None, "\n")
+    )
+    words = [min(each, 14) + 0.05 for each in words]
+    room = WIDTH - 2 * PADDING * len(columns)
+    size = min(7.5, room / sum(words))
+    wants = [min(max(line - word, 0), 60) + 0.5 for word, line in zip(words, lines, strict=True)]
+    spare = room - size * sum(words)
+    widths = [
+        size * word + spare * want / sum(wants) + 2 * PADDING for word, want in zip(words, wants, strict=True)
+    ]
+    style = _style(size)
+    shading = [
+        ("BACKGROUND", (0, 0), (-1, 0), HexColor("#dcecf8")),
+        ("ROWBACKGROUNDS", (0, 1), (-1, -1), (None, HexColor("#f5f6f8"))),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+    ]
+    cells = [[_text(cell, style) for cell in row] for row in (table.headers, *table.rows)]
+    return platypus.LongTable(cells, widths, repeatRows=1, style=[*_cells(PADDING, 1.5), *shading])
