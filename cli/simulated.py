@@ -5,12 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import tomlkit
-
 from daq import folders
 from daq.errors import InputError
+from daq.rig.draft import Draft
 from daq.rig.model import Rig, parse_rig
-from daq.rig.templates import template
 from simulators.launch import Simulation
 from simulators.server import LOOPBACK
 
@@ -36,24 +34,39 @@ def simulation(rig: str, **options: Any) -> Iterator[Simulation]:
 
 def rig_text(running: Simulation) -> str:
     """The rig's ordinary file with the simulator's ports in it."""
-    document: Any = tomlkit.parse(template(running.rig))
-    ports, options, instruments = running.ports, running.options, document["instruments"]
-    document["rig"]["name"] = f"Simulated {document['rig']['name'].replace('Pump', 'pump')}"
-    document["rig"].update(simulated=True, clock_speed=running.speed)
-    for table in instruments.values():
+    draft, ports, options = Draft.new(running.rig), running.ports, running.options
+    draft.put(("rig", "name"), f"Simulated {draft.get('rig', 'name').replace('Pump', 'pump')}")
+    draft.put(("rig", "simulated"), True)
+    draft.put(("rig", "clock_speed"), running.speed)
+    if options.drive in ("analog", "hand") and draft.get("control"):
+        _do_without_modbus_drive(draft, running)
+    scheme = "tcp" if options.framing == "tcp" else "socket"
+    for name, table in draft.tables("instruments").items():
         if table["type"] == "34970a":
-            table["resource"] = f"TCPIP::{LOOPBACK}::{ports['dau']}::SOCKET"
-        else:
-            table["port"] = (
-                f"{'tcp' if options.framing == 'tcp' else 'socket'}://{LOOPBACK}:{ports['modbus']}"
-            )
+            draft.put(("instruments", name, "resource"), f"TCPIP::{LOOPBACK}::{ports['dau']}::SOCKET")
+        elif table["type"] != "hart":
+            draft.put(("instruments", name, "port"), f"{scheme}://{LOOPBACK}:{ports['modbus']}")
         if table["type"] == "drive":
-            table["profile"] = options.drive
+            draft.put(("instruments", name, "profile"), options.drive)
     for name, channel in TRANSMITTERS.items():
-        if name in ports:
-            instruments[name] = {"type": "hart", "port": f"socket://{LOOPBACK}:{ports[name]}"}
-            document["channels"][channel]["transmitter"] = name
-    return tomlkit.dumps(document)
+        if name in ports and draft.get("channels", channel):
+            draft.put(("instruments", name), {"type": "hart", "port": f"socket://{LOOPBACK}:{ports[name]}"})
+            draft.put(("channels", channel, "transmitter"), name)
+            if options.bidirectional_dpt and running.rig == "bbtv":
+                upper = draft.get("channels", channel, "range")[1]
+                draft.put(("channels", channel, "range"), [f"-{upper}", upper])
+    return draft.text
+
+
+def _do_without_modbus_drive(draft: Draft, running: Simulation) -> None:
+    drive, control = draft.get("control", "drive"), running.options.drive
+    if draft.get("channels", "speed", "instrument") == drive:
+        raise InputError(
+            f"The simulated {running.rig} rig has no speed sensor but its Modbus drive, so the drive cannot "
+            f"be '{control}'. Choose a drive profile, or the pump rig."
+        )
+    draft.choose_drive(control)
+    draft.remove_instrument(drive)
 
 
 def rig_for(running: Simulation, path: Path | None = None) -> Rig:

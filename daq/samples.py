@@ -24,6 +24,7 @@ class Quality(IntEnum):
     PAUSED = 7
     CALIBRATING = 8
     UNDEFINED = 9  # a derived value with no meaning, such as the efficiency of a pump at rest
+    WRONG_SCALE = 10  # the transmitter's range is not the one that the channel's scale is for
 
     @property
     def words(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import tomlkit
 
+from daq.errors import InputError
 from daq.rig.model import Rig, parse_rig
 from daq.settings import read_text
 
@@ -19,6 +20,15 @@ def replace_text(path: Path, text: str) -> None:
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
+
+
+def write_new(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path} already exists, and is never overwritten. Choose another name.") from None
 
 
 def change_rig_file(rig: Rig, change: Callable[[Any], None]) -> Rig:

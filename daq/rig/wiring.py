@@ -6,6 +6,7 @@ from typing import Any
 
 from daq.clock import Clock
 from daq.rig.model import Rig, parse_rig
+from daq.rig.ports import port_identity
 from daq.settings import read_text, suggestion, validate
 from daq.sources.base import Input, InstrumentSettings, Sink, Source
 from daq.sources.dau import DauSettings, DauSource
@@ -44,6 +45,8 @@ class Wiring:
             raise self.rig.fault(
                 f"instruments.{name}.type", f"'{kind}' is not a type of instrument. {choices}"
             )
+        if kind == "drive" and str(table.get("profile")).lower().endswith(".toml"):
+            table = table | {"profile": str(self.rig.beside(str(table["profile"])))}
         model = INSTRUMENT_TYPES[kind][0]
         return validate(model, table | {"type": kind}, str(self.rig.path), f"instruments.{name}")
 
@@ -84,7 +87,7 @@ class Wiring:
         """Each instrument's source, not yet started. Instruments on one port have the same one."""
         ports: dict[str, dict[str, InstrumentSettings]] = defaultdict(dict)
         for name, settings in self.instruments.items():
-            ports[settings.line.lower()][name] = settings
+            ports[port_identity(settings.line)][name] = settings
         sources: dict[str, Source[Any]] = {}
         for sharing in ports.values():
             key = f"instruments.{list(sharing)[-1]}"

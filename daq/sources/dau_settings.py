@@ -12,6 +12,7 @@ from drivers.dau.port import FlowControl, is_byte_stream
 
 RAW_UNITS = {"volts": "V", "current": "A", "thermocouple": "K", "rtd": "K", "frequency": "Hz"}
 USUAL_RANGES = {"volts": "10 V", "current": "100 mA"}
+BAUD_RATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 _INTEGRATION = {"nplc", "autozero"}
 _KEYS = {
     "volts": {"range", *_INTEGRATION},
@@ -25,7 +26,7 @@ _STEPS = {
     "gate": (GATES, " s"),
     "lowest": (tuple(NO_SIGNAL_WAIT), " Hz"),
     "line_frequency": ((50, 60), " Hz"),
-    "baud": ((1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200), ""),
+    "baud": (BAUD_RATES, ""),
 }
 
 

@@ -14,7 +14,7 @@ from daq.samples import Quality
 from daq.settings import Seconds
 from daq.sources.base import CheckResult, Input, InstrumentSettings, Sink, Source
 from daq.sources.hart_device import Device
-from daq.sources.hart_panel import TransmitterPanel
+from daq.sources.hart_panel import Guard, TransmitterPanel
 from daq.sources.hart_quality import judge
 from drivers.errors import InstrumentError
 from drivers.hart import Configuration, HartTransmitter, Master, Modem, Status, units
@@ -82,12 +82,13 @@ class HartSource(Source[HartSettings]):
         self._devices = {
             name: Device(name, each.address, self, self._master) for name, each in instruments.items()
         }
+        self.guard: Guard = lambda name, job: contextlib.nullcontext()
         self._hand_held = False
         self._paused = False  # the loop's thread has acted on `_hand_held`
         self._catching_up = False
 
     def transmitter(self, name: str) -> TransmitterPanel:
-        return TransmitterPanel(self._devices[name], lambda: self._hand_held)
+        return TransmitterPanel(self._devices[name], lambda: self._hand_held, self.guard)
 
     def configuration(self, name: str) -> Configuration | None:
         """As last read, with no I/O."""

@@ -16,7 +16,11 @@ from drivers.hart import Configuration, HartTransmitter, Identity, Measurement, 
 from drivers.hart.transmitter import check_test_current
 
 LONGEST_TEST = 3600.0
+# The writes that can make a reading wrong or late.
+DISTURBING = ("range", "damping", "zero", "loop test", "trim")
 T = TypeVar("T")
+# Entered around such a write, with the transmitter's name and the job's. It may raise RefusedCommandError.
+Guard = Callable[[str, str], contextlib.AbstractContextManager[None]]
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,18 @@ class Overview:
 
 class TransmitterPanel:
     """No method blocks, and all values are in SI. A future fails with InputError for a value that
-    cannot be sent, RefusedCommandError while a hand-held is connected, or else InstrumentError."""
+    cannot be sent, RefusedCommandError while a hand-held is connected or the transmitter guards a
+    running pump, or else InstrumentError."""
 
-    def __init__(self, device: Device, paused: Callable[[], bool]) -> None:
+    def __init__(self, device: Device, paused: Callable[[], bool], guard: Guard) -> None:
         self._device = device
         self._paused = paused
+        self._guard = guard
+
+    @property
+    def loop_test(self) -> float | None:
+        """The current that was fixed from here, until its release is confirmed."""
+        return self._device.test_current
 
     def read_all(self) -> Future[Overview]:
         def job(link: HartTransmitter) -> Overview:
@@ -139,7 +150,8 @@ class TransmitterPanel:
             if self._paused():
                 raise RefusedCommandError("A hand-held is connected. Take it off and switch polling back on.")
             try:
-                return job(device.connected())
+                with self._guard(device.name, writes) if writes in DISTURBING else contextlib.nullcontext():
+                    return job(device.connected())
             except ValueError as error:
                 raise InputError(str(error)) from None
             except InstrumentError as error:

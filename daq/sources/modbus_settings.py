@@ -25,6 +25,8 @@ def drive_profiles() -> dict[str, Path]:
 def load_profile(name: str) -> Profile:
     """`name` is one of `drive_profiles`, or the path of a .toml file."""
     known = drive_profiles()
+    if not name:
+        raise InputError(f"Choose the make on the drive's nameplate: {', '.join(known)}.")
     if name not in known and not name.lower().endswith(".toml"):
         raise InputError(f"There is no drive profile '{name}'. {suggestion(name, list(known))}")
     path = known.get(name, Path(name))

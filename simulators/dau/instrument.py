@@ -35,8 +35,8 @@ class Dau34970A(Line):
         "slow_sweep": "every channel takes a second longer",
         "slow_outputs": "a DAC or digital write waits for the end of the sweep",
         "memory_overflow": "the oldest readings are overwritten before they are fetched (happens once)",
-        "power_dip": "outputs drop to zero and the scan starts again with bare readings (happens once)",
-        "power_cut": "outputs drop to zero, and the unit resets unless set to recall (happens once)",
+        "power_dip": "the outputs are reset and the scan starts again with bare readings (happens once)",
+        "power_cut": "the outputs are reset, and so is the unit unless set to recall (happens once)",
         "open_thermocouple": "every thermocouple has a broken wire",
         "closed_socket": "the connection is closed (happens once)",
     }

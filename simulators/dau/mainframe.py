@@ -7,6 +7,7 @@ from simulators.dau.scanner import Scanner
 from simulators.dau.scpi import ScpiError, spans
 
 ERROR_QUEUE_DEPTH = 10
+FLOATING = 0xFF  # a reset makes the digital ports inputs, whose lines are pulled high
 
 
 class Mainframe:
@@ -19,14 +20,15 @@ class Mainframe:
         slots = [slot * 100 for slot, model in scanner.cards.items() if model == "34907A"]
         self.ports = [slot + number for slot in slots for number in (1, 2)]
         self.dacs = [slot + number for slot in slots for number in (4, 5)]
-        self.outputs: dict[int, float] = dict.fromkeys(self.ports + self.dacs, 0)
+        self.outputs: dict[int, float] = {}
+        self.drop_outputs()
 
     def reset(self) -> None:
         self.scanner.reset()
         self.drop_outputs()
 
     def drop_outputs(self) -> None:
-        self.outputs.update(dict.fromkeys(self.outputs, 0))
+        self.outputs.update(dict.fromkeys(self.ports, FLOATING) | dict.fromkeys(self.dacs, 0))
 
     def queue_error(self, code: int) -> None:
         if len(self.errors) < ERROR_QUEUE_DEPTH:

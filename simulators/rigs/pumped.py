@@ -45,7 +45,7 @@ class PumpedRig(Rig):
         if self.options.drive == "hand":
             motor.powered, motor.target = True, self.hand_speed
         else:
-            motor.powered = bool(int(self.dau.outputs[301]) & 1)
+            motor.powered = not int(self.dau.outputs[301]) & 1  # the line is pulled low to run
             motor.target = self._dac_share(305) * motor.rated_speed
 
     def _dac_share(self, channel: int) -> float:

@@ -62,7 +62,7 @@ def test_conf_undoes_format_and_trigger(dau):
 @pytest.mark.parametrize("command", ["*RST", "SYST:PRES", "SYST:CPON 300"])
 def test_resets_drop_the_outputs(dau, command):
     ask(dau, "SOUR:VOLT 2.5,(@304)")
-    assert dau.outputs == {301: 0, 302: 0, 304: 2.5, 305: 0}
+    assert dau.outputs == {301: 255, 302: 255, 304: 2.5, 305: 0}
     ask(dau, command)
     assert dau.outputs[304] == 0
 

@@ -79,9 +79,9 @@ def test_an_analog_drive_needs_its_run_bit():
     rig = build(Options("pump", drive="analog"))
     rig.dau.outputs[305] = 4.0
     assert settled(rig, 1.0)["speed"] == 0
-    rig.dau.outputs[301] = 1
+    rig.dau.outputs[301] = 0b1111_1110
     assert settled(rig, 4.0)["speed"] * 60 == pytest.approx(1100)
-    rig.dau.outputs[301] = 0
+    rig.dau.outputs[301] = 0b1111_1111
     stopped = settled(rig)
     assert (stopped["speed"], stopped["flow"], stopped["torque"]) == (0, 0, 0)
 

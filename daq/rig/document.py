@@ -1,0 +1,103 @@
+"""Editing a TOML file's values with its comments left where they were."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT, Table, Whitespace
+
+Keys = tuple[str | int, ...]
+
+
+class Document:
+    """tomlkit counts the comments that head a table as the end of the table before it. They are moved
+    as tables come and go, so that they stay above what they describe."""
+
+    def __init__(self, text: str) -> None:
+        self._root: Any = tomlkit.parse(text)
+
+    @property
+    def text(self) -> str:
+        return tomlkit.dumps(self._root)
+
+    def get(self, *keys: str | int) -> Any:
+        """A plain value, or None if there is none."""
+        found = self._find(keys)
+        return found.unwrap() if hasattr(found, "unwrap") else found
+
+    def tables(self, key: str) -> dict[str, dict[str, Any]]:
+        """Those of the form [key.NAME], by name."""
+        found = self.get(key)
+        named = found if isinstance(found, dict) else {}
+        return {name: table for name, table in named.items() if isinstance(table, dict)}
+
+    def put(self, keys: Keys, value: Any) -> None:
+        """None removes the key. A new table inside one that has values of its own is written inline."""
+        *path, key = keys
+        parent: Any = self._find(tuple(path))
+        if value is None:
+            self.remove(keys)
+        elif not isinstance(parent, dict):
+            self.put(tuple(path), {key: value})
+        elif isinstance(value, dict) and len(keys) <= 2:
+            self._add_table(parent, key, value)
+        else:
+            tail = [] if key in parent else _cut_tail(parent)
+            parent[key] = _inline(value) if isinstance(value, dict) else value
+            if isinstance(parent, Table):
+                parent.value.body.extend(tail)
+
+    def remove(self, keys: Keys) -> None:
+        if (item := self._find(keys)) is None:
+            return
+        if before := self._table_before(item):
+            heading, tail = _cut_tail(before), _cut_tail(item)
+            kept = heading if any(not isinstance(each, Whitespace) for _, each in heading) else []
+            before.value.body.extend(kept + tail)
+        del self._find(keys[:-1])[keys[-1]]
+        self._root = tomlkit.parse(self.text)
+
+    def _add_table(self, parent: Any, key: str | int, value: dict[str, Any]) -> None:
+        parent[key] = value
+        if before := self._table_before(parent[key]):
+            tail = _cut_tail(before)
+            before.value.body.append((None, tomlkit.nl()))
+            parent[key].trivia.indent = ""
+            parent[key].value.body.extend(tail)
+        self._root = tomlkit.parse(self.text)
+
+    def _find(self, keys: Keys) -> Any:
+        found = self._root
+        for key in keys:
+            try:
+                found = found[key]
+            except (LookupError, TypeError):
+                return None
+        return found
+
+    def _table_before(self, item: Any) -> Table | None:
+        tables = list(_in_order(self._root))
+        return next((tables[at - 1] for at, table in enumerate(tables) if at and table is item), None)
+
+
+def _in_order(container: Any) -> Iterator[Table]:
+    for _, item in container.body:
+        for table in item.body if isinstance(item, AoT) else [item]:
+            if isinstance(table, Table):
+                if not table.is_super_table():
+                    yield table
+                yield from _in_order(table.value)
+
+
+def _cut_tail(table: Any) -> list[Any]:
+    """Takes away the blank lines and comments that follow a table's last value."""
+    tail: list[Any] = []
+    while isinstance(table, Table) and table.value.body and table.value.body[-1][0] is None:
+        tail.insert(0, table.value.body.pop())
+    return tail
+
+
+def _inline(values: dict[str, Any]) -> Any:
+    table = tomlkit.inline_table()
+    table.update(values)
+    return table

@@ -1,0 +1,30 @@
+"""The computer's ports, and the ways of naming one."""
+
+import os
+import re
+from urllib.parse import urlsplit
+
+_THIS_COMPUTER = {"localhost": "127.0.0.1", "::1": "127.0.0.1"}
+
+
+def port_identity(line: str) -> str:
+    """The same text for each way of writing one port, such as COM1 and ASRL1::INSTR."""
+    line = line.strip()
+    if network := re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", line, re.I):
+        line = f"socket://{network[1]}:{network[2]}"
+    if "://" in line:
+        url = urlsplit(line)
+        return f"{_THIS_COMPUTER.get(url.hostname or '', url.hostname)}:{url.port or 502}"
+    line = re.sub(r"::INSTR$", "", line, flags=re.I).removeprefix("\\\\.\\")
+    if serial := re.fullmatch(r"ASRL(.+)", line, re.I):
+        line = f"COM{serial[1]}" if serial[1].isdigit() else serial[1]
+    if line.startswith("/"):
+        return os.path.realpath(line)
+    return re.sub(r"^(GPIB|TCPIP|USB)::", r"\g<1>0::", line.upper())
+
+
+def serial_ports() -> dict[str, str]:
+    """What each one is, by name. None is opened."""
+    from serial.tools.list_ports import comports
+
+    return {port.device: "" if port.description == "n/a" else port.description for port in sorted(comports())}

@@ -1,0 +1,1 @@
+"""How the instruments are doing, and the jobs of a HART hand-held."""

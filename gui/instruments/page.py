@@ -1,0 +1,135 @@
+"""Each instrument's state, rates, errors, readings and raw traffic, and a HART transmitter's panel."""
+
+import math
+import time
+from concurrent.futures import Future
+
+import numpy as np
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+
+from daq.sources.dau import DauSource, Survey
+from gui.instruments.readings import advice, raw_words, value_words
+from gui.instruments.traffic import TrafficView
+from gui.instruments.transmitter import TransmitterView
+from gui.live.connection import Live
+from gui.rows import Rows
+from gui.theme import SIGNS
+from gui.widgets import Status, column, holding, label, row
+
+REFRESH, SURVEY_EVERY = 0.4, 10.0  # real seconds
+RATE_OVER = 10.0  # session seconds
+
+
+class InstrumentsPage(QWidget):
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.session = live.session
+        self.list = Rows("Instruments", ("Instrument", "State", "Errors"))
+        self.list.setFixedWidth(290)
+        self.list.chosen.connect(self._chosen)
+        self.state = Status(wrap=True)
+        self.channels = Rows("Channels", ("Channel", "Input", "Raw reading", "Value", "Readings/s"))
+        self.channels.chosen.connect(self._show)
+        self.note = label(wrap=True)
+        self.traffic = TrafficView()
+        self.transmitters: dict[str, TransmitterView] = {}
+        self._panels = QStackedWidget()
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self._panels, "Transmitter")
+        self.tabs.addTab(holding(column(self.channels, self.note, margin=6)), "Channels")
+        self.tabs.addTab(self.traffic, "Raw traffic")
+        self.tabs.setCurrentIndex(1)
+        self.tabs.currentChanged.connect(lambda _: self._show())
+        self.setLayout(row(self.list, column(self.state, self.tabs), margin=6))
+        self._shown_at = -math.inf
+        self._surveys: dict[str, tuple[float, Future[Survey]]] = {}
+        self._survey_words: dict[str, str] = {}
+        self._list_instruments()
+        self._chosen()
+
+    def refresh(self) -> None:
+        if time.monotonic() - self._shown_at >= REFRESH:
+            self._shown_at = time.monotonic()
+            self._list_instruments()
+            self._show()
+
+    def _list_instruments(self) -> None:
+        rows = {}
+        for name in self.session.rig.instruments:
+            words, level = self._state(name)
+            rows[name] = name, f"{SIGNS[level]} {words}", str(self.session.sources[name].health[name].errors)
+        self.list.display(rows)
+
+    def _state(self, name: str) -> tuple[str, str]:
+        health, loop = self.session.sources[name].health[name], self.session.transmitters.sources.get(name)
+        if loop and loop.hand_held_connected:
+            return "paused", "warning"
+        if health.online is None:
+            return "connecting", "waiting"
+        if not health.online:
+            return "OFFLINE", "bad"
+        if loop and loop.transmitter(name).loop_test is not None:
+            return "loop test", "warning"
+        return ("online", "good") if health.detail == "online" else ("doubtful", "warning")
+
+    def _chosen(self) -> None:
+        name = self.list.current
+        is_hart = name in self.session.transmitters.sources
+        if is_hart:
+            if name not in self.transmitters:
+                self.transmitters[name] = TransmitterView(self.session, name)
+                self._panels.addWidget(self.transmitters[name])
+            self._panels.setCurrentWidget(self.transmitters[name])
+        appearing = is_hart and not self.tabs.isTabVisible(0)
+        self.tabs.setTabVisible(0, is_hart)
+        if appearing and self.tabs.currentWidget() is not self.traffic:
+            self.tabs.setCurrentIndex(0)
+        self._show()
+
+    def _show(self) -> None:
+        name = self.list.current
+        source = self.session.sources[name]
+        health, port = source.health[name], source.instruments[name].line
+        detail = health.identity if health.detail == "online" else health.detail
+        self.state.display(f"{name} on {port}: {detail}", self._state(name)[1])
+        if self.tabs.currentWidget() is self.traffic:
+            self.traffic.display(source)
+        elif self.tabs.currentWidget() is self._panels and name in self.transmitters:
+            self.transmitters[name].refresh()
+        else:
+            self._show_channels(name)
+
+    def _show_channels(self, instrument: str) -> None:
+        session, rows = self.session, {}
+        fed = set(session.transmitters.channels(instrument))
+        for name, channel in session.rig.channels.items():
+            if name in fed or fed & set(channel.parents):
+                reading, info = session.read(name), session.channels[name]
+                samples = session.recent(name, RATE_OVER)
+                times = samples.time[np.isfinite(samples.raw)]
+                rate = (len(times) - 1) / (times[-1] - times[0]) if len(np.unique(times)) > 1 else 0.0
+                rows[name] = (
+                    info.label,
+                    f"{channel.instrument} {channel.input}".strip().removeprefix(f"{instrument} "),
+                    raw_words(reading, channel, info.raw_unit),
+                    value_words(reading, info.unit),
+                    f"{rate:.1f}",
+                )
+        self.channels.display(rows)
+        chosen = self.channels.current
+        notes = [
+            advice(session.read(chosen)) if chosen else "No channel is read from it.",
+            self._survey(instrument),
+        ]
+        self.note.setText("\n".join(filter(None, notes)))
+
+    def _survey(self, name: str) -> str:
+        """A 34970A's cards, the rate that they can give, and their wear."""
+        source = self.session.sources[name]
+        if isinstance(source, DauSource) and source.health[name].online:
+            asked, survey = self._surveys.get(name, (-math.inf, None))
+            if survey and survey.done() and not survey.exception():
+                self._survey_words[name] = str(survey.result()).partition("; ")[2]
+            if time.monotonic() - asked > SURVEY_EVERY:
+                self._surveys[name] = time.monotonic(), source.survey()
+        return self._survey_words.get(name, "")

@@ -1,0 +1,1 @@
+"""Connecting a real rig: a form over its rig file."""

@@ -1,0 +1,182 @@
+"""One table of a rig file as a form. Each edit goes straight into the draft."""
+
+import contextlib
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import Any, Literal
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+
+from daq import units
+from daq.errors import InputError
+from daq.rig.document import Keys
+from daq.rig.draft import Draft
+from gui.widgets import STRETCH, column, holding, label, named, row, scrolling
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str  # with a dot for one inside an inline table
+    label: str
+    kind: Literal["text", "whole", "quantity", "ends", "tick", "choice", "port"] = "text"
+    hint: str = ""
+    unit: str = ""  # given to a number typed with none
+    choices: Mapping[Any, str] | None = None  # the words for each value
+    default: Any = None  # what applies while the key is left out
+    read: Callable[[], Any] | None = None  # where a choice is more than one key
+    write: Callable[[Any], None] | None = None
+
+
+class Choice(QComboBox):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling down a form must not change a drive's profile
+
+
+class Form(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.editors: dict[str, list[Any]] = {}  # by field key; two for the ends of a range
+        self._fields: Sequence[Field] = ()
+        self._shape: object = None
+        self._body = QWidget()
+        self._layout = column(self._body, STRETCH)
+        self._area = scrolling(holding(self._layout))
+        self.setLayout(column(self._area))
+
+    def display(self, draft: Draft, keys: Keys, fields: Sequence[Field]) -> None:
+        self._draft, self._keys, self._fields = draft, keys, fields
+        shape = (draft, keys, [(each.key, each.hint, each.unit, each.choices) for each in fields])
+        if shape != self._shape:
+            self._shape = shape
+            self._build()
+        for field in fields:
+            self._load(field)
+
+    def _build(self) -> None:
+        focused = next((key for key, each in self.editors.items() if each[0].hasFocus()), "")
+        for editors in self.editors.values():
+            for editor in editors:
+                editor.blockSignals(True)  # losing the focus must not write into the next table
+        grid = QGridLayout()
+        grid.setContentsMargins(8, 6, 4, 6)
+        grid.setVerticalSpacing(4)
+        self.editors = {field.key: self._editors(field) for field in self._fields}
+        for line, field in enumerate(self._fields):
+            cell = holding(row(*self.editors[field.key]))
+            cell.setFixedWidth(270)
+            grid.addWidget(label(field.label), line, 0)
+            grid.addWidget(cell, line, 1)
+            grid.addWidget(label(field.hint, "dim", wrap=True), line, 2)
+        grid.setColumnMinimumWidth(0, 150)
+        grid.setColumnStretch(2, 1)
+        old, self._body = self._body, holding(grid)
+        self._layout.replaceWidget(old, self._body)
+        old.hide()
+        old.deleteLater()
+        for before, after in pairwise([self._area, *chain(*self.editors.values())]):
+            QWidget.setTabOrder(before, after)
+        if focused in self.editors:
+            self.editors[focused][0].setFocus()
+
+    def _editors(self, field: Field) -> list[Any]:
+        def edited(*_: object) -> None:
+            self._store(field.key)
+
+        if field.kind == "tick":
+            tick = named(QCheckBox(), field.label)
+            tick.clicked.connect(edited)
+            return [tick]
+        if field.choices is not None:
+            choice = named(Choice(), field.label)
+            for value, words in field.choices.items():
+                choice.addItem(words, value)
+            choice.activated.connect(edited)
+            choice.setEditable(field.kind == "port")
+            choice.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+            choice.setPlaceholderText("Choose…")
+            if typed := choice.lineEdit():
+                choice.setCompleter(None)  # type: ignore[arg-type]
+                typed.setPlaceholderText("Choose, or type an address")
+                typed.editingFinished.connect(lambda: None if choice.signalsBlocked() else edited())
+            return [choice]
+        ends = (", from", ", to") if field.kind == "ends" else ("",)
+        edits = [named(QLineEdit(), field.label + end) for end in ends]
+        for edit in edits:
+            edit.setPlaceholderText(units.symbol(field.unit) if field.default is None else str(field.default))
+            edit.editingFinished.connect(edited)
+        return edits
+
+    def _stored(self, field: Field) -> Any:
+        return field.read() if field.read else self._draft.get(*self._keys, *field.key.split("."))
+
+    def _load(self, field: Field) -> None:
+        stored, editors = self._stored(field), self.editors[field.key]
+        value = field.default if stored is None else stored
+        if field.kind == "tick":
+            editors[0].setChecked(bool(value))
+        elif field.choices is not None:
+            if value not in (None, "") and editors[0].findData(value) < 0:
+                editors[0].addItem(str(value), value)
+            editors[0].setCurrentIndex(editors[0].findData(value))
+        else:
+            for edit, text in zip(editors, _texts(stored, len(editors)), strict=True):
+                if edit.text() != text and not (edit.hasFocus() and edit.isModified()):
+                    edit.setText(text)
+
+    def _store(self, key: str) -> None:
+        field = next(each for each in self._fields if each.key == key)
+        stored, editors = self._stored(field), self.editors[key]
+        if field.kind == "tick":
+            value = editors[0].isChecked()
+        elif field.choices is not None:
+            choice = editors[0]
+            listed = choice.findText(choice.currentText())
+            value = choice.itemData(listed) if listed >= 0 else choice.currentText().strip() or None
+        else:
+            before = _texts(stored, len(editors))
+            if [edit.text() for edit in editors] == before:
+                return
+            typed = [_typed(field, edit.text(), old) for edit, old in zip(editors, before, strict=True)]
+            value = None if set(typed) == {""} else typed if field.kind == "ends" else typed[0]
+            for edit in editors:
+                edit.setModified(False)
+        if value != stored:
+            if field.write:
+                field.write(value)
+            else:
+                self._draft.put((*self._keys, *key.split(".")), value)
+            self.changed.emit()
+        if field in self._fields:
+            self._load(field)
+
+
+def _texts(stored: Any, count: int) -> list[str]:
+    values = stored if isinstance(stored, list) and len(stored) == count else [stored] * count
+    return ["" if value is None else str(value) for value in values]
+
+
+def _typed(field: Field, text: str, before: str) -> str | int:
+    """A bare number keeps the unit that the field showed. Nonsense is kept too, for the check to name."""
+    text = text.strip()
+    if field.kind == "whole" and re.fullmatch(r"[0-9]{1,9}", text):
+        return int(text)
+    if field.kind in ("quantity", "ends") and text and _unit_in(text) == "":
+        return f"{text} {_unit_in(before) or field.unit}".strip()
+    return text
+
+
+def _unit_in(text: str) -> str | None:
+    with contextlib.suppress(InputError):
+        return units.split_quantity(text)[1]
+    return None

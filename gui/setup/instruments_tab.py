@@ -1,0 +1,96 @@
+"""Each instrument's port and settings, and a test of it."""
+
+from typing import TYPE_CHECKING
+
+from daq.rig.draft import Draft
+from daq.sources.base import CheckResult
+from gui.setup.form import Choice, Field
+from gui.setup.instrument_fields import KINDS, instrument_fields
+from gui.setup.tabs import ListTab
+from gui.theme import SIGNS
+from gui.widgets import Status, button, named, row
+from gui.work import when_done
+
+if TYPE_CHECKING:
+    from gui.setup.window import SetupWindow
+
+
+class InstrumentsTab(ListTab):
+    key, noun, headings = "instruments", "instrument", ("Instrument", "Test", "Port")
+
+    def __init__(self, owner: "SetupWindow") -> None:
+        super().__init__(
+            owner, "Choose each instrument's port, then test it. A test only reads: nothing moves."
+        )
+        self.new_kind = named(Choice(), "Kind of the new instrument")
+        for kind, words in KINDS.items():
+            self.new_kind.addItem(words, kind)
+        self.new_kind.setMinimumContentsLength(20)
+        self.adding.insertWidget(1, self.new_kind)
+        self._test_one = button("&Test this one", lambda: self._test([self.list.current]), "main")
+        self._test_all = button("Test a&ll", lambda: self._test([]), "main")
+        self.beside_title.insertWidget(1, self._test_one)
+        self.left.insertLayout(1, row(self._test_all, button("Look for &ports again", owner.look_around)))
+        self.result = Status(wrap=True)
+        self.right.insertWidget(1, self.result)
+        self._results: dict[str, tuple[object, CheckResult]] = {}  # with the settings that were tested
+        self.testing = False
+
+    def cells(self, name: str) -> tuple[str, ...]:
+        table, result = self.owner.draft.get("instruments", name), self._result(name)
+        verdict = f"{SIGNS['good']} works" if result and result.ok else f"{SIGNS['bad']} FAILED"
+        return (
+            name,
+            verdict if result else "not tested",
+            str(table.get("resource") or table.get("port") or ""),
+        )
+
+    def fields(self, name: str) -> list[Field]:
+        return instrument_fields(self.owner.draft.type_of(name), self.owner.found)
+
+    def add(self, name: str) -> None:
+        self.owner.draft.add_instrument(name, self.new_kind.currentData())
+
+    def remove(self, draft: Draft, name: str) -> list[str]:
+        return draft.remove_instrument(name)
+
+    def show_chosen(self) -> None:
+        super().show_chosen()
+        name = self.list.current
+        if name:
+            self.title.setText(f"{name}: {KINDS.get(self.owner.draft.type_of(name), 'another kind')}")
+        self._test_one.setEnabled(bool(name) and not self.testing)
+        self._test_all.setEnabled(bool(name) and not self.testing)
+        if self.testing:
+            self.result.display("Testing. An instrument that does not answer takes up to 12 s…", "waiting")
+        elif result := self._result(name):
+            self.result.display(result.detail[:1].upper() + result.detail[1:], "good" if result.ok else "bad")
+        else:
+            self.result.display("Not tested with these settings.", "waiting")
+
+    def _settings(self, name: str) -> object:
+        """All that a test's result depends on."""
+        draft = self.owner.draft
+        channels = [each for each in draft.tables("channels").values() if each.get("instrument") == name]
+        return draft.get("instruments", name), [(each.get("input"), each.get("measure")) for each in channels]
+
+    def _result(self, name: str) -> CheckResult | None:
+        settings, result = self._results.get(name, (None, None))
+        return result if result and settings == self._settings(name) else None
+
+    def _test(self, names: list[str]) -> None:
+        owner, draft = self.owner, self.owner.draft
+        tested = {name: self._settings(name) for name in draft.tables("instruments")}
+
+        def done(results: list[CheckResult]) -> None:
+            self._results |= {result.name: (tested[result.name], result) for result in results}
+            self.testing = False
+            self.reload()
+            if not names and (failed := [each.name for each in results if not each.ok]):
+                self.list.choose(next((name for name in failed if name in self.list.rows), self.list.current))
+
+        owner.channels.stop_reading()
+        owner.say("")
+        self.testing = True
+        self.show_chosen()
+        when_done(self, owner.tryout.test(draft.text, draft.path, names), done, lambda: done([]))

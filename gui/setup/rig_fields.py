@@ -1,0 +1,110 @@
+"""What the form asks about the rig itself: its sizes, and how its pump and valve are worked."""
+
+from dataclasses import replace
+
+from daq.rig.draft import Draft
+from gui.setup.form import Field
+from gui.setup.instrument_fields import plain
+
+_BOUND = "95 % bound"
+_DACS, _PORTS = plain((104, 105, 204, 205, 304, 305)), plain((101, 102, 201, 202, 301, 302))
+
+
+def _size(key: str, words: str, hint: str = "", unit: str = "mm") -> list[Field]:
+    return [
+        Field(key, words, "quantity", hint, unit),
+        Field(f"{key}_uncertainty", f"{words} ±", "quantity", _BOUND, "mm", default="0 mm"),
+    ]
+
+
+def _within(table: str, fields: list[Field]) -> list[Field]:
+    return [replace(field, key=f"{table}.{field.key}") for field in fields]
+
+
+def rig_fields(draft: Draft) -> list[Field]:
+    general = [
+        Field("name", "Name of the rig"),
+        Field("atmosphere", "Air pressure", "quantity", "For NPSH", "kPa", default="101.325 kPa"),
+        Field("archives", "Folder for archives", hint="Leave empty for your slurrydaq folder"),
+    ]
+    if draft.get("rig", "kind") in ("pump", "pipe"):
+        tests = {"pump": "Pump test", "pipe": "Pipe test"}
+        general.insert(1, Field("kind", "Test that opens first", "choice", choices=tests))
+    pump = [
+        Field("name", "Pump"),
+        *_size("suction_bore", "Suction bore", "At the tapping"),
+        *_size("discharge_bore", "Discharge bore", "At the tapping"),
+        *_size("gauge_rise", "Gauge rise", "The discharge gauge's height over the suction gauge's", "m"),
+        Field("suction_gauge_height", "Suction gauge height", "quantity", "Over the pump's axis", "m"),
+        Field("displacement", "Volume in one turn", "quantity", unit="L")
+        if draft.get("rig", "kind") in ("hose", "cavity")
+        else Field("impeller_diameter", "Impeller diameter", "quantity", unit="mm"),
+    ]
+    vessels = [
+        Field(key, key.replace("_", " ").capitalize(), "quantity", "Of the vessels")
+        for key, value in (draft.get("vessels") or {}).items()
+        if isinstance(value, str)
+    ]
+    has_pump = draft.get("rig", "kind") not in ("bbtv", "log")
+    return _within("rig", general) + _within("pump", pump if has_pump else []) + _within("vessels", vessels)
+
+
+def tube_fields(draft: Draft) -> list[Field]:
+    fields = [
+        *_size("bore", "Bore"),
+        *_size("length", "Length", "Between the tappings", "m"),
+        Field("roughness", "Roughness", "quantity", unit="um", default="0 um"),
+        Field("smooth", "Smooth", "tick", "Only smooth tubes are used to fit rheology", default=True),
+    ]
+    if draft.get("rig", "kind") == "bbtv":
+        return fields
+    channels = plain(draft.tables("channels"))
+    return [*fields, Field("flow_channel", "Its flow channel", "choice", choices=channels, default="flow")]
+
+
+def control_fields(draft: Draft) -> list[Field]:
+    """Empty for a rig with no pump."""
+    if draft.get("control") is None:
+        return []
+    drives = {name: f"By Modbus: {name}" for name in draft.instruments("drive")}
+    drives |= {"analog": "Analog: 34907A outputs", "hand": "Set by hand"}
+    drive, units = draft.get("control", "drive"), plain(draft.instruments("34970a"))
+    caution = {
+        "analog": "No watchdog: if this computer fails, the pump runs on",
+        "hand": "An interlock cannot stop the pump; it can only tell you to",
+    }.get(str(drive), "Turn on the drive's watchdog")
+    pump = [
+        Field("drive", "The pump is run", "choice", caution, choices=drives, write=draft.choose_drive),
+        Field("max_speed", "Highest speed", "quantity", unit="rpm"),
+        Field("min_speed", "Lowest speed", "quantity", unit="rpm", default="0 rpm"),
+        Field("ramp", "Ramp", "quantity", unit="rpm/s", default="200 rpm/s"),
+    ]
+    if drive == "analog":
+        levels = {"low": "Low", "high": "High"}
+        pump += [
+            Field("outputs", "Outputs are on", "choice", choices=units),
+            Field("speed_output", "Speed output", "choice", choices=_DACS, default=305),
+            Field("full_voltage", "Full voltage", "quantity", unit="V", default="10 V"),
+            Field("full_speed", "Full speed", "quantity", "Of the pump, at full voltage", "rpm"),
+            Field(
+                "run_output", "Run line's port", "choice", "No other line of it may be used", "", _PORTS, 301
+            ),
+            Field("run_bit", "Run line's bit", "choice", choices=plain(range(8)), default=0),
+            Field("run_level", "Runs when line is", "choice", "A reset leaves it high", "", levels, "low"),
+        ]
+    valve = Field(
+        "valve",
+        "The valve is",
+        "choice",
+        choices={False: "Turned by hand", True: "Powered, from a 34907A output"},
+        read=lambda: draft.get("valve") is not None,
+        write=draft.choose_valve,
+    )
+    powered = [
+        Field("outputs", "Its output is on", "choice", choices=units),
+        Field("output", "Valve output", "choice", choices=_DACS, default=304),
+        Field("shut", "Shut at", "quantity", unit="V", default="0 V"),
+        Field("open", "Open at", "quantity", unit="V", default="10 V"),
+        Field("travel_time", "Travel time", "quantity", "From shut to open", "s", default="5 s"),
+    ]
+    return [*_within("control", pump), valve, *_within("valve", powered if draft.get("valve") else [])]

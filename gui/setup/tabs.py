@@ -1,0 +1,122 @@
+"""The set-up window's tabs that are a form, or a list with a form beside it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from daq.rig.draft import Draft
+from gui.rows import Rows
+from gui.setup.form import Field, Form
+from gui.setup.rig_fields import tube_fields
+from gui.widgets import button, column, holding, label, named, row
+from gui.work import attempt
+
+if TYPE_CHECKING:
+    from gui.setup.window import SetupWindow
+
+LIST_WIDTH = 470
+
+
+class FormTab(QWidget):
+    def __init__(self, owner: "SetupWindow", fields: Callable[[Draft], list[Field]], words: str) -> None:
+        super().__init__()
+        self._owner, self._fields = owner, fields
+        self.form = Form()
+        self.form.changed.connect(owner.edited)
+        self.setLayout(column(label(words, "step", wrap=True), self.form, margin=8))
+
+    def reload(self) -> None:
+        self.form.display(self._owner.draft, (), self._fields(self._owner.draft))
+
+
+class ListTab(QWidget):
+    """The tables [KEY.NAME], one a row."""
+
+    key: str
+    noun: str
+    headings: tuple[str, ...]
+
+    def __init__(self, owner: "SetupWindow", words: str) -> None:
+        super().__init__()
+        self.owner = owner
+        self.list = Rows(self.key.capitalize(), self.headings)
+        self.list.chosen.connect(self.show_chosen)
+        self.form = Form()
+        self.form.changed.connect(owner.edited)
+        self.title = label("", "heading")
+        self.new_name = named(QLineEdit(), f"Name of a new {self.noun}")
+        self.new_name.setPlaceholderText(f"Name of a new {self.noun}")
+        self.adding = row(self.new_name, button("&Add", lambda: attempt(self, self._add)))
+        self._remove = button("&Remove…", self._ask_to_remove)
+        self.beside_title = row(self.title, self._remove)
+        self.beside_title.setStretch(0, 1)
+        self.left, self.right = (
+            column(self.list, self.adding),
+            column(self.beside_title, self.form),
+        )
+        left = holding(self.left)
+        left.setFixedWidth(LIST_WIDTH)
+        both = row(left, self.right)
+        both.setSpacing(12)
+        self.setLayout(column(label(words, "step", wrap=True), both, margin=8))
+
+    def cells(self, name: str) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    def fields(self, name: str) -> list[Field]:
+        raise NotImplementedError
+
+    def add(self, name: str) -> None:
+        raise NotImplementedError
+
+    def remove(self, draft: Draft, name: str) -> list[str]:
+        """Returns what else follows, in words."""
+        draft.remove((self.key, name))
+        return []
+
+    def reload(self) -> None:
+        self.list.display({name: self.cells(name) for name in self.owner.draft.tables(self.key)})
+        self.show_chosen()
+
+    def show_chosen(self) -> None:
+        name = self.list.current
+        self.title.setText(name or f"There is no {self.noun} yet. Add one below the list.")
+        self._remove.setEnabled(bool(name))
+        self.form.display(self.owner.draft, (self.key, name), self.fields(name) if name else [])
+
+    def _add(self) -> None:
+        name = self.new_name.text().strip()
+        self.add(name)
+        self.new_name.clear()
+        self.owner.edited()
+        self.list.choose(name)
+
+    def _ask_to_remove(self) -> None:
+        name = self.list.current
+        effects = self.remove(Draft(self.owner.draft.text, self.owner.draft.path), name)
+        also = f" If so, {'; '.join(effects)}." if effects else ""
+        self.owner.confirmation.ask(f"Remove {name}?{also}", "Yes, remove", partial(self._removed, name))
+
+    def _removed(self, name: str) -> None:
+        self.remove(self.owner.draft, name)
+        self.owner.edited()
+
+
+class TubesTab(ListTab):
+    key, noun, headings = "tubes", "tube", ("Tube", "Bore", "Length")
+
+    def __init__(self, owner: "SetupWindow") -> None:
+        super().__init__(
+            owner, "Measure each test pipe or tube. An error in the bore counts several times over."
+        )
+
+    def cells(self, name: str) -> tuple[str, ...]:
+        return (name, *(str(self.owner.draft.get("tubes", name, key) or "") for key in ("bore", "length")))
+
+    def fields(self, name: str) -> list[Field]:
+        return tube_fields(self.owner.draft)
+
+    def add(self, name: str) -> None:
+        self.owner.draft.add_tube(name)
