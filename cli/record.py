@@ -15,11 +15,15 @@ Out = Annotated[Path | None, typer.Option(metavar="F.h5", help="The archive to w
 Test = Annotated[
     str | None, typer.Option(metavar="KIND", help="The kind of test, if not the rig's main one.")
 ]
+GoOn = Annotated[
+    Path | None, typer.Option(metavar="F.h5", help="Go on with this archive's test, in a new archive.")
+]
 
 
-def run(rig_file: RigFile, out: Out = None, test: Test = None) -> None:
+def run(rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = None) -> None:
     """Open the live window on a rig."""
     from cli import windows
+    from cli.saving import recording, recover_earlier
     from daq.live.session import Session
     from daq.rig.wiring import load_rig
 
@@ -28,9 +32,14 @@ def run(rig_file: RigFile, out: Out = None, test: Test = None) -> None:
     from gui import preferences
     from gui.live.connection import Live
 
-    with Session(rig, out, details={"test": test} if test else {}) as session:
+    recovered = recover_earlier(rig)
+    with recording(Session(rig, out, details={"test": test} if test else {}, earlier=go_on)) as session:
         preferences.remember_rig(rig_file)
-        application.open_live(Live(session, session.close))
+        window = application.open_live(Live(session, session.close))
+        if recovered and not go_on:
+            news = " ".join(each.words for each in recovered)
+            how = "end it and choose File, Go on with an earlier test, in the start window"
+            window.say(f"{news} This is a new test. To go on with that one, {how}.", "warning")
         application.run()
     _say_how_it_ended(session)
 
@@ -48,6 +57,7 @@ def record(
         bool, typer.Option("--allow-pump-start", help="Let the plan start the pump.")
     ] = False,
     test: Test = None,
+    go_on: GoOn = None,
     operator: Annotated[str, typer.Option(help="Who is running the test.")] = "",
     fluid: Annotated[str, typer.Option(metavar="NAME")] = "",
     density: Annotated[str | None, typer.Option(help='Such as "1030 kg/m^3". Head needs it.')] = None,
@@ -56,6 +66,7 @@ def record(
     """Record a rig with no window."""
     from cli.headless import chosen_plan, keep_recording
     from cli.interrupts import ending_asked
+    from cli.saving import recording, recover_earlier
     from daq.live.session import Session
     from daq.rig.wiring import load_rig
 
@@ -65,13 +76,13 @@ def record(
         "operator": operator,
         "fluid": fluid,
         "density": density and quantity("--density", density, "kg/m^3"),
+        "test": test,
     }
+    given = {key: value for key, value in details.items() if value}
     to_run = chosen_plan(plan, allow_pump_start, rig) if plan else None
-    with (
-        ending_asked() as asked,
-        Session(rig, out, details=details | ({"test": test} if test else {})) as session,
-    ):
-        trouble = keep_recording(session, seconds, to_run, asked, as_json)
+    recover_earlier(rig)
+    with ending_asked() as asked, recording(Session(rig, out, details=given, earlier=go_on)) as session:
+        trouble = keep_recording(session, seconds + (session.now() if go_on else 0), to_run, asked, as_json)
     _say_how_it_ended(session, trouble)
 
 
@@ -90,6 +101,7 @@ def replay(
     from cli import windows
     from cli.interrupts import ending_asked
     from cli.output import print_notes
+    from cli.saving import recording
     from cli.segment import channels_to_judge
     from cli.summary import print_summary
     from daq.live.session import Session
@@ -101,7 +113,7 @@ def replay(
     rig = rig_for_log(log, table, column or [], channels_to_judge(table, channel), speed)
     print_notes(table.notes)
     application = None if headless else windows.application()
-    with Session(rig, out) as session:
+    with recording(Session(rig, out)) as session:
         if application:
             from gui.live.connection import Live
 
@@ -115,9 +127,11 @@ def replay(
 
 
 def _say_how_it_ended(session: "Session", trouble: str = "") -> None:
+    from daq.live.session import STOP_UNCONFIRMED
+
     typer.echo(f"Archive: {session.archive}", err=True)
     if not session.stop_confirmed:
-        trouble = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
+        trouble = STOP_UNCONFIRMED
     if trouble:
         typer.echo(trouble, err=True)
         raise typer.Exit(1)

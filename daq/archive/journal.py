@@ -1,139 +1,227 @@
-"""The live record: SQLite in WAL mode, which survives a crash where an open HDF5 file does not.
+"""The live record: one file that only grows, which survives a crash where an open HDF5 file does not.
 
-One table only grows. Its first row is the header; the others are logbook entries and blocks of samples.
+A line names the format. Frames follow: the header, logbook entries and blocks of samples.
 """
 
 import json
-import sqlite3
-import zlib
+import math
+import os
+import re
+import threading
+import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
+from daq.archive.disk import sync_folder
+from daq.archive.frames import Kind, ReadAt, frame, frames, pack, unpack
 from daq.errors import InputError
 from daq.logbook import Entry
 from daq.record import Header
 from daq.samples import Samples
 
 FORMAT_VERSION = 1
-APPLICATION_ID = int.from_bytes(b"SLDQ")
-_TYPES = ("<f8", "<f8", "<f8", "u1")
+SUFFIX = ".journal"
+_NAME = b"slurrydaq journal, format_version "
+_FIRST_LINE = _NAME + b"%d\n" % FORMAT_VERSION
 _BATCH_BYTES = 4_000_000
-_BATCH_ROWS = 2000
+_STRETCH_BYTES = 1_000_000  # nothing can be read without the header, so each stretch repeats it
+
+
+class EmptyJournalError(InputError):
+    """The program ended before it had written anything."""
+
+
+class Damage(NamedTuple):
+    size: int  # bytes
 
 
 def journal_path(archive: Path) -> Path:
-    return archive.with_name(archive.name + ".journal")
+    return archive.with_name(archive.name + SUFFIX)
 
 
-def remove_journal(path: Path) -> None:
-    for suffix in ("", "-wal", "-shm"):
-        path.with_name(path.name + suffix).unlink(missing_ok=True)
+class Commit(NamedTuple):
+    """Entries and samples, ready for the disk."""
+
+    data: bytes
+    start: float
+    end: float
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry], channels: Sequence[Samples]) -> "Commit":
+        """`channels` are in the header's order. Samples go first, so no point outlives its samples."""
+        times = [each.time for each in channels if len(each.time)]
+        written = (frame(Kind.ENTRY, f"{entry.kind}\n{entry.body}".encode()) for entry in entries)
+        return cls(
+            pack(channels) + b"".join(written),
+            min((float(each[0]) for each in times), default=math.inf),
+            max((float(each[-1]) for each in times), default=-math.inf),
+        )
+
+
+def contents(
+    read_at: ReadAt, start: int, stop: int, channel_count: int
+) -> Iterator[Entry | list[Samples] | Damage]:
+    """Entries, damage, and every channel's samples a few megabytes at a time."""
+    bodies = bytearray()
+    for kind, body, size in frames(read_at, start, stop):
+        if kind == Kind.SAMPLES:
+            bodies += body
+        elif kind == Kind.ENTRY:
+            yield Entry(*body.decode().split("\n", 1))
+        if bodies and (kind == Kind.UNREADABLE or len(bodies) >= _BATCH_BYTES):
+            yield unpack(bodies, channel_count)
+            bodies = bytearray()
+        if kind == Kind.UNREADABLE:
+            yield Damage(size)
+    if bodies:
+        yield unpack(bodies, channel_count)
 
 
 class JournalWriter:
-    """Use from one thread at a time."""
+    """One thread commits; any may read back."""
 
     def __init__(self, path: Path, header: Header) -> None:
         self.path = path
-        path.touch(exist_ok=False)
-        self._database = sqlite3.connect(path, check_same_thread=False)
-        self._database.executescript(f"""
-            PRAGMA page_size = 16384;
-            PRAGMA journal_mode = WAL;
-            PRAGMA synchronous = FULL;
-            BEGIN;
-            PRAGMA application_id = {APPLICATION_ID};
-            PRAGMA user_version = {FORMAT_VERSION};
-            CREATE TABLE rows (
-                id INTEGER PRIMARY KEY, kind TEXT, start REAL, end REAL, crc INTEGER, body BLOB
-            );
-        """)
-        self.commit([Entry("header", json.dumps(header.to_dict()))], [])
+        self.size = 0  # of what has been committed
+        self._header = frame(Kind.HEADER, json.dumps(header.to_dict() | {"id": uuid.uuid4().hex}).encode())
+        self._stretches = [(len(_FIRST_LINE), math.inf, -math.inf)]  # offset, first and last time
+        self._channel_count = len(header.channels)
+        self._position = threading.Lock()
+        self._file = path.open("xb+", buffering=0)
+        try:
+            self._append(_FIRST_LINE + 2 * self._header)
+        except OSError:
+            self.discard()
+            raise
+        sync_folder(path.parent)
 
-    def commit(self, entries: Sequence[Entry], channels: Sequence[Samples]) -> None:
-        """All of it reaches the disk, or none. `channels` are in the header's order."""
-        rows: list[tuple[str, float | None, float | None, bytes]] = [
-            (entry.kind, None, None, entry.body.encode()) for entry in entries
+    def commit(self, commit: Commit) -> None:
+        """When this returns, it is on a disk that is still there. Raises OSError."""
+        if not self.present():
+            self._reopen()
+        if not commit.data:
+            return
+        at = self.size
+        new_stretch = at - self._stretches[-1][0] >= _STRETCH_BYTES
+        self._append(self._header + commit.data if new_stretch else commit.data)
+        if new_stretch:
+            self._stretches.append((at, commit.start, commit.end))
+        else:
+            offset, start, end = self._stretches[-1]
+            self._stretches[-1] = (offset, min(start, commit.start), max(end, commit.end))
+
+    def present(self) -> bool:
+        """Linux goes on accepting writes to a file that has been deleted or unmounted."""
+        try:
+            found = self.path.stat()
+            held = os.fstat(self._file.fileno())
+        except OSError:
+            return False
+        return os.path.samestat(found, held) and held.st_size >= self.size
+
+    def _append(self, data: bytes) -> None:
+        try:
+            with self._position:
+                self._file.seek(self.size)
+                rest = memoryview(data)
+                while rest:
+                    rest = rest[self._file.write(rest) :]
+            os.fsync(self._file.fileno())
+        except OSError:
+            with suppress(OSError):
+                self._file.truncate(self.size)
+            raise
+        self.size += len(data)
+
+    def _reopen(self) -> None:
+        """The disk may have been plugged in again."""
+        with suppress(OSError), self.path.open("rb") as found:
+            same = found.read(len(_FIRST_LINE + self._header)) == _FIRST_LINE + self._header
+            if same and os.fstat(found.fileno()).st_size >= self.size:
+                again = self.path.open("rb+", buffering=0)
+                with self._position:
+                    self.close()
+                    self._file = again
+                return
+        raise OSError("the folder or its disk has gone")
+
+    def _read_at(self, offset: int, count: int) -> bytes:
+        with self._position:
+            self._file.seek(offset)
+            return self._file.read(count)
+
+    def contents(self, spans: Sequence[tuple[int, int]]) -> Iterator[Entry | list[Samples] | Damage]:
+        for span in spans:
+            yield from contents(self._read_at, *span, self._channel_count)
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        return len(_FIRST_LINE), self.size
+
+    def spans(self, start: float = -math.inf, end: float = math.inf) -> list[tuple[int, int]]:
+        """The parts of the file that hold the samples of this time."""
+        stretches = list(self._stretches)
+        stops = [*(offset for offset, _, _ in stretches[1:]), self.size]
+        return [
+            (offset, stop)
+            for (offset, first, last), stop in zip(stretches, stops, strict=True)
+            if first <= end and last >= start
         ]
-        if times := [each.time for each in channels if len(each.time)]:
-            rows.append(("samples", min(t[0] for t in times), max(t[-1] for t in times), _pack(channels)))
-        with self._database:
-            self._database.executemany(
-                "INSERT INTO rows (kind, start, end, body, crc) VALUES (?, ?, ?, ?, ?)",
-                [(*row, zlib.crc32(row[3])) for row in rows],
-            )
 
     def close(self) -> None:
-        self._database.close()
+        with suppress(OSError):
+            self._file.close()
 
-
-def _pack(channels: Sequence[Samples]) -> bytes:
-    """Each channel's count, then all the times, all the values, all raw readings and all qualities."""
-    counts = np.array([len(each.time) for each in channels], "<u4")
-    columns = (
-        each[index].astype(dtype, copy=False) for index, dtype in enumerate(_TYPES) for each in channels
-    )
-    return b"".join([counts.data, *(column.data for column in columns)])
-
-
-def _unpack(bodies: Sequence[bytes], channel_count: int) -> list[Samples]:
-    counts, parts = [], []
-    for body in bodies:
-        counts.append(np.frombuffer(body, "<u4", channel_count))
-        total = (len(body) - 4 * channel_count) // 25
-        parts.append(
-            [np.frombuffer(body, t, total, 4 * channel_count + 8 * total * i) for i, t in enumerate(_TYPES)]
-        )
-    owner = np.repeat(np.tile(np.arange(channel_count, dtype=np.uint16), len(bodies)), np.concatenate(counts))
-    order, edges = np.argsort(owner, kind="stable"), np.cumsum(np.sum(counts, axis=0, dtype=np.int64))[:-1]
-    columns = [np.split(np.concatenate(column)[order], edges) for column in zip(*parts, strict=True)]
-    return [Samples(*channel) for channel in zip(*columns, strict=True)]
+    def discard(self) -> None:
+        ours = self.present()
+        self.close()
+        if ours:
+            with suppress(OSError):
+                self.path.unlink()
 
 
 class JournalReader:
-    """Reads a journal, whether or not it is still being written."""
+    """A journal that is no longer being written. `identity` tells it from every other."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        try:
-            with closing(self._connect()) as database:
-                if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-                    raise InputError(f"{path} is not a slurrydaq journal.")
-                if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
-                    raise InputError(f"{path} was written by a newer slurrydaq. Update this one.")
-            self.header = Header.from_dict(json.loads(next(self._rows("kind = 'header'"))[1]))
-        except sqlite3.Error as error:
-            raise InputError(f"{path} cannot be read as a journal: {error}.") from None
+    def __init__(self, path: Path, read_at: ReadAt) -> None:
+        self.size, self._read_at = path.stat().st_size, read_at
+        beginning = read_at(0, 64)
+        named = re.match(re.escape(_NAME) + rb"(\d+)\n", beginning)
+        if named and int(named[1]) > FORMAT_VERSION:
+            raise InputError(f"{path} was written by a newer slurrydaq. Update this one.")
+        # After a power cut a new file can have its length but only zeros.
+        if _FIRST_LINE.startswith(beginning) or (self.size < 200_000 and not any(read_at(0, self.size))):
+            raise EmptyJournalError(f"{path} holds no readings.")
+        self._start = named.end() if named else 0
+        searched = frames(read_at, self._start, self.size if named else min(self.size, 4 * _STRETCH_BYTES))
+        body = next((body for kind, body, _ in searched if kind == Kind.HEADER), None)
+        if body is None and named:
+            raise InputError(
+                f"{path} is cut off or damaged at its very beginning, so nothing in it can be read. "
+                "It has been left as it is. If there is a backup, recover that."
+            )
+        if body is None:
+            raise InputError(f"{path} is not a slurrydaq journal. It has been left as it is.")
+        stored = json.loads(body)
+        self.header, self.identity = Header.from_dict(stored), f"{stored['id']}:{self.size}"
+        self.reached = 0  # bytes
 
-    def entries(self) -> Iterator[Entry]:
-        return (Entry(kind, body.decode()) for kind, body in self._rows("kind NOT IN ('header', 'samples')"))
+    def __iter__(self) -> Iterator[Entry | list[Samples] | Damage]:
+        def read_at(offset: int, count: int) -> bytes:
+            self.reached = offset
+            return self._read_at(offset, count)
 
-    def batches(self, start: float = -np.inf, end: float = np.inf) -> Iterator[list[Samples]]:
-        """Every channel's samples, a few megabytes at a time. Some may lie outside the window."""
-        bodies: list[bytes] = []
-        size = 0
-        for _, body in self._rows("kind = 'samples' AND end >= ? AND start <= ?", start, end):
-            bodies.append(body)
-            size += len(body)
-            if size >= _BATCH_BYTES or len(bodies) >= _BATCH_ROWS:
-                yield _unpack(bodies, len(self.header.channels))
-                bodies, size = [], 0
-        if bodies:
-            yield _unpack(bodies, len(self.header.channels))
+        return contents(read_at, self._start, self.size, len(self.header.channels))
 
-    def _connect(self) -> sqlite3.Connection:
-        if not self.path.is_file():
-            raise InputError(f"There is no journal {self.path}.")
-        return sqlite3.connect(self.path)
 
-    def _rows(self, where: str, *values: float) -> Iterator[tuple[str, bytes]]:
-        with closing(self._connect()) as database:
-            for kind, crc, body in database.execute(
-                f"SELECT kind, crc, body FROM rows WHERE {where} ORDER BY id", values
-            ):
-                if zlib.crc32(body) != crc:
-                    raise InputError(f"{self.path} is damaged.")
-                yield kind, body
+@contextmanager
+def open_journal(path: Path) -> Iterator[JournalReader]:
+    with path.open("rb") as file:
+
+        def read_at(offset: int, count: int) -> bytes:
+            file.seek(offset)
+            return file.read(count)
+
+        yield JournalReader(path, read_at)

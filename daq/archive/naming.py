@@ -1,7 +1,8 @@
-"""Names for new archives. An existing one is never overwritten."""
+"""Names and places for new archives. An existing one is never overwritten."""
 
 import itertools
 import re
+import tempfile
 from datetime import datetime
 from pathlib import Path
 
@@ -20,11 +21,28 @@ def _taken(path: Path) -> bool:
     return path.exists() or journal_path(path).exists()
 
 
+def folder_of(rig: Rig) -> Path:
+    return rig.beside(rig.rig.archives) if rig.rig.archives else folders.home() / "archives"
+
+
 def new_archive(rig: Rig) -> Path:
     """A name made of the date, time and rig, in the rig's folder of archives."""
-    folder = rig.beside(rig.rig.archives) if rig.rig.archives else folders.folder("archives")
     name = re.sub(r"\W+", "-", rig.rig.name.lower()).strip("-")[:60]
-    return unused(folder / f"{datetime.now():%Y-%m-%d-%H%M}-{name}.h5")
+    return unused(folder_of(rig) / f"{datetime.now():%Y-%m-%d-%H%M}-{name}.h5")
+
+
+def continued(earlier: Path) -> Path:
+    stem = re.sub(r"-continued(-\d+)?$", "", earlier.stem)
+    return unused(earlier.with_stem(f"{stem}-continued"))
+
+
+def for_damaged(journal: Path) -> Path:
+    return unused(journal.with_name(journal.name + ".damaged"))
+
+
+def refuges() -> list[Path]:
+    """Where a recording goes when its own disk fails and nobody names another."""
+    return [folders.home() / "archives", Path(tempfile.gettempdir()) / "slurrydaq-rescued"]
 
 
 def require_unused(path: Path) -> None:

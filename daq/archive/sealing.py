@@ -1,55 +1,126 @@
-"""From journal to HDF5: write, verify, rename, and only then remove the journal."""
+"""From journal to HDF5: write, verify, rename, and only then remove the journal.
 
-import os
-import zlib
-from collections import defaultdict
+Killed at any moment, it leaves a whole journal, and can simply be run again.
+"""
+
+import re
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import h5py
-
-from daq.archive import layout
-from daq.archive.journal import JournalReader, journal_path, remove_journal
-from daq.archive.naming import unused
+from daq.archive import register
+from daq.archive.disk import cause, sync_folder
+from daq.archive.gaps import Salvage
+from daq.archive.journal import Damage, JournalReader, journal_path, open_journal
+from daq.archive.naming import for_damaged, refuges, unused
+from daq.archive.reading import Archive
+from daq.archive.writing import write_verified
 from daq.errors import InputError
-from daq.logbook import Logbook
-from daq.rig.model import parse_rig
+from daq.events import Event
+from daq.logbook import Attachment, Entry
+from daq.samples import Samples
+
+Progress = Callable[[float], None]  # from 0 to 1; it may raise, to give up
+_ORIGIN = "sealed_from"  # an attachment
+_WRITING = 0.9  # of the work; the rest is reading back
+_SPARE_BYTES = 2_000_000
 
 
-def seal(archive: Path) -> Path:
-    """Returns where the archive went: beside `archive`, if a file has taken that name meanwhile."""
-    journal = JournalReader(journal_path(archive))
-    header = journal.header
-    partial = archive.with_name(archive.name + ".partial")
-    logbook = Logbook()
-    for entry in journal.entries():
-        logbook.apply(entry)
-    checksums: dict[str, int] = defaultdict(int)
-    with h5py.File(partial, "w") as file:
-        layout.begin(file, header, parse_rig(header.rig_text, Path(header.rig_path)))
-        for batch in journal.batches():
-            for name, samples in zip(header.channels, batch, strict=True):
-                layout.append(file, name, samples)
-                for column, values in samples.columns.items():
-                    key = f"channels/{name}/{column}"
-                    checksums[key] = zlib.crc32(values.data, checksums[key])
-        layout.write_logbook(file, logbook, header)
-    with partial.open("rb+") as written:
-        os.fsync(written.fileno())
-    _verify(partial, checksums, logbook)
-    final = unused(archive) if archive.exists() else archive
-    partial.rename(final)
-    remove_journal(journal.path)
-    return final
+class SealingError(InputError):
+    """The archive could not be written there. The journal is untouched."""
 
 
-def _verify(path: Path, checksums: dict[str, int], logbook: Logbook) -> None:
-    step = 16 * layout.CHUNK
-    with h5py.File(path, "r") as file:
-        same = list(file["logbook/body"].asstr()[:]) == [entry.body for entry in logbook.entries]
-        for key, expected in checksums.items():
-            dataset, found = file[key], 0
-            for at in range(0, len(dataset), step):
-                found = zlib.crc32(dataset[at : at + step].data, found)
-            same &= found == expected
-    if not same:
-        raise InputError(f"{path} did not read back as it was written. The journal is kept; check the disk.")
+@dataclass(frozen=True)
+class Sealed:
+    archive: Path
+    losses: tuple[str, ...] = ()  # what damage to the journal has cost
+    kept_journal: Path | None = None
+
+
+def seal(
+    archive: Path,
+    progress: Progress = lambda _: None,
+    folder: Path | None = None,
+    let_go: Callable[[], None] = lambda: None,
+) -> Sealed:
+    """The caller holds the archive's lock. It goes in `folder` if one is given, and takes the next free
+    name if a file has taken its own. `let_go` closes the caller's journal: Windows removes no open file."""
+    path = journal_path(archive)
+    target = archive if folder is None else folder / archive.name
+    with open_journal(path) as journal:
+        sealed = _already_sealed(journal, target) or _seal_as(journal, target, target == archive, progress)
+    let_go()
+    if sealed.losses:
+        sealed = replace(sealed, kept_journal=for_damaged(path))
+    with suppress(OSError):  # on a read-only disk it stays, and is known next time to be sealed
+        if sealed.kept_journal:
+            path.rename(sealed.kept_journal)
+        else:
+            path.unlink()
+        sync_folder(path.parent)
+    register.strike_off(archive)
+    return replace(sealed, kept_journal=path) if path.exists() else sealed
+
+
+def _already_sealed(journal: JournalReader, target: Path) -> Sealed | None:
+    """An earlier try may have been killed between the rename and the journal's removal."""
+    name = re.compile(rf"{re.escape(target.stem)}(-\d+)?{re.escape(target.suffix)}")
+    for folder in (target.parent, *refuges()):
+        for path in filter(lambda each: name.fullmatch(each.name), folder.glob("*")):
+            with suppress(InputError), Archive(path) as archive:
+                origin = archive.logbook.attachments.get(_ORIGIN, {})
+                if origin.get("journal") == journal.identity:
+                    return Sealed(path, tuple(origin["losses"]))
+    return None
+
+
+def _seal_as(journal: JournalReader, target: Path, own_name: bool, progress: Progress) -> Sealed:
+    partial = target.with_name(target.name + ".partial")
+    salvage = Salvage(len(journal.header.channels))
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial.unlink(missing_ok=True)
+        # HDF5 copes badly with a disk that fills, so it is not begun on one that may.
+        if shutil.disk_usage(target.parent).free < journal.size + _SPARE_BYTES:
+            raise OSError(f"it needs {(journal.size + _SPARE_BYTES) / 1e6:.0f} MB free")
+        write_verified(
+            partial,
+            journal.header,
+            salvage.logbook,
+            _pieces(journal, salvage, progress),
+            lambda share: progress(_WRITING + (1 - _WRITING) * share),
+        )
+        final = target if own_name and not target.exists() else unused(target)
+        partial.rename(final)
+    except (OSError, RuntimeError, InputError) as error:  # h5py raises either of the first two
+        words = cause(error) if isinstance(error, OSError) else str(error).rstrip(".")
+        raise SealingError(
+            f"The archive could not be written in {target.parent}: {words}. The journal is kept. "
+            "Make room, or choose another folder."
+        ) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink(missing_ok=True)
+    sync_folder(final.parent)
+    return Sealed(final, tuple(salvage.losses))
+
+
+def _pieces(journal: JournalReader, salvage: Salvage, progress: Progress) -> Iterator[tuple[str, Samples]]:
+    """Fills the salvage's logbook as it goes."""
+    progress(0.0)
+    for item in journal:
+        if isinstance(item, Entry):
+            salvage.entry(item)
+        elif isinstance(item, Damage):
+            salvage.damage(item)
+        else:
+            yield from zip(journal.header.channels, salvage.samples(item), strict=True)
+            progress(_WRITING * journal.reached / journal.size)
+    salvage.finish()
+    logbook = salvage.logbook
+    if [each.data["recording"] for each in logbook.events if "recording" in each.data][-1:] != ["ended"]:
+        words = "The recording was interrupted here, and recovered from its journal"
+        logbook.write(Event(salvage.reached, "session", words, {"recording": "interrupted"}))
+    logbook.write(Attachment(_ORIGIN, {"journal": journal.identity, "losses": salvage.losses}))

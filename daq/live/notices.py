@@ -22,17 +22,25 @@ class Notices:
 
     def step(self) -> None:
         session = self._session
+        self._post_disk()
         session.calibrating.step()
         for name, source in session.sources.items():
             health = source.health[name]
             self._post(f"offline:{name}", health.online is False and f"{name} is offline: {health.detail}")
-        trouble = session.recorder.trouble
-        self._post("disk", trouble and f"NOT BEING SAVED: {trouble}. Readings are held in memory.", "alarm")
+        for key, text in session.transmitters.notices().items():
+            self._post(key, text)
         for name, channel in session.rig.channels.items():
             if channel.agrees_with:
                 words = self._disagreement(name, channel.agrees_with)
                 self._disagreements[name] = self._disagreements[name] + 1 if words else 0
                 self._post(f"disagree:{name}", self._disagreements[name] >= DISAGREEMENTS and words)
+
+    def _post_disk(self) -> None:
+        storage = self._session.storage
+        trouble = storage.recorder.trouble
+        self._post("disk", trouble and f"NOT BEING SAVED: {trouble}. Readings are held in memory.", "alarm")
+        self._post("disk moved", storage.moved)
+        self._post("disk space", not trouble and storage.low_space)
 
     def _post(self, key: str, text: str | bool, level: Level = "warning") -> None:
         if isinstance(text, str) and text:

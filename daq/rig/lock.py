@@ -2,37 +2,18 @@
 
 import hashlib
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
 from daq.errors import InputError
 from daq.rig.model import Rig
+from daq.rig.ports import port_identity
 from daq.rig.wiring import Wiring
-
-_THIS_COMPUTER = {"localhost": "127.0.0.1", "::1": "127.0.0.1"}
-
-
-def port_identity(line: str) -> str:
-    """The same text for each way of writing one port, such as COM1 and ASRL1::INSTR."""
-    line = line.strip()
-    if network := re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", line, re.I):
-        line = f"socket://{network[1]}:{network[2]}"
-    if "://" in line:
-        url = urlsplit(line)
-        return f"{_THIS_COMPUTER.get(url.hostname or '', url.hostname)}:{url.port or 502}"
-    line = re.sub(r"::INSTR$", "", line, flags=re.I).removeprefix("\\\\.\\")
-    if serial := re.fullmatch(r"ASRL(.+)", line, re.I):
-        line = f"COM{serial[1]}" if serial[1].isdigit() else serial[1]
-    if line.startswith("/"):
-        return os.path.realpath(line)
-    return re.sub(r"^(GPIB|TCPIP|USB)::", r"\g<1>0::", line.upper())
 
 
 def _folder() -> Path:

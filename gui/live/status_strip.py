@@ -4,9 +4,10 @@ import time
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from daq.live.session import Session
+from gui.alarms.sound import sound_alarm
 from gui.widgets import Status, button, clock_text, column, row
 
 STOP_KEY = "F12"
@@ -43,9 +44,11 @@ class StatusStrip(QWidget):
         recorder = self.session.recorder
         saved = f"saved to {clock_text(recorder.saved_through)}"
         if recorder.trouble:
-            self.saved.display(f"NOT SAVING: {saved}", "bad", recorder.trouble)
+            on_disk = saved if recorder.saved_through else "nothing is on a disk"
+            self.saved.display(f"NOT SAVING: {on_disk}", "bad", recorder.trouble)
         else:
-            self.saved.display(f"Recording, {saved}", "good", str(self.session.archive))
+            state = "Ended" if self.session.ended else "Recording"
+            self.saved.display(f"{state}, {saved}", "good", str(self.session.archive))
         self._show_alarms()
 
     def _show_instruments(self) -> None:
@@ -73,4 +76,4 @@ class StatusStrip(QWidget):
         self.alarm.display(count + first.text, level, "\n".join(alarm.text for alarm in standing))
         if alarms.sounding and time.monotonic() - self._beeped > BEEP_EVERY:
             self._beeped = time.monotonic()
-            QApplication.beep()
+            sound_alarm()

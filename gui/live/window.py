@@ -1,11 +1,13 @@
 """The main window. It pulls from the session on a timer and does no I/O."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
+from daq.live.session import STOP_UNCONFIRMED
 from gui import lazy
 from gui.live.connection import Live
 from gui.live.details_panel import DetailsPanel
@@ -14,6 +16,8 @@ from gui.live.pump_panel import PumpPanel, ValvePanel
 from gui.live.readouts import Readouts
 from gui.live.status_strip import StatusStrip
 from gui.live.test_page import TestPage
+from gui.plans.strip import PlanStrip
+from gui.recovery.disk_bar import DiskBar
 from gui.widgets import STRETCH, button, column, holding, named, row, scrolling
 from gui.window import Window
 from gui.work import in_background, when_done
@@ -30,12 +34,14 @@ class LiveWindow(Window):
         self.review_afterwards = False
         self._closing = self._ended = False
         self.status = StatusStrip(session)
+        self.disk = DiskBar(session, self._close_again)
+        self.plan = PlanStrip(session) if control.pump else None
         self.readouts = Readouts(session)
         self.details = DetailsPanel(session)
         self.pump = PumpPanel(control.pump) if control.pump else None
         valve = control.valve
         self.valve = ValvePanel(valve, session.channels[valve.settings.flow_channel].unit) if valve else None
-        self._panels: list[Any] = [each for each in (self.pump, self.valve, self.details) if each]
+        self._panels: list[Any] = [each for each in (self.plan, self.pump, self.valve, self.details) if each]
         self.test_choice = named(QComboBox(), "Kind of test")
         for name, kind in session.kinds.items():
             self.test_choice.addItem(kind.title, name)
@@ -61,14 +67,17 @@ class LiveWindow(Window):
                 QKeySequence(f"Ctrl+{index + 1}"), self, lambda index=index: self.tabs.setCurrentIndex(index)
             )
         self.tabs.currentChanged.connect(self.refresh)
-        self._layout = column(self.status, self.readouts, row(side, self.tabs))
-        self._layout.setStretch(2, 1)
+        self._layout = column(self.status, self.disk, self.readouts, row(side, self.tabs))
+        self._layout.setStretch(3, 1)
         self.fill(self._layout)
+        self.file_menu.addAction("&Save in another folder…", self.disk.choose_folder)
         self.file_menu.addAction("&End test and save", self.end_test)
         self.file_menu.addAction("&Quit (stops the pump)", QKeySequence("Ctrl+Q"), self.close)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(REFRESH)
+        if session.earlier:
+            self.say(f"Going on from {session.earlier.path.name}. The pump has not been started.", "good")
         self.refresh()
 
     def page(self, title: str) -> Any:
@@ -82,6 +91,7 @@ class LiveWindow(Window):
 
     def refresh(self) -> None:
         self.status.refresh()
+        self.disk.refresh()
         if self.session.kind is not self.test_page.kind:
             self._change_test()
         if not self.test_choice.view().isVisible():
@@ -123,24 +133,32 @@ class LiveWindow(Window):
             self.say(
                 "Stopping the pump and saving the archive…" if self.pump else "Saving the archive…", "waiting"
             )
-            when_done(self, in_background(self.live.close), self._sealed, self._not_sealed)
+            self._save(self.live.close)
+
+    def _save(self, close: Callable[[], Any]) -> None:
+        self.disk.unsaved = ""
+        when_done(self, in_background(close), self._sealed, self._not_sealed)
+
+    def _close_again(self) -> None:
+        self._save(self.session.close)
 
     def _sealed(self, _: object) -> None:
+        storage = self.session.storage
         self._ended = True
-        if self.session.stop_confirmed:
-            self.close()
+        self.review_afterwards &= storage.sealed
+        if not self.session.stop_confirmed:
+            self._stay(f"{STOP_UNCONFIRMED} Then close this window.")
+        elif news := " ".join([storage.moved, *storage.losses]).strip():
+            self._stay(f"{news} Make a note of that, then close this window.")
         else:
-            self._timer.stop()
-            self.say(
-                "THE DRIVE HAS NOT CONFIRMED THE STOP. Use the emergency stop, then close this window. "
-                "The archive is saved.",
-                "bad",
-            )
+            self.close()
+
+    def _stay(self, words: str) -> None:
+        self.refresh()
+        self._timer.stop()
+        self.say(words, "bad")
 
     def _not_sealed(self) -> None:
-        self._ended, self.review_afterwards = True, False
-        self._timer.stop()
-        self.say(
-            f"{self.message.words} What was saved is still in the journal beside {self.session.archive}.",
-            "bad",
-        )
+        """The window stays, as the program's memory may hold the only copy."""
+        self.disk.unsaved = self.message.words
+        self.say("" if self.session.stop_confirmed else STOP_UNCONFIRMED, "bad")

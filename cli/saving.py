@@ -1,0 +1,113 @@
+"""Sealing as the terminal sees it: progress, a disk that will not take the test, and earlier crashes."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from cli.interrupts import ending_asked
+from cli.output import print_notes
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.archive.recovery import Recovered
+    from daq.live.session import Session
+    from daq.rig.model import Rig
+
+RETRY_EVERY = 2.0  # s
+
+
+@contextmanager
+def progress_line(archive: Path) -> Iterator[Callable[[float], None]]:
+    """On standard error: a line that is rewritten on a terminal, and a line a second in a log."""
+    rewritten = sys.stderr.isatty()
+    first = due = time.monotonic() + 0.3
+
+    def show(done: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + (0.1 if rewritten else 1.0)
+            words = f"Sealing {archive.name}: {done:4.0%}"
+            typer.echo(f"\r{words}" if rewritten else words, err=True, nl=not rewritten)
+
+    try:
+        yield show
+    finally:
+        if rewritten and due > first:
+            typer.echo(err=True)
+
+
+def recover_earlier(rig: "Rig") -> "list[Recovered]":
+    """Seals what this rig left unsealed. One that cannot be sealed does not hold up the new test."""
+    from daq.archive.recovery import interrupted, recover
+
+    recovered = []
+    for archive in interrupted(rig):
+        try:
+            with progress_line(archive) as progress:
+                recovered.append(recover(archive, progress))
+        except (InputError, OSError) as error:
+            print_notes([str(error)])
+    print_notes(map(with_next_step, recovered))
+    return recovered
+
+
+def with_next_step(recovered: "Recovered") -> str:
+    if not recovered.can_go_on:
+        return recovered.words
+    return f'{recovered.words} To go on with that test, give run or record: --go-on "{recovered.archive}"'
+
+
+@contextmanager
+def recording(session: "Session") -> Iterator["Session"]:
+    """Like `with session`, but the program does not end while readings are only in its memory."""
+    session.start()
+    try:
+        yield session
+    finally:
+        _save(session)
+        print_notes(filter(None, [session.storage.moved, *session.storage.losses]))
+
+
+def _save(session: "Session") -> None:
+    from daq.live.storage import NotSavedError
+
+    if session.storage.given_up:
+        raise InputError(_given_up(session))
+    try:
+        with ending_asked():  # a second Ctrl-C must not cut short the pump's stop
+            return _close(session)
+    except NotSavedError as error:
+        advice = f"{error} Waiting: make room, or plug the disk in again. Ctrl-C gives it up."
+    with ending_asked() as asked:
+        print_notes([advice])
+        while not asked.wait(RETRY_EVERY):
+            with suppress(NotSavedError):
+                return _close(session)
+    raise InputError(_given_up(session))
+
+
+def _given_up(session: "Session") -> str:
+    return (
+        f"The readings after {session.recorder.saved_through:.1f} s were given up. "
+        f'Seal any before that with: slurrydaq recover "{session.archive}"'
+    )
+
+
+def _close(session: "Session") -> None:
+    from daq.live.session import STOP_UNCONFIRMED
+
+    stopping = not session.ended
+    with ThreadPoolExecutor(1) as pool, progress_line(session.archive) as progress:
+        closing = pool.submit(session.close)
+        while not wait([closing], 0.05).done:
+            if (done := session.storage.sealing) is not None:
+                progress(done)
+    if stopping and closing.exception() and not session.stop_confirmed:
+        typer.echo(STOP_UNCONFIRMED, err=True)
+    closing.result()

@@ -1,0 +1,54 @@
+"""What it takes to trust a file: synced folders, and one program at a time on an archive's name."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from daq.errors import InputError
+
+
+class InUseError(InputError):
+    """Another program is recording or sealing this archive."""
+
+
+def sync_folder(folder: Path) -> None:
+    """Makes a new name outlast a power cut. Windows and some network disks cannot be asked to."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def cause(error: OSError) -> str:
+    """HDF5 wraps the system's words in a paragraph of its own."""
+    return os.strerror(error.errno) if error.errno else str(error)
+
+
+@contextmanager
+def holding(archive: Path, patience: float = 0.5) -> Iterator[None]:
+    """The lock is the system's, so it ends with its process. It lies beside the archive, where other
+    users and computers see it. The patience outlasts another program's glance."""
+    path = archive.with_name(archive.name + ".lock")
+    lock = FileLock(path, thread_local=False)
+    try:
+        lock.acquire(timeout=patience)
+    except Timeout:
+        raise InUseError(
+            f"{archive} is being recorded or saved by another slurrydaq. Let that one finish."
+        ) from None
+    try:
+        yield
+    finally:
+        # Removed while it is still held, or two programs could each lock a file of this name. Windows
+        # refuses that, and there a file that another has opened cannot be removed afterwards.
+        with suppress(OSError):
+            path.unlink()
+        with suppress(OSError):
+            lock.release()
+            if os.name == "nt":
+                path.unlink()

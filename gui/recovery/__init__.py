@@ -1,0 +1,1 @@
+"""Interrupted recordings, and disks that fail."""
