@@ -25,8 +25,8 @@ def main(seeds: int = 5, speed: int = 25) -> int:
         held = int((errors <= 1).all(axis=1).sum())
         head, efficiency = errors.max(axis=0, initial=0)
         print(
-            f"seed {seed}: {len(errors)} points in {minutes:.0f} min, {held} of {steps} hold both; worst error "
-            f"over uncertainty: head {head:.2f}, efficiency {efficiency:.2f}. {state.words}",
+            f"seed {seed}: {len(errors)} points in {minutes:.0f} min, {held} of {steps} hold both; worst "
+            f"error over uncertainty: head {head:.2f}, efficiency {efficiency:.2f}. {state.words}",
             flush=True,
         )
         for outcome in state.outcomes:

@@ -10,7 +10,8 @@ from daq.control.watch import Watch
 from daq.errors import InputError
 
 LONGEST_BLINDNESS = 600.0
-_BLIND = "interlocks:blind"
+LONGEST_EASING = 3600.0
+_BLIND, _EASED = "interlocks:blind", "interlocks:eased"
 
 
 class Alarms:
@@ -22,6 +23,9 @@ class Alarms:
         self._watches = [Watch(row, context) for row in table if row.enabled]
         self._excused: frozenset[str] = frozenset()
         self._excused_until = 0.0
+        self.eased: AlarmSettings | None = None  # stands in for the table's row of that name
+        self._eased_until = 0.0
+        self._running = False
 
     @property
     def state(self) -> tuple[Alarm, ...]:
@@ -56,6 +60,7 @@ class Alarms:
             context.log("command", f"New alarm table refused: {error}", refused=True)
             raise
         with context.lock:
+            self.end_easing()
             kept = {watch.row.name: watch for watch in self._watches if watch.row in table}
             for watch in self._watches:
                 if watch.row.name not in kept:
@@ -64,6 +69,36 @@ class Alarms:
             old, self.table = self.table, tuple(table)
             for change in changes(old, table):
                 context.log("command", change.words, before=change.before, after=change.after)
+
+    def ease(self, row: AlarmSettings, seconds: float, notice: str) -> None:
+        """Watches `row` in place of the table's row of that name, for so long or until the pump stops."""
+        context, command = self._context, f"Easing '{row.name}'"
+        row.levels(context.units)
+        with context.lock:
+            if not 0 < seconds <= LONGEST_EASING:
+                refuse(context.log, command, f"An interlock may be eased for up to {LONGEST_EASING:g} s.")
+            if not self._running:
+                refuse(context.log, command, "The pump is not running. Start it first.")
+            if all(watch.row.name != row.name for watch in self._watches):
+                refuse(context.log, command, "No alarm of that name is in use.")
+            self.end_easing()
+            self.eased, self._eased_until = row, context.clock.now() + seconds
+            self._swap_in(row)
+            context.log("command", notice, eased=row.to_table(), seconds=seconds)
+            context.annunciator.show(_EASED, notice, "warning")
+
+    def end_easing(self) -> None:
+        with self._context.lock:
+            if eased := self.eased:
+                self.eased = None
+                self._swap_in(next(row for row in self.table if row.name == eased.name))
+                self._context.log("command", f"'{eased.name}' is back at its own levels.")
+                self._context.annunciator.clear(_EASED)
+
+    def _swap_in(self, row: AlarmSettings) -> None:
+        old = next(watch for watch in self._watches if watch.row.name == row.name)
+        old.retire()
+        self._watches = [Watch(row, self._context) if watch is old else watch for watch in self._watches]
 
     def guards(self, channel: str) -> bool:
         """Whether an interlock needs this channel."""
@@ -124,6 +159,9 @@ class Alarms:
         return reasons
 
     def step(self, running_since: float | None) -> None:
+        self._running = running_since is not None
+        if self.eased and (not self._running or self._context.clock.now() >= self._eased_until):
+            self.end_easing()
         if self._excused and not self.blind_time_left:
             self._excused = frozenset()
             self._context.annunciator.clear(_BLIND)

@@ -80,8 +80,11 @@ class AlarmsPage(QWidget):
         self.table.display([self._in_words(each) for each in self._rows])
 
     def _in_words(self, alarm: AlarmSettings) -> tuple[str, ...]:
+        name = alarm.name
+        if (eased := self._alarms.eased) and eased.name == name:
+            alarm, name = eased, f"{name} (EASED for now)"
         if not alarm.enabled:
-            return (alarm.name, "NOT IN USE", "", "", "", "")
+            return (name, "NOT IN USE", "", "", "", "")
         levels, read = alarm.levels(self.session.control.units), self.session.read
         value = read(alarm.channel).value - (read(alarm.minus).value if alarm.minus else 0)
         now, warn, trip = (
@@ -89,7 +92,7 @@ class AlarmsPage(QWidget):
             for each in (None if alarm.swing_over else value, levels.warn, levels.trip)
         )
         when = f"swing {alarm.when}" if alarm.swing_over else alarm.when
-        return (alarm.name, now, when, warn, trip, f"{alarm.delay:g} s")
+        return (name, now, when, warn, trip, f"{alarm.delay:g} s")
 
     def _acknowledge(self) -> None:
         if (index := self.standing.selected) is not None:

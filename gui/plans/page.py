@@ -82,7 +82,9 @@ class PlanPage(QWidget):
             first, top = steps[runner.state.index if runner else 0].speed, max(each.speed for each in steps)
             later = f", and later at up to {rpm(top)}" if top > first else ""
             words = f"THE PUMP WILL START and run at {rpm(first)}{later}. Is everyone clear of the rig?"
-            self.warning.display(words, "warning")
+            self.warning.display(
+                words + ("" if self.session.control.valve else " Are the valves open?"), "warning"
+            )
             self._asked_at = self._pump.state.stops
             self.refresh()
             self.cancel.setFocus()  # so that a key pressed twice starts nothing

@@ -246,3 +246,21 @@ def test_a_row_goes_back_to_toml(row):
 def test_bad_settings_name_their_cause(rig, words):
     with pytest.raises(ValueError, match=words):
         Rig(**rig)
+
+
+@pytest.mark.parametrize("ending", ["time", "stop", "new table"])
+def test_an_eased_interlock_comes_back_by_itself(ending):
+    rig = Rig(alarms=[OVERPRESSURE])
+    eased = AlarmSettings(name="Overpressure", channel="pressure", trip="900 kPa")
+    with pytest.raises(RefusedCommandError, match="not running"):
+        rig.alarms.ease(eased, 20, "Eased.")
+    rig.running().alarms.ease(eased, 20, "Eased.")
+    hold(rig, "pressure", 700e3, 10)
+    assert rig.link.run_wanted and eased not in rig.alarms.table and "interlocks:eased" in rig.standing()
+    if ending == "stop":
+        rig.pump.stop()
+    elif ending == "new table":
+        rig.alarms.replace(list(rig.alarms.table))
+    rig.run(12 if ending == "time" else 2)
+    assert rig.alarms.eased is None and not rig.link.run_wanted
+    assert "trip:Overpressure" in rig.standing() and "interlocks:eased" not in rig.standing()

@@ -197,3 +197,32 @@ def test_losing_the_valve_halts_the_plan_and_stops_the_pump():
     rig.until(lambda: runner.state.phase == "halted", limit=200)
     assert not rig.link.run_wanted
     assert all(point["rejected"] for point in rig.points)
+
+
+def test_a_stop_pressed_while_a_start_waited_its_turn_wins():
+    rig, runner = planned(POSITIONS)
+    asked_at = rig.pump.state.stops
+    rig.pump.stop()
+    rig.until(lambda: rig.pump.state.stopped)
+    with pytest.raises(RefusedCommandError, match="Stop was pressed meanwhile"):
+        runner.start(asked_at)
+    assert not rig.link.run_wanted
+
+
+def test_a_step_that_fails_unexpectedly_does_not_leave_the_pump_running():
+    rig, runner = planned(POSITIONS)
+    rig.take_point = lambda *_: 1 / 0
+    runner.start()
+    with pytest.raises(ZeroDivisionError):
+        finish(rig)
+    assert (runner.state.phase, rig.link.run_wanted) == ("halted", False)
+
+
+def test_abort_stops_a_pump_that_was_started_by_hand_after_a_halt():
+    rig, runner = planned(POSITIONS)
+    runner.start()
+    rig.pump.stop()
+    rig.until(lambda: rig.pump.state.stopped)
+    rig.running()
+    runner.abort()
+    assert (runner.state.phase, rig.link.run_wanted) == ("aborted", False)
