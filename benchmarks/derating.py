@@ -1,0 +1,36 @@
+"""Times the example study, and scores every method on it: python benchmarks/derating.py"""
+
+import subprocess
+import sys
+import time
+
+from cli.output import print_table
+from daq.derating import findings
+from daq.derating.study import read_study
+from daq.derating.study_file import EXAMPLE
+
+
+def main() -> None:
+    for which in ("first, with SciPy's import", "again"):
+        began = time.perf_counter()
+        assessments = read_study(EXAMPLE).assess_all()
+        print(f"Read, fit and score all methods ({which}): {time.perf_counter() - began:.2f} s")
+    began = time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-m", "cli", "analyse", "derate", EXAMPLE], check=True, capture_output=True
+    )
+    print(f"The same as a command, from a cold start: {time.perf_counter() - began:.2f} s\n")
+    print_table(findings.SCORE_HEADERS, findings.score_rows(assessments.values()))
+    print()
+    for name, quantity, band in (
+        ("walker-goulas", "head", 0.1),
+        ("pullum", "head", 0.08),
+        ("pullum", "efficiency", 0.18),
+    ):
+        print(
+            f"{name}: {assessments[name].score.share_within(quantity, band):.1%} within ±{band:.0%} in {quantity}"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,80 @@
+"""`calculate`: a command for each of the calculator's sums, with an option for each of its inputs."""
+
+from collections.abc import Callable
+from inspect import Parameter, Signature
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cli.options import AsJson, Plot
+from daq.calculator.sums import RHEOLOGY, SUMS, Input
+
+app = typer.Typer(
+    help="Slurry sums: concentration, pipe loss, duty point, settling, NPSH.", no_args_is_help=True
+)
+Fitted = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE", help="Fit the rheology to this pipe or BBTV archive or table; may be repeated."
+    ),
+]
+
+
+def _option(wanted: Input) -> Any:
+    metavar = wanted.kind.upper() if wanted.unit == "1" else f'"X {wanted.unit}"'
+    default = " Needed." if wanted.default is None else f" Default: {wanted.default}." * bool(wanted.default)
+    return Annotated[str | None, typer.Option(metavar=metavar, help=f"{wanted.label}.{default}")]
+
+
+def _command(name: str) -> Callable[..., None]:
+    def run(
+        as_json: bool, plot: Path | None = None, rheology: list[Path] | None = None, **options: Any
+    ) -> None:
+        _calculate(name, {key: text for key, text in options.items() if text}, rheology, as_json, plot)
+
+    inputs = SUMS[name].inputs
+    options = {each.name: _option(each) for each in inputs}
+    if RHEOLOGY[0] in inputs:  # the sums with a pipeline, which are also those with a plot
+        options |= {"rheology": Fitted, "plot": Plot}
+    options["as_json"] = AsJson
+    run.__annotations__ = options
+    run.__signature__ = Signature(  # type: ignore[attr-defined]
+        [
+            Parameter(key, Parameter.KEYWORD_ONLY, default=False if kind is AsJson else None, annotation=kind)
+            for key, kind in options.items()
+        ]
+    )
+    return run
+
+
+def _calculate(
+    name: str, typed: dict[str, str], rheology: list[Path] | None, as_json: bool, plot: Path | None
+) -> None:
+    from cli.options import quantity
+    from cli.output import print_json, print_notes, print_table, save_plot
+    from daq.calculator.working import work_out
+    from daq.derating.fitted_rheology import fit_rheology
+    from daq.errors import InputError
+
+    if rheology:
+        if any(each.name in typed for each in RHEOLOGY):
+            raise InputError("Give either --rheology or the yield stress, consistency and flow index.")
+        density = quantity("--density", typed["density"], "kg/m^3") if "density" in typed else None
+        fitted = fit_rheology(rheology, density)
+        typed |= {key: repr(value) for key, value in fitted.values.items()}
+        print_notes(fitted.statements)
+    answer = work_out(name, typed, bare_is_si=True)
+    if as_json:
+        values = {key: each.value for key, each in answer.values.items()}
+        print_json(values | answer.extra | {"statements": answer.statements})
+    else:
+        if answer.values:
+            print_table([SUMS[name].title, ""], answer.rows())
+        for statement in answer.statements:
+            typer.echo(statement)
+    save_plot(answer.figures, plot)
+
+
+for _name, _sum in SUMS.items():
+    app.command(_name, help=_sum.purpose)(_command(_name))

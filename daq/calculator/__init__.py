@@ -1,0 +1,1 @@
+"""The slurry calculator. `sums` says what each sum takes, and `working` works it out."""

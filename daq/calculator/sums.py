@@ -1,0 +1,116 @@
+"""What each sum takes. The window's forms and the command's options are both made from this table, so it
+imports nothing heavy."""
+
+from typing import Literal, NamedTuple
+
+
+class Input(NamedTuple):
+    name: str
+    label: str
+    unit: str = "1"  # of a bare number in the window
+    default: str | None = None  # None: it must be given; empty: it may be left out
+    least: Literal["above zero", "zero", "any"] = "above zero"
+    most: float = 1e9  # SI; beyond this, the unit has been mistaken
+    kind: Literal["number", "file", "method"] = "number"
+
+
+class Sum(NamedTuple):
+    title: str
+    purpose: str
+    inputs: tuple[Input, ...]
+
+
+DENSITY = Input("density", "Slurry density", "kg/m^3", most=6000)
+BORE = Input("bore", "Pipe bore", "mm", most=3)
+SOLIDS = Input("solids", "Relative density of the solids", most=25)
+LIQUID = Input("liquid", "Relative density of the liquid", default="1", most=3)
+BY_MASS = Input("by_mass", "Solids by mass", "%", "", "zero", 0.99)
+RHEOLOGY = (
+    Input("yield_stress", "Yield stress", "Pa", "0", "zero", 1e5),
+    Input("consistency", "Consistency K, or viscosity (Pa·s^n)", most=1e5),
+    Input("flow_index", "Flow index n", default="1", most=3),
+)
+_PIPELINE = (
+    DENSITY,
+    *RHEOLOGY,
+    BORE,
+    Input("length", "Pipe length", "m"),
+    Input("roughness", "Wall roughness, or d85 if larger", "um", "0", "zero", 0.02),
+    Input("fittings", "Loss coefficients of fittings, summed", default="0", least="zero"),
+)
+_FLOW = (
+    Input("flow", "Flow", "L/s", "", most=20),
+    Input("velocity", "or velocity", "m/s", "", most=50),
+)
+_SPEED = Input("speed", "Pump speed", "rpm", most=500)
+
+SUMS = {
+    "mixture": Sum(
+        "Density and concentration",
+        "Give one of density, solids by mass and solids by volume, for the other two.",
+        (
+            SOLIDS,
+            LIQUID,
+            DENSITY._replace(default=""),
+            BY_MASS,
+            Input("by_volume", "Solids by volume", "%", "", "zero", 0.99),
+        ),
+    ),
+    "pipe": Sum(
+        "Pipe pressure drop",
+        "Pressure gradient, transition velocity, and the pump's discharge pressure where no gauge is fitted.",
+        (*_PIPELINE, *_FLOW, Input("end_pressure", "Pressure at the far end", "kPa", "0", "any")),
+    ),
+    "duty": Sum(
+        "System curve and duty point",
+        "Every flow at which the pump's head meets the pipeline's.",
+        (
+            Input("pump", "Pump: study, archive, or table of flow and head", kind="file"),
+            _SPEED._replace(default=""),
+            Input("method", "Derating method, for a study", default="pullum", kind="method"),
+            Input("static_head", "Static head", "m", "0", "any", 1e4),
+            *_PIPELINE,
+        ),
+    ),
+    "transition": Sum(
+        "Transition from a pseudo-Bingham pair",
+        "The laminar limit, from the straight line through wall stress against 8V/D.",
+        (DENSITY, Input("intercept", "Intercept", "Pa", least="zero"), Input("slope", "Slope", "Pa*s"), BORE),
+    ),
+    "settling": Sum(
+        "Settling velocity",
+        "Durand's limit. Read F_L from the chart for your particle size and concentration.",
+        (
+            Input("factor", "Durand's factor F_L", most=3),
+            BORE,
+            SOLIDS,
+            LIQUID,
+            Input("fines", "Share of the solids under 100 µm", "%", "0", "zero", 1),
+            BY_MASS._replace(label="Solids by mass (needed with fines)"),
+        ),
+    ),
+    "npsh": Sum(
+        "NPSH available",
+        "For a pump that draws from a tank. Heads are in metres of slurry.",
+        (
+            DENSITY,
+            Input("atmosphere", "Absolute pressure on the surface", "kPa", "101.325 kPa"),
+            Input("temperature", "Temperature of the water", "degC", ""),
+            Input("vapour_pressure", "or vapour pressure", "kPa", "", "zero"),
+            Input("submergence", "Surface above the pump's axis", "m", least="any", most=1e3),
+            Input("losses", "Suction losses", "m", "0", "zero", 1e3),
+            Input("required", "NPSH required, if known", "m", "", most=1e3),
+        ),
+    ),
+    "viscous": Sum(
+        "Viscosity correction",
+        "The Hydraulic Institute's factors and Davidson and Bertele's screening, for a Newtonian liquid.",
+        (
+            Input("viscosity", "Kinematic viscosity", "cSt", most=1),
+            Input("flow", "Flow at best efficiency on water", "L/s", most=20),
+            Input("head", "Head there, of one stage", "m", most=1e4),
+            Input("efficiency", "Efficiency there", "%", most=1),
+            _SPEED,
+        ),
+    ),
+}

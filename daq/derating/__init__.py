@@ -1,0 +1,1 @@
+"""A derating study: one pump, its water test, and the slurries tested on it."""

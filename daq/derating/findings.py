@@ -1,0 +1,147 @@
+"""What a study shows, as tables and sentences."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from analysis.derating import Assessment, Constants, Score, viscous
+from analysis.derating.two_stress import RANGE
+from daq.derating.study import Study
+from daq.derating.study_file import UNITS
+from daq.record import label_of
+from daq.units import from_si, show
+from daq.wording import titled
+
+QUANTITIES = ("head", "efficiency")
+SCORE_HEADERS = (
+    "Method", "Head, left out", "Efficiency, left out", "Head, all fitted", "Efficiency, all fitted",
+    "Constants",
+)  # fmt: skip
+POINT_UNITS = {
+    "speed": "rpm", "flow": "L/s", "head": "m", "predicted_head": "m", "head_ratio": "1",
+    "efficiency": "%", "predicted_efficiency": "%", "efficiency_ratio": "1",
+}  # fmt: skip
+POINT_HEADERS = ("Slurry", *(titled(label_of(name), unit) for name, unit in POINT_UNITS.items()), "Marks")
+POINTS = "Predicted with the constants fitted to all slurries. A ratio is measured, slurry over water."
+SCORING = (
+    "Each band holds 90 % of the points. “Left out”: every slurry is predicted from a fit to the others, "
+    "which is what to expect of a new slurry."
+)
+
+
+def band_in_words(score: Score | None, quantity: str) -> str:
+    if score is None:
+        return "needs 2 slurries"
+    band = score.band(quantity)
+    return f"±{100 * band:.1f} %" if math.isfinite(band) else "too few predicted"
+
+
+def constants_in_words(constants: Constants) -> str:
+    named = (name for name in constants if name not in RANGE)
+    return ", ".join(f"{name} = {show(constants[name], UNITS.get(name, '1'), 3)}" for name in named)
+
+
+def score_rows(assessments: Iterable[Assessment]) -> list[list[str]]:
+    return [
+        [
+            each.method.title,
+            *(
+                band_in_words(score, name)
+                for score in (each.left_out_score, each.score)
+                for name in QUANTITIES
+            ),
+            (constants_in_words(each.constants) or "none")
+            + (" (given)" * bool(each.constants and not each.fitted)),
+        ]
+        for each in assessments
+    ]
+
+
+def statements(study: Study, assessment: Assessment) -> list[str]:
+    title, shown = assessment.method.title, assessment.left_out or assessment.predictions
+    score = assessment.left_out_score or assessment.score
+    if not assessment.fitted:
+        how = "Nothing is fitted."
+    elif assessment.left_out:
+        how = "Each slurry is left out of its own fit."
+    else:
+        how = "The one slurry is fitted to itself, which flatters the method. Add another."
+    head, efficiency = (band_in_words(score, name) for name in QUANTITIES)
+    said = [f"{title}, 90 % of {score.count} points: head {head}, efficiency {efficiency}. {how}"]
+    if unscored := sum(len(test.points.flow) for test in study.tests) - score.count:
+        said.append(
+            f"{unscored} point(s) are not scored: the valve was shut, a reading is missing, or the flow is "
+            "far outside the water test's."
+        )
+    marks = Counter(
+        reason for each in shown for reason, where in each.marks.items() for _ in np.flatnonzero(where)
+    )
+    said += [f"{count} point(s) marked: {reason}." for reason, count in marks.items()]
+    return said + assessment.doubts + list(assessment.method.caveats)
+
+
+def screenings(study: Study) -> list[str]:
+    """Davidson and Bertele's rule at the slowest speed, where viscosity matters most."""
+    speed, best = min(study.pump.speeds), study.pump.best
+    duty = (best.flow * speed, best.head * speed**2)
+    said = [
+        f"Water's best efficiency is {show(best.efficiency, '%', 3)}, at {show(duty[0], 'L/s', 3)} and "
+        f"{show(duty[1], 'm', 3)} at {show(speed, 'rpm')}. By Davidson and Bertele, viscosity hardly matters "
+        f"there below {show(viscous.screening_viscosity(*duty), 'cSt', 3)}."
+    ]
+    for slurry in (test.slurry for test in study.tests):
+        viscosity = slurry.high_shear_slope / slurry.density
+        verdict = viscous.screening(viscosity, *duty)
+        said.append(f"{slurry.name}: {show(viscosity, 'cSt', 3)} at high shear; {verdict}.")
+    return said
+
+
+def point_rows(study: Study, assessment: Assessment) -> list[dict[str, Any]]:
+    """Every point in the order of its file, in SI."""
+    rows = []
+    for number, (test, predicted) in enumerate(zip(study.tests, assessment.predictions, strict=True)):
+        points, nothing = test.points, np.full(len(test.points.flow), np.nan)
+        apart = assessment.left_out[number] if assessment.left_out else None
+        with np.errstate(all="ignore"):
+            place, _ = study.pump.on_water(points.speed, points.flow)
+            scored = study.pump.comparable(points)
+            columns: Mapping[str, Any] = {
+                "speed": points.speed,
+                "flow": points.flow,
+                "head": points.head,
+                "efficiency": points.efficiency,
+                "predicted_head": predicted.head,
+                "predicted_efficiency": predicted.efficiency,
+                "left_out_head": apart.head if apart else nothing,
+                "left_out_efficiency": apart.efficiency if apart else nothing,
+                "head_ratio": points.head / (study.pump.curve.head(place) * points.speed**2),
+                "efficiency_ratio": np.where(
+                    scored, points.efficiency / study.pump.curve.efficiency(place), np.nan
+                ),
+                "scored": scored,
+            }
+        rows += [
+            {"fluid": test.slurry.name}
+            | {name: values[at].item() for name, values in columns.items()}
+            | {"marks": predicted.reasons(at), "left_out_marks": apart.reasons(at) if apart else []}
+            for at in range(len(points.flow))
+        ]
+    return rows
+
+
+def point_table(study: Study, assessment: Assessment) -> list[list[str]]:
+    def cell(value: float, unit: str) -> str:
+        decimals = {"rpm": 0, "m": 2, "1": 3}.get(unit, 1)
+        return f"{from_si(value, unit):z.{decimals}f}" if math.isfinite(value) else "–"
+
+    return [
+        [
+            row["fluid"],
+            *(cell(row[name], unit) for name, unit in POINT_UNITS.items()),
+            "; ".join(row["marks"]),
+        ]
+        for row in point_rows(study, assessment)
+    ]

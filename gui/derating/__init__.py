@@ -1,0 +1,1 @@
+"""The derating study and the slurry calculator."""

@@ -1,0 +1,83 @@
+"""The slurry calculator's window."""
+
+from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QStackedWidget, QWidget
+
+from daq.calculator.sums import SUMS
+from daq.calculator.working import Answer, work_out
+from gui.charts.figure_view import FigureView, legend
+from gui.derating.forms import Form
+from gui.derating.views import legend_label
+from gui.widgets import STRETCH, button, column, holding, label, named, row, scrolling
+from gui.window import Window
+from gui.work import in_background, say, when_done
+
+WAITING = "Fill in the form and press Work out, or Enter."
+
+
+class SumPage(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.name, self.answer = name, Answer({})
+        self.form = Form(SUMS[name].inputs)
+        self.form.entered.connect(self.work_out)
+        self.form.changed.connect(self._forget)
+        self.text = named(QPlainTextEdit(readOnly=True, placeholderText=WAITING), "Answer")
+        self.view, self.legend = FigureView(), legend_label()
+        self._asked = 0
+        inputs = column(
+            scrolling(holding(column(self.form, STRETCH))), button("&Work out", self.work_out, "main")
+        )
+        answer = column(self.text, self.view, self.legend)
+        answer.setStretch(0, 4)
+        answer.setStretch(1, 5)
+        both = row(inputs, answer)
+        both.setStretch(0, 5)
+        both.setStretch(1, 6)
+        self.setLayout(column(label(SUMS[name].purpose, "heading", wrap=True), both))
+        self._forget()
+
+    def work_out(self) -> None:
+        self._forget()
+        typed, asked = self.form.texts(), self._asked
+        say(self, "")
+        job = in_background(lambda: work_out(self.name, typed, bare_is_si=False))
+        when_done(self, job, lambda answer: self._display(answer) if asked == self._asked else None)
+
+    def restyle(self) -> None:
+        self.legend.setText(legend(self.answer.figures))
+
+    def _forget(self) -> None:
+        """An answer never stands beside inputs that did not give it."""
+        self._asked += 1
+        self._display(Answer({}))
+
+    def _display(self, answer: Answer) -> None:
+        self.answer = answer
+        lines = [f"{caption}: {value}" for caption, value in answer.rows()]
+        self.text.setPlainText("\n".join(lines + answer.statements))
+        self.view.setVisible(bool(answer.figures))
+        for figure in answer.figures:
+            self.view.draw(figure)
+            self.view.enableAutoRange()
+        self.restyle()
+
+
+class CalculatorWindow(Window):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__("Slurry calculator", "calculator", parent)
+        self.choice, stack = named(QListWidget(), "Sum"), QStackedWidget()
+        self.choice.setWordWrap(True)
+        self.choice.setSpacing(4)
+        self.pages = {name: SumPage(name) for name in SUMS}
+        for name, page in self.pages.items():
+            self.choice.addItem(SUMS[name].title)
+            stack.addWidget(page)
+        self.choice.setFixedWidth(200)
+        self.choice.currentRowChanged.connect(stack.setCurrentIndex)
+        self.choice.currentRowChanged.connect(lambda: self.say(""))
+        self.choice.setCurrentRow(0)
+        self.fill(row(self.choice, stack), (1150, 570))
+
+    def turn_to(self, name: str) -> SumPage:
+        self.choice.setCurrentRow(list(SUMS).index(name))
+        return self.pages[name]
