@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import Future
 from contextlib import ExitStack
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from cli import simulated
@@ -13,6 +14,12 @@ from daq.live.session import Session
 
 WATCHING_SPEED = 3.0
 HEADLESS_SPEED = 25.0
+
+
+def _usual_fluid(rig: str) -> str | None:
+    """An operator's `FLUID`, where the rig's own first fluid would show little."""
+    module = f"cli.operators.{rig}"
+    return getattr(import_module(module), "FLUID", None) if rig.isidentifier() and find_spec(module) else None
 
 
 class Demonstration:
@@ -29,6 +36,7 @@ class Demonstration:
     ) -> None:
         if out:
             require_unused(out)
+        fluid = fluid or _usual_fluid(rig)
         with ExitStack() as stack:
             running = stack.enter_context(simulated.simulation(rig, speed=speed, fluid=fluid))
             self.bench = running.bench

@@ -1,6 +1,5 @@
 """Tube results as JSON and as text."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -8,13 +7,12 @@ from typing import Any
 import typer
 
 from analysis.bbtv import Run, RunSetup
-from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, WaterCheck, pseudo_shear_rate, wall_stress
+from analysis.tube import TITLES, Fit, FlowCurve, WaterCheck, pseudo_shear_rate, wall_stress
 from analysis.tube.fitting import PARAMETERS
-from analysis.tube.points import name_points
 from cli.output import print_table
+from daq.bbtv.directions import DIRECTIONS
+from daq.tube_results import suggestion_words, transition_words, water_statements
 from daq.units import show
-
-DIRECTIONS = {1: "left-to-right", -1: "right-to-left", 0: None}
 
 
 def runs_json(runs: Sequence[tuple[Run, RunSetup]]) -> dict[str, Any]:
@@ -70,15 +68,7 @@ def print_water(check: WaterCheck) -> None:
             )
         ),
     )
-    doubt = show(check.roughness_uncertainty, "um", 2)
-    typer.echo(f"\nRoughness {show(check.roughness, 'um', 3)} ± {doubt} (95 %).")
-    band = f"±{100 * WATER_BAND:g} % of {check.law}"
-    if check.passed:
-        typer.echo(f"Passed: every point is within {band}.")
-    else:
-        typer.echo(
-            f"Failed: outside {band}: {name_points(check.outside_band)}. Check the tappings and the DPT."
-        )
+    typer.echo("\n".join(["", *water_statements(check)]))
 
 
 def flow_curve_json(curve: FlowCurve) -> dict[str, Any]:
@@ -112,7 +102,7 @@ def flow_curve_json(curve: FlowCurve) -> dict[str, Any]:
 
 
 def print_flow_curve(curve: FlowCurve) -> None:
-    data, pair = curve.points, curve.pseudo_bingham
+    data = curve.points
     names = {index: tube.name for tube, members in data.tubes.items() for index in members.nonzero()[0]}
     print_table(
         ["Point", "Tube", "Velocity", "8V/D", "Wall stress", "Flow"],
@@ -132,23 +122,7 @@ def print_flow_curve(curve: FlowCurve) -> None:
         typer.echo("\nFits to the laminar points, with 95 % intervals:")
         headers = ["Model", "Yield stress, Pa", "Consistency, Pa·sⁿ", "Flow index", "Log standard error"]
         print_table(headers, (_fit_row(fit, fit is curve.chosen) for fit in curve.fits.values()))
-    lines = ["", curve.statement]
-    if pair:
-        lines.append(
-            f"Pseudo-Bingham pair (a straight line through wall stress against 8V/D): "
-            f"{show(pair.intercept, 'Pa', 3)} and {show(pair.slope, 'Pa*s', 3)}."
-        )
-    for tube, velocity in curve.transition_velocity.items():
-        by_pair = pair.transition_velocity(curve.density, tube.diameter) if pair else math.nan
-        lines.append(
-            f"Transition in tube {tube.name}: {show(velocity, 'm/s', 3)} "
-            f"({show(by_pair, 'm/s', 3)} by the pseudo-Bingham pair)."
-        )
-    if next_run := curve.suggestion:
-        lines.append(
-            f"To fill the largest gap, run tube {next_run.tube.name} at {show(next_run.velocity, 'm/s', 2)} "
-            f"({show(next_run.flow, 'L/s', 2)}; expect {show(next_run.pressure_drop, 'kPa', 2)})."
-        )
+    lines = ["", curve.statement, *transition_words(curve), *suggestion_words(curve)]
     typer.echo("\n".join(lines + [f"Warning: {warning}" for warning in curve.warnings]))
 
 

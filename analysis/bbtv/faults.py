@@ -12,6 +12,7 @@ LEAST_SWING = 1.5 * LOAD_CELL_STEP  # kg of amplitude
 SURGES = (0.03, 0.14)  # of the pressure drop: never air below the first, never noise above the second
 DPT_LAG = 1.5  # s by which a damped pressure drop may trail the flow
 THINNEST_WATER = 0.4e-6  # m²/s, at about 70 °C
+QUICK_LEAK_FLOW = 1.5e-4  # m³/s; in a slower run, a leak of a fifth of the flow takes over 6 s to show
 FLUSH = "Flush the tappings and check their valves."
 
 
@@ -169,11 +170,32 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
         if rate > 0.7 * run_rate > 0:
             return Rejection(Fault.BLOCKED_TAPPING, f"the pressure drop vanished in mid-flow. {FLUSH}")
         if rate > 0.005 * run_rate:
-            return Rejection(
-                Fault.LEAK,
-                f"{rate / 2:.2g} kg/s moved with no pressure drop. Check the idle tubes' valves.",
-            )
+            return _leaking(rate)
     return None
+
+
+def slow_leak(before: Readings, core: Readings, transfer: Transfer) -> Rejection | None:
+    """The same over the longer wait before a slow run, as far back as the pressure drop stood still."""
+    pressure = despiked(before.pressure_drop)
+    if len(pressure) < 6:
+        return None
+    rest, scatter = np.median(pressure.value[-6:]), noise(before.pressure_drop)
+    step = abs(np.median(core.pressure_drop.value) - rest)
+    stirred = pressure.time[np.abs(pressure.value - rest) > max(0.1 * step, 5 * scatter)]
+    idle = before.imbalance.between(stirred[-1] + 2 * DPT_LAG if len(stirred) else -np.inf, np.inf)
+    run_rate = abs(Trend.fit(core.imbalance, 1).slope)
+    for seconds in (60, 30, 15) if step > 5 * scatter else ():
+        part = idle.between(transfer.start - seconds, np.inf)
+        rate = _even_rate(part, -transfer.direction)
+        if 0.005 * run_rate < rate < 0.7 * run_rate and rate * np.ptp(part.time) > 2 * LOAD_CELL_STEP:
+            return _leaking(rate)
+    return None
+
+
+def _leaking(rate: float) -> Rejection:
+    return Rejection(
+        Fault.LEAK, f"{rate / 2:.2g} kg/s moved with no pressure drop. Check the idle tubes' valves."
+    )
 
 
 def _even_rate(mass: Trace, sign: int) -> float:

@@ -27,6 +27,7 @@ class RunFinder:
         self.setup = setup
         self.readings = Readings.of([], [], [], [])
         self.under_way: Transfer | None = None  # as far as it has gone
+        self.awaiting_rest = False  # a transfer has ended, and is not yet judged
         self._looked = self._judged_until = -math.inf
 
     def feed(self, block: Readings) -> list[Run]:
@@ -40,7 +41,7 @@ class RunFinder:
         return self._look(self.readings.latest(), final=True)
 
     def _look(self, now: float, *, final: bool) -> list[Run]:
-        self._looked, self.under_way, runs = now, None, []
+        self._looked, self.under_way, self.awaiting_rest, runs = now, None, False, []
         for sighting in find_transfers(self.readings):
             transfer = sighting.transfer
             if transfer.start < self._judged_until:
@@ -53,6 +54,8 @@ class RunFinder:
                 self._judged_until = transfer.end
             elif quiet <= max(MASS_SMOOTHING / 2, sighting.patience):
                 self.under_way = transfer
+            else:
+                self.awaiting_rest = True
         oldest = max(self._judged_until, now - LONGEST_TRANSFER) - 2 * CONTEXT
         self.readings = self.readings.between(oldest, math.inf)
         return runs

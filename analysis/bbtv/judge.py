@@ -14,6 +14,7 @@ from analysis.bbtv.trends import Trend, typical_size, without_spikes
 from analysis.errors import AnalysisError
 
 CONTEXT = 8.0  # s either side of a transfer, which show the signals at rest
+LEAK_CONTEXT = 60.0  # s before it, in which a slow leak may show
 CORE = (0.25, 0.88)  # the part of a transfer that is clear of the valve's opening and shutting
 VAGUEST_VELOCITY = 0.1
 
@@ -26,6 +27,7 @@ def judge_transfer(readings: Readings, transfer: Transfer, setup: RunSetup) -> R
     if not rejection and min(len(core.imbalance), len(core.pressure_drop)) < 6:
         rejection = _too_few(core, setup)
     rejection = rejection or _spoiled(core, around, transfer, transfer.end, setup)
+    rejection = rejection or _slow_leak(readings, core, transfer)
     if not rejection:
         scatter = Noise.of(core)
         window = steady_window(around, transfer, scatter, setup)
@@ -58,6 +60,7 @@ def judge_window(
         faults.out_of_range(window, around)
         or _too_few(window, setup)
         or _spoiled(window, around, transfer, end, setup)
+        or _slow_leak(readings, window, transfer)
     )
     if not rejection and not is_steady(window, scatter := Noise.of(window), setup):
         rejection = faults.unsteady(window, scatter, setup)
@@ -91,6 +94,11 @@ def _spoiled(
         or faults.leak(around, transfer)
         or faults.no_response(core, around, transfer, setup)
     )
+
+
+def _slow_leak(readings: Readings, core: Readings, transfer: Transfer) -> Rejection | None:
+    before = readings.between(transfer.start - LEAK_CONTEXT, transfer.start - faults.DPT_LAG)
+    return faults.slow_leak(_cleaned(before), core, transfer)
 
 
 def _measure(

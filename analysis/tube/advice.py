@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Flags, Floats
 from analysis.tube.fitting import stress_scatter
-from analysis.tube.points import PointArrays, Tube, name_points
+from analysis.tube.points import PointArrays, Tube
 from analysis.tube.rheology import Rheology
 
 NOTABLE = 0.02  # a smaller difference in stress is not worth a warning
@@ -54,7 +54,7 @@ def disagreements(data: PointArrays, used: Flags, fluid: Rheology) -> list[str]:
     stray = used & (score > 5 * max(1.48 * np.median(score[used]), 1))
     if stray.any() and not warnings:
         warnings.append(
-            f"Far from the curve of the other runs: {name_points(stray)}. "
+            f"Far from the curve of the other runs: {data.name(stray)}. "
             "Look for a leak through an idle tube or a blocked tapping, and repeat."
         )
     return warnings

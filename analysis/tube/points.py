@@ -41,6 +41,7 @@ class TubePoint:
     pressure_drop_uncertainty: float = 0.0
     direction: int = 0  # +1 or -1; 0 where flow has only one
     laminar: bool | None = None  # the operator's overrule
+    name: str = ""  # in warnings; if empty, its place in the list
 
 
 class PointArrays:
@@ -66,6 +67,7 @@ class PointArrays:
         self.stress_error = np.nan_to_num(
             column([p.pressure_drop_uncertainty for p in points]) / pressure_drop
         )
+        self._names = [p.name or str(place) for place, p in enumerate(points, start=1)]
         numbers: dict[Tube, int] = {}
         index = column([numbers.setdefault(p.tube, len(numbers)) for p in points])
         self.tubes: dict[Tube, Flags] = {tube: (index == n) & self.usable for tube, n in numbers.items()}
@@ -73,11 +75,13 @@ class PointArrays:
     def notes(self) -> list[str]:
         if self.usable.all():
             return []
-        return [f"Left out for want of a positive velocity and pressure drop: {name_points(~self.usable)}."]
+        return [f"Left out for want of a positive velocity and pressure drop: {self.name(~self.usable)}."]
+
+    def name(self, chosen: Flags) -> str:
+        return name_points([self._names[index] for index in np.flatnonzero(chosen)])
 
 
-def name_points(chosen: Flags) -> str:
-    """'points 2, 5', counting from 1."""
-    numbers = [str(index + 1) for index in np.flatnonzero(chosen)]
-    more = f" and {len(numbers) - 10} more" if len(numbers) > 10 else ""
-    return f"point{'s' * (len(numbers) > 1)} {', '.join(numbers[:10])}{more}"
+def name_points(names: Sequence[object]) -> str:
+    """'points 2, 5'."""
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    return f"point{'s' * (len(names) > 1)} {', '.join(map(str, names[:10]))}{more}"

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Flags, Floats
 from analysis.errors import AnalysisError
 from analysis.tube.friction import colebrook_white, fanning, nikuradse
-from analysis.tube.points import PointArrays, TubePoint, name_points
+from analysis.tube.points import PointArrays, TubePoint
 
 WATER_BAND = 0.05
 FULLY_TURBULENT = 4000.0
@@ -19,7 +20,7 @@ ROUGHEST = 0.1  # k/D
 @dataclass(frozen=True)
 class WaterCheck:
     points: PointArrays
-    density: float
+    density: float  # this and the viscosity are the points' mean
     viscosity: float
     roughness: float
     roughness_uncertainty: float  # 95 %, from the scatter alone
@@ -46,19 +47,23 @@ class WaterCheck:
         return _law(reynolds, self.roughness / diameter, self.nikuradse) * self.density * velocity**2 / 2
 
 
-def check_water(points: Sequence[TubePoint], temperature: float, *, fully_rough: bool = False) -> WaterCheck:
-    """Fits one roughness to all turbulent points, by least squares on the logarithm of pressure drop."""
+def check_water(
+    points: Sequence[TubePoint], temperature: ArrayLike, *, fully_rough: bool = False
+) -> WaterCheck:
+    """Fits one roughness to all turbulent points, by least squares on the logarithm of pressure drop.
+    There may be a `temperature` for each point."""
     from scipy.optimize import minimize_scalar
     from scipy.special import stdtrit
 
     from analysis import water
 
     data = PointArrays(points)
-    density, viscosity = float(water.density(temperature)), float(water.viscosity(temperature))
-    if np.isnan(density):
-        likely = temperature if 0 < temperature < 100 else 25
+    kelvin = np.broadcast_to(np.asarray(temperature, float), len(points))
+    density, viscosity = water.density(kelvin), water.viscosity(kelvin)
+    for wrong in kelvin[np.isnan(density)]:
+        likely = wrong if 0 < wrong < 100 else 25
         raise AnalysisError(
-            f"Water is not liquid at a temperature of {temperature:g} K ({temperature - 273.15:.4g} °C). "
+            f"Water is not liquid at a temperature of {wrong:g} K ({wrong - 273.15:.4g} °C). "
             f"A bare number is in kelvin: for Celsius, write it like '{likely:g} degC'."
         )
     reynolds = density * data.velocity * data.diameter / viscosity
@@ -83,7 +88,7 @@ def check_water(points: Sequence[TubePoint], temperature: float, *, fully_rough:
 
     notes = data.notes()
     if (slow := data.usable & ~used).any():
-        notes.append(f"Left out as not fully turbulent (Reynolds number below 4000): {name_points(slow)}.")
+        notes.append(f"Left out as not fully turbulent (Reynolds number below 4000): {data.name(slow)}.")
     if count < 3:
         notes.append("Fewer than three turbulent points are no check of the tube. Measure more flows.")
     if len(np.unique(bore)) > 1:
@@ -92,11 +97,19 @@ def check_water(points: Sequence[TubePoint], temperature: float, *, fully_rough:
         notes.append("Friction is no more than a perfectly smooth tube's, so no roughness can be measured.")
     if roughness > 0.99 * ROUGHEST * bore.min():
         notes.append("Friction is more than any wall roughness explains. Check the units and the tappings.")
-    if fully_rough and np.sqrt(data.stress[used].min() * density) * roughness / viscosity < FULLY_ROUGH:
+    if fully_rough and (np.sqrt(data.stress * density) * roughness / viscosity)[used].min() < FULLY_ROUGH:
         notes.append("The flow is not fully rough, so Nikuradse's law overstates k. Use Colebrook-White.")
     uncertainty = float(stdtrit(count - 1, 0.975) * scatter / sensitivity)
     return WaterCheck(
-        data, density, viscosity, roughness, uncertainty, fully_rough, reynolds, deviation, notes
+        data,
+        density[used].mean(),
+        viscosity[used].mean(),
+        roughness,
+        uncertainty,
+        fully_rough,
+        reynolds,
+        deviation,
+        notes,
     )
 
 

@@ -1,5 +1,7 @@
 """Figures of a tube test set and of the water check. A tube keeps its colour and marker in all of them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.arrays import Flags, Floats
@@ -33,6 +35,10 @@ def flow_curve_figures(curve: FlowCurve, d85: float = 0.0) -> list[Figure]:
     return [pseudo_shear_diagram(curve, d85), *(figure for figure in others if figure.series)]
 
 
+def empty_diagram() -> Figure:
+    return Figure("Pseudo-shear diagram", PSEUDO_SHEAR_RATE, WALL_STRESS)
+
+
 def pseudo_shear_diagram(curve: FlowCurve, d85: float = 0.0, prediction: str = "Wilson and Thomas") -> Figure:
     """With one of `TURBULENT_MODELS` over the turbulent points of each tube."""
     data, series = curve.points, []
@@ -43,8 +49,12 @@ def pseudo_shear_diagram(curve: FlowCurve, d85: float = 0.0, prediction: str = "
     if curve.chosen:
         rates, name = _across(data.rate[curve.fitted]), TITLES[curve.chosen.model]
         series.append(Series(f"{name} fit", rates, curve.chosen.rheology.wall_stress(rates), "line", NEUTRAL))
-    dashed = f"; dashed: {prediction}" if any(each.style == "dashed" for each in series) else ""
-    return Figure(f"Pseudo-shear diagram (hollow: turbulent{dashed})", PSEUDO_SHEAR_RATE, WALL_STRESS, series)
+    nothing = np.empty(0)  # for the legend alone
+    if curve.turbulent.any():
+        series.append(Series("hollow: turbulent", nothing, nothing, "hollow", NEUTRAL))
+    if any(each.style == "dashed" for each in series):
+        series.append(Series(prediction, nothing, nothing, "dashed", NEUTRAL))
+    return replace(empty_diagram(), series=series)
 
 
 def turbulent_predictions(curve: FlowCurve, tube: Tube, d85: float = 0.0) -> Figure:
@@ -56,7 +66,7 @@ def turbulent_predictions(curve: FlowCurve, tube: Tube, d85: float = 0.0) -> Fig
     ]
     if series:
         series += _measured(curve, curve.points.tubes[tube] & curve.turbulent, "measured", 0)
-    return Figure(f"Turbulent flow in tube {tube.name}", PSEUDO_SHEAR_RATE, WALL_STRESS, series)
+    return Figure(f"Turbulent in tube {tube.name}", PSEUDO_SHEAR_RATE, WALL_STRESS, series)
 
 
 def rheogram(curve: FlowCurve) -> Figure:
@@ -66,7 +76,7 @@ def rheogram(curve: FlowCurve) -> Figure:
         rates, name = _across(curve.true_shear_rate[known]), TITLES[curve.chosen.model]
         series.append(Series(f"{name} fit", rates, curve.chosen.rheology.stress(rates), "line", NEUTRAL))
     return Figure(
-        "Rheogram (Rabinowitsch-Mooney)", Axis("Shear rate", "1/s"), Axis("Shear stress", "Pa"), series
+        "Rabinowitsch-Mooney rheogram", Axis("Shear rate", "1/s"), Axis("Shear stress", "Pa"), series
     )
 
 

@@ -1,0 +1,56 @@
+"""A test set on the balanced beam: laminar runs in the four smooth tubes, and some turbulent ones."""
+
+from analysis.tube import Rheology
+from cli.operators.script import Operator
+from simulators.physics.liquids import BBTV_FLUIDS
+from simulators.physics.viscometer import TUBES
+
+HOLD = 6.0  # s with the air on and the valve shut, in which a leak would show
+MOST_MOVED = 0.08  # m³; the fuller vessel always has this to spare
+# Velocities, as shares of each tube's transition velocity.
+SLURRY_RUNS = {
+    "46": (0.1, 0.45),
+    "28": (0.15, 0.4, 0.8, 1.8, 2.8),
+    "13": (0.35, 0.55, 0.8, 2.0, 3.5),
+    "5": (0.8,),
+}
+WATER_RUNS = {"28": (20, 35, 55, 80), "28-coarse": (20, 35, 55, 80), "13": (12, 25, 40, 55)}
+
+
+def operate(operator: Operator) -> None:
+    fluid = BBTV_FLUIDS[operator.session.logbook.details.fluid]
+    rheology = Rheology(fluid.yield_stress, fluid.consistency, fluid.flow_index)
+    for tube, shares in (WATER_RUNS if fluid.name == "water" else SLURRY_RUNS).items():
+        choose_tube(operator, tube)
+        for share in shares:
+            velocity = share * rheology.transition_velocity(fluid.density, TUBES[tube].bore)
+            flow = velocity * TUBES[tube].area
+            transfer(operator, velocity, min(max(10.0, 0.0025 / flow), 25.0, MOST_MOVED / flow))
+    operator.wait(HOLD)
+
+
+def choose_tube(operator: Operator, tube: str) -> None:
+    truth = operator.bench.truth()
+    operator.bench.set("tube", tube)
+    operator.choose(
+        setup={"tube": tube, "charge": round(truth["left_contents"] + truth["right_contents"], 4)}
+    )
+
+
+def transfer(operator: Operator, velocity: float, seconds: float, hold: float = HOLD) -> dict[str, float]:
+    """One run out of the fuller vessel. Gives the truth just before the valve shuts."""
+    bench, truth = operator.bench, operator.bench.truth()
+    bench.set(
+        "direction", "left-to-right" if truth["left_contents"] > truth["right_contents"] else "right-to-left"
+    )
+    bench.aim("velocity", velocity)
+    operator.wait(hold)
+    bench.set("valve", "open")
+    try:
+        operator.wait(seconds)
+        truth = bench.truth()
+    finally:
+        bench.set("valve", "shut")
+    bench.set("air_pressure", 0.0)
+    operator.wait(4.0)
+    return truth

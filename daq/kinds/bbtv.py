@@ -1,0 +1,148 @@
+"""The balanced beam tube viscometer's test: each transfer between the vessels gives one point."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from analysis.bbtv import RunSetup
+from analysis.bbtv.faults import QUICK_LEAK_FLOW
+from analysis.steadiness import Stretch
+from analysis.tube.points import name_points
+from daq import units
+from daq.bbtv import finder, measuring
+from daq.bbtv.directions import DIRECTIONS
+from daq.derived import Constant, Derived
+from daq.kinds.base import Column, Finder, Lamp
+from daq.kinds.tubes import WALL_STRESS, TubeKind, wall_stress
+from daq.logbook import Details
+from daq.measuring import estimate, measure, uncertain
+from daq.points import Estimate, Point
+from daq.record import Record, label_of
+from daq.rig.model import Rig
+from daq.rig.vessels import Vessels
+
+ANY_DENSITY = 1000.0  # for finding and judging runs until the true one is typed; no value rests on it
+PREPARE = "put the air on with the valve shut, wait 6 s (a minute before a slow run), then open the valve."
+ADVICE = {
+    finder.UNREAD: "The load cell gives no readings. Check its supply and its wires.",
+    finder.SETTLING: "A run is under way. Hold the air pressure steady.",
+    finder.WEIGHING: "The flow is steady. Keep going: too little has moved yet to weigh well.",
+    finder.JUDGING: "Leave the valve shut for a few seconds while the run is judged.",
+    finder.RUNNING_OUT: "SHUT THE VALVE NOW. One vessel is nearly empty, or the other nearly full.",
+}
+COLUMNS = (  # values that points have, though no channel does
+    Column("mass_flow", "Mass flow", "kg/s"),
+    Column("flow", "Flow", "L/s"),
+    Column("velocity", "Velocity", "m/s"),
+    Column("pseudo_shear_rate", "8V/D", "1/s"),
+    Column("dpt_zero", "DPT zero taken off", "Pa"),
+)
+
+
+def _left(imbalance: Any, charge: Any, density: Any) -> Any:
+    return (charge + imbalance / density) / 2
+
+
+def _right(imbalance: Any, charge: Any, density: Any) -> Any:
+    return _left(-imbalance, charge, density)
+
+
+class BbtvTest(TubeKind):
+    name = "bbtv"
+    title = "BBTV test"
+    rigs = main_on = ("bbtv",)
+    needs: ClassVar = {"imbalance": "kg", "pressure_drop": "Pa"}
+    watched = charts = finder.SIGNALS
+    readouts = (*finder.CONTENTS, "imbalance", "pressure_drop", "wall_stress")
+    table = ("velocity", "pressure_drop")
+    sheet = ("mass_flow", "flow", "velocity", "pressure_drop", "dpt_zero", "pseudo_shear_rate", "wall_stress")
+
+    def __init__(self, rig: Rig) -> None:
+        super().__init__(rig)
+        self.vessels = rig.vessels or Vessels()
+
+    def derived(self) -> list[Derived]:
+        """The load cell gives only the difference, so the contents need the charge of both together."""
+        known = ("imbalance",), ("charge", "density")
+        return [
+            Derived("left_contents", "Left vessel", "L", _left, *known),
+            Derived("right_contents", "Right vessel", "L", _right, *known),
+            replace(WALL_STRESS, formula=lambda drop, *tube: wall_stress(abs(drop), *tube)),
+        ]
+
+    def constants(self, tags: Mapping[str, Any]) -> dict[str, Constant]:
+        return super().constants(tags) | ({"charge": Constant(tags["charge"])} if tags.get("charge") else {})
+
+    def columns(self, record: Record, names: Sequence[str]) -> list[Column]:
+        known = {each.name: each for each in (*super().columns(record, names), *COLUMNS)}
+        return [known[name] for name in names if name in known]
+
+    def setup(self, tags: Mapping[str, Any]) -> RunSetup:
+        tube = self.tube(tags)
+        return RunSetup(tags.get("density") or ANY_DENSITY, tube.bore, tube.length)
+
+    def finder(self, details: Details) -> Finder:
+        return finder.TransferFinder(self.setup(details.tags), self.vessels)
+
+    def wants_point(self, run: Stretch) -> bool:
+        return True  # a spoiled run is listed too, with its reason
+
+    def doubt(self, record: Record, start: float, end: float) -> str:
+        return ""  # `measure` rejects a window that is not steady
+
+    def measure(self, record: Record, point: Point) -> Point:
+        """The finder has judged its own windows, so only the operator's are judged here."""
+        setup, transfer = self.setup(point.tags), measuring.transfer_of(record, point)
+        run, zero = measuring.judged(record, point, transfer, setup)
+        known = {
+            name: uncertain(each.value, {label_of(name): each.uncertainty})
+            for name, each in self.constants(point.tags).items()
+        }
+        mass_flow, drop = measuring.mass_flow(record, run, setup), measuring.pressure_drop(record, run, zero)
+        flow, bore = mass_flow / known.get("density", math.nan), known["bore"]
+        velocity = 4 * flow / (math.pi * bore**2)
+        worked_out = {"mass_flow": mass_flow, "flow": flow, "velocity": velocity}
+        worked_out["pseudo_shear_rate"] = 8 * velocity / bore
+        worked_out["wall_stress"] = wall_stress(drop, bore, known["tapping_length"])
+        values = measure(record, point.start, point.end, [], {})
+        values |= {name: estimate(value, count=run.readings) for name, value in worked_out.items()}
+        values["pressure_drop"] = estimate(drop, values["pressure_drop"].scatter, run.readings)
+        values["dpt_zero"] = Estimate(zero.value, uncertainty=zero.uncertainty)
+        tags = {
+            "direction": DIRECTIONS[run.transfer.direction],
+            "transfer_start": transfer and transfer.start,
+            "transfer_end": transfer and transfer.end,
+            "pressure_drop_at_rest": zero.unexplained or None,
+        }
+        judge = point.by_hand or not math.isfinite(run.velocity * run.pressure_drop)
+        return replace(point, values=values, tags=point.tags | tags, rejected=run.reason if judge else "")
+
+    def cautions(self, points: list[Point]) -> list[str]:
+        cautions = []
+        if loaded := [point for point in points if point.tags.get("pressure_drop_at_rest")]:
+            most = units.show(max(abs(point.tags["pressure_drop_at_rest"]) for point in loaded), "Pa", 2)
+            cautions.append(
+                f"Before {name_points([point.id for point in loaded])} the DPT read up to {most} at rest, "
+                "which is beyond its accuracy and was not taken off. Unless the slurry's yield stress holds "
+                "it, flush the tappings and check the zero."
+            )
+        if slow := [point.id for point in points if point["flow"].mean < QUICK_LEAK_FLOW]:
+            cautions.append(
+                f"In slow runs ({name_points(slow)}) a leak shows only if the air was on for a minute "
+                "with the valve shut."
+            )
+        return cautions
+
+    def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
+        if lamp.steady:
+            return "That is enough for a point. Shut the valve when you like."
+        if lamp.reason in ADVICE:
+            return ADVICE[lamp.reason]
+        if not points:
+            return f"Choose the tube, {PREPARE}"
+        if points[-1].rejected:
+            return (
+                f"Run {points[-1].id} is rejected. {points[-1].rejected[0].upper()}{points[-1].rejected[1:]}"
+            )
+        return f"Run {points[-1].id} is accepted. For the next, {PREPARE}"

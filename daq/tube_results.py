@@ -1,0 +1,144 @@
+"""What a test set says, in figures and in words: its rheology, or for water the check of each tube."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from analysis.errors import AnalysisError
+from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, Tube, WaterCheck, check_water
+from daq.figures import Figure
+from daq.plots.tube import empty_diagram, flow_curve_figures, water_check_figure
+from daq.tube_sets import D85, METHOD, TEMPERATURE, TubeSet
+from daq.units import show
+
+WATER_LAWS = {"colebrook-white": "Water check: Colebrook-White", "nikuradse": "Water check: Nikuradse"}
+METHODS = {"": "Choose the model for me"} | {k: v[0].upper() + v[1:] for k, v in TITLES.items()} | WATER_LAWS
+ROOM_TEMPERATURE = 293.15
+_PARAMETERS = {
+    "yield_stress": ("yield stress", " Pa"),
+    "consistency": ("K", " Pa·sⁿ"),
+    "flow_index": ("n", ""),
+}
+
+
+def is_water_check(found: TubeSet, context: Mapping[str, Any]) -> bool:
+    return context[METHOD] in WATER_LAWS if context.get(METHOD) else found.fluid.is_water
+
+
+def particle_size(found: TubeSet, context: Mapping[str, Any]) -> float:
+    """d85 is kept by the fluid's name, so that the next fluid does not inherit it."""
+    return (context.get(D85) or {}).get(found.fluid.name, 0.0)
+
+
+def set_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure], list[str]]:
+    if not found.members:
+        return [empty_diagram()], ["There are no accepted points yet."]
+    if is_water_check(found, context):
+        figures, statements = _water_results(found, context)
+    elif found.fluid.density is None:
+        figures, statements = [empty_diagram()], ["Type the fluid's density to see its rheology."]
+    else:
+        curve, d85 = found.curve(context.get(METHOD) or None), particle_size(found, context)
+        figures, statements = flow_curve_figures(curve, d85), _curve_statements(curve, d85)
+    return figures, statements + _make_up(found)
+
+
+def _make_up(found: TubeSet) -> list[str]:
+    origins = ", ".join(dict.fromkeys(member.origin or "this test" for member in found.members))
+    lines = [f"The set: {len(found.members)} point(s) of {found.fluid.words}, from {origins}."]
+    if any(member.simulated and member.origin for member in found.members):
+        lines.append("Warning: the set holds points from a SIMULATED rig.")
+    if found.others:
+        lines.append(f"Left out, as another fluid: {'; '.join(each.words for each in found.others)}.")
+    return lines
+
+
+def water_checks(found: TubeSet, context: Mapping[str, Any]) -> dict[Tube, WaterCheck | str]:
+    """Each tube's check, or why it has none."""
+    checks: dict[Tube, WaterCheck | str] = {}
+    points, otherwise = found.points, context.get(TEMPERATURE) or ROOM_TEMPERATURE
+    for tube in dict.fromkeys(point.tube for point in points):
+        own = [index for index, point in enumerate(points) if point.tube == tube]
+        temperatures = [found.members[index].temperature or otherwise for index in own]
+        try:
+            checks[tube] = check_water(
+                [points[index] for index in own], temperatures, fully_rough=context.get(METHOD) == "nikuradse"
+            )
+        except AnalysisError as error:
+            checks[tube] = str(error)
+    return checks
+
+
+def _water_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure], list[str]]:
+    figures, statements = [], []
+    for tube, check in water_checks(found, context).items():
+        words = [check] if isinstance(check, str) else [*water_statements(check), *check.notes]
+        statements.append(f"Tube {tube.name}: {' '.join(words)}")
+        if not isinstance(check, str):
+            figures.append(replace(water_check_figure(check), title=f"Water in tube {tube.name}"))
+    if not context.get(TEMPERATURE) and any(member.temperature is None for member in found.members):
+        statements.append("Warning: the water is taken to be at 20 °C. Type its temperature.")
+    return figures or [empty_diagram()], statements
+
+
+def water_statements(check: WaterCheck) -> list[str]:
+    band, doubt = f"±{100 * WATER_BAND:g} % of {check.law}", show(check.roughness_uncertainty, "um", 2)
+    verdict = f"Passed: every point is within {band}."
+    if not check.passed:
+        outside = check.points.name(check.outside_band)
+        verdict = f"Failed: outside {band}: {outside}. Check the tappings and the DPT."
+    return [f"Roughness {max(check.roughness, 0) * 1e6:.1f} µm ± {doubt} (95 %).", verdict]
+
+
+def fit_words(fit: Fit) -> str:
+    parts = [
+        "{} {:.4g}{} ({:.3g} to {:.3g})".format(
+            words, getattr(fit.rheology, name), unit, *fit.intervals[name]
+        )
+        for name, (words, unit) in _PARAMETERS.items()
+        if name in fit.intervals
+    ]
+    return f"{METHODS[fit.model]}: {', '.join(parts)}; log standard error {fit.log_standard_error:.4f}."
+
+
+def _curve_statements(curve: FlowCurve, d85: float) -> list[str]:
+    """What matters most comes first, as the window shows only a few lines."""
+    chosen, lines = curve.chosen, []
+    if chosen:
+        lines.append(("Provisional. " if curve.warnings else "") + fit_words(chosen))
+    lines += [f"Warning: {each}" for each in curve.warnings] + suggestion_words(curve)
+    lines.insert(len(lines) if chosen else 0, curve.statement)
+    lines += [f"Also fitted. {fit_words(fit)}" for fit in curve.fits.values() if fit is not chosen]
+    if curve.fits:
+        lines.append(f"Fits are to {curve.fitted.sum()} laminar points of smooth tubes; intervals are 95 %.")
+    if chosen and curve.turbulent.any():
+        size = f"d85 = {show(d85, 'um', 3)}" if d85 else "no d85; type it if the fluid has particles"
+        lines.append(f"Turbulent predictions use the wall's roughness and {size}.")
+    return lines + transition_words(curve)
+
+
+def suggestion_words(curve: FlowCurve) -> list[str]:
+    if not (run := curve.suggestion):
+        return []
+    return [
+        f"To fill the largest gap, run tube {run.tube.name} at {show(run.velocity, 'm/s', 2)} "
+        f"({show(run.flow, 'L/s', 2)}; expect {show(run.pressure_drop, 'kPa', 2)})."
+    ]
+
+
+def transition_words(curve: FlowCurve) -> list[str]:
+    pair, lines = curve.pseudo_bingham, []
+    if pair:
+        lines.append(
+            "Pseudo-Bingham pair (a straight line through wall stress against 8V/D): "
+            f"{show(pair.intercept, 'Pa', 3)} and {show(pair.slope, 'Pa*s', 3)}."
+        )
+    for tube, velocity in curve.transition_velocity.items():
+        if tube in curve.points.tubes:
+            by_pair = pair.transition_velocity(curve.density, tube.diameter) if pair else math.nan
+            lines.append(
+                f"Transition in tube {tube.name}: {show(velocity, 'm/s', 3)} "
+                f"({show(by_pair, 'm/s', 3)} by the pseudo-Bingham pair)."
+            )
+    return lines
