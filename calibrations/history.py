@@ -1,6 +1,6 @@
-"""Every calibration, roll-back and zero check of a rig. Entries are added and never changed."""
+"""Every calibration, roll-back, voiding and zero check of a rig. Entries are added and never changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -23,6 +23,22 @@ class RollBack(NamedTuple):
     who: str
     when: datetime
     reason: str
+
+
+class Voiding(NamedTuple):
+    """Something has happened to the sensor since, such as a break in its supply."""
+
+    calibration_id: str
+    when: datetime
+    reason: str
+
+
+def why_void(calibration: Calibration, voidings: Iterable[Voiding]) -> str:
+    """What voids one calibration voids the earlier ones too, so rolling back is no cure."""
+    since = (
+        each for each in voidings if each.calibration_id == calibration.id or each.when > calibration.when
+    )
+    return next((each.reason for each in since), "")
 
 
 class History:
@@ -92,6 +108,17 @@ class History:
     def zero_checks(self, channel: str, damaged: list[str] | None = None) -> list[ZeroCheck]:
         checks = [entry["check"] for entry in self._entries(channel, "zero check", damaged)]
         return [ZeroCheck(**check | {"when": datetime.fromisoformat(check["when"])}) for check in checks]
+
+    def void(self, calibration: Calibration, when: datetime, reason: str) -> None:
+        """It stays in force, for want of a better one, but is warned of from now on."""
+        entry = {"kind": "voiding", "id": calibration.id, "when": when.astimezone().isoformat()}
+        Ledger(self.folder, calibration.channel).append(entry | {"reason": reason})
+
+    def voidings(self, channel: str, damaged: list[str] | None = None) -> list[Voiding]:
+        return [
+            Voiding(each["id"], datetime.fromisoformat(each["when"]), each["reason"])
+            for each in self._entries(channel, "voiding", damaged)
+        ]
 
     def drift(self, channel: str, damaged: list[str] | None = None) -> list[Drift]:
         """The accepted calibrations of the latest sensor at its latest range, each against the first."""

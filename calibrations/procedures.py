@@ -4,13 +4,14 @@ A range is (low, high) in SI. `signal_span` is the nominal change of the signal 
 which follows how still the signal must be before it is averaged.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from calibrations.acceptance import Rule
 from calibrations.errors import CalibrationError
+from calibrations.record import NOMINAL
 from calibrations.references import GRAVITY
 
 Range = tuple[float, float]
@@ -18,6 +19,20 @@ Reference = Literal["typed", "hart", "manometer", "masses", "weighed flow"]
 
 _DEEPEST_VACUUM = -75e3
 _R_OF_FOUR_NINES = 0.9999**2
+_RECONNECT = "Vent and disconnect the air pump. Open the tappings, flush the air out and close the vents."
+_ISOLATE = "Stop the flow. Close the valves to the tappings, then open the transducer's vents."
+_EMPTY = "Empty both vessels and let the air out. Check that nothing leans on the beam."
+ZERO_CHECK = "zero-check"
+TITLES = {
+    "dpt": "Differential pressure (DPT)",
+    "dpt-manometer": "DPT against a mercury manometer",
+    "ppt": "Point pressure (PPT)",
+    "load-cell": "Load cell, with weights",
+    "torque": "Torque, against its display",
+    "flowmeter": "Flowmeter, against a known flow",
+    NOMINAL: "Nominal span (nothing is measured)",
+    ZERO_CHECK: "Zero check",
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +46,6 @@ class Step:
 @dataclass(frozen=True)
 class Procedure:
     name: str
-    title: str
     unit: str
     steps: tuple[Step, ...]
     rule: Rule
@@ -42,6 +56,8 @@ class Procedure:
     average_for: float = 3.0  # s
     fewest_readings: int = 5
     valid_for_days: int = 180
+    # How to put the sensor back to work. Empty if it never left: it is then calibrated against the process.
+    afterwards: str = ""
 
 
 def _span(limits: Range, accuracy: float, signal_span: float) -> float:
@@ -87,13 +103,19 @@ def _reversed_leg(low: float) -> list[Step]:
 
 def _pressure_steps(connect: str, middle: list[Step]) -> list[Step]:
     return [
-        Step("Stop the flow. Close the valves to the tappings, then open the transducer's vents."),
+        Step(_ISOLATE),
         Step(connect),
         Step("Set the transmitter's range, or check it on the communicator.", action="set range"),
         Step("With the transducer vented, set its zero.", action="set zero"),
         *middle,
-        Step("Vent and disconnect the air pump. Open the tappings, flush the air out and close the vents."),
     ]
+
+
+def _pressure(
+    name: str, steps: list[Step], rule: Rule, first: tuple[Reference, ...], noise: float
+) -> Procedure:
+    references: tuple[Reference, ...] = (*first, "typed", "hart")
+    return Procedure(name, "Pa", tuple(steps), rule, references, noise / 2, afterwards=_RECONNECT)
 
 
 def dpt(limits: Range, *, accuracy: float = 0.0025, signal_span: float = 4.0) -> Procedure:
@@ -104,8 +126,7 @@ def dpt(limits: Range, *, accuracy: float = 0.0025, signal_span: float = 4.0) ->
         _up_and_down(limits[1], 6, "Enter what the reference shows.") + _reversed_leg(limits[0]),
     )
     rule = _rule(steps, 0.999, accuracy * span, 6)
-    title = "Differential pressure transducer"
-    return Procedure("dpt", title, "Pa", tuple(steps), rule, ("typed", "hart"), accuracy * signal_span / 2)
+    return _pressure("dpt", steps, rule, (), accuracy * signal_span)
 
 
 def dpt_manometer(limits: Range, *, accuracy: float = 0.0025, signal_span: float = 0.16) -> Procedure:
@@ -122,8 +143,7 @@ def dpt_manometer(limits: Range, *, accuracy: float = 0.0025, signal_span: float
         ],
     )
     rule = _rule(steps, _R_OF_FOUR_NINES, accuracy * span, 10)
-    title, steady = "Differential pressure transducer, against a manometer", accuracy * signal_span / 2
-    return Procedure("dpt-manometer", title, "Pa", tuple(steps), rule, ("manometer", "typed", "hart"), steady)
+    return _pressure("dpt-manometer", steps, rule, ("manometer",), accuracy * signal_span)
 
 
 def ppt(limits: Range, *, accuracy: float = 0.0025, signal_span: float = 4.0) -> Procedure:
@@ -134,8 +154,7 @@ def ppt(limits: Range, *, accuracy: float = 0.0025, signal_span: float = 4.0) ->
         middle += _below_zero(max(limits[0], _DEEPEST_VACUUM), "Switch the air pump to vacuum.", "Draw down")
     steps = _pressure_steps("Connect the air pump and the reference to the transducer.", middle)
     rule = _rule(steps, 0.999, accuracy * span, 6)
-    title = "Point pressure transducer"
-    return Procedure("ppt", title, "Pa", tuple(steps), rule, ("typed", "hart"), accuracy * signal_span / 2)
+    return _pressure("ppt", steps, rule, (), accuracy * signal_span)
 
 
 def load_cell(
@@ -152,7 +171,7 @@ def load_cell(
             f"The heaviest load must be above zero and within the cell's {capacity:.0f} kg."
         )
     steps = [
-        Step("Empty both vessels and let the air out. Check that nothing leans on the beam."),
+        Step(_EMPTY),
         Step("Leave the load cell's supply on from now on: switching it off voids the calibration."),
         Step("With no weights on either vessel, record the zero.", 0.0, exact=True),
     ]
@@ -161,10 +180,8 @@ def load_cell(
         for side, sign in (("left", 1), ("right", -1)):
             words = f"Take all weights off, then put {mass:.4g} kg on the {side.upper()} vessel only."
             steps.append(Step(f"{words} Enter the mass if it differs.", sign * float(f"{mass:.4g}"), True))
-    steps.append(Step("Take all weights off."))
     return Procedure(
         "load-cell",
-        "Load cell",
         "kg",
         tuple(steps),
         _rule(steps, _R_OF_FOUR_NINES, accuracy * span, 9),
@@ -173,6 +190,7 @@ def load_cell(
         signal_unit="V/V",
         over_supply=True,
         fewest_readings=10,
+        afterwards="Take all weights off. Leave the load cell's supply on.",
     )
 
 
@@ -191,7 +209,7 @@ def torque(
         Step("Check the speed against a hand tachometer, then stop the pump."),
     ]
     rule = _rule(steps, 0.999, accuracy * span, 5)
-    return Procedure("torque", "Torque", "N*m", tuple(steps), rule, ("typed",), accuracy * signal_span / 2)
+    return Procedure("torque", "N*m", tuple(steps), rule, ("typed",), accuracy * signal_span / 2)
 
 
 def flowmeter(highest: float, *, accuracy: float = 0.015, signal_span: float = 4.0) -> Procedure:
@@ -204,10 +222,21 @@ def flowmeter(highest: float, *, accuracy: float = 0.015, signal_span: float = 4
     steps = [
         Step("With the pipe full and the flow stopped, record the zero.", 0.0, exact=True),
         *(Step(measure, highest * fifths / 5) for fifths in range(1, 6)),
+        Step("Stop the pump."),
     ]
     rule = _rule(steps, 0.999, 0.002 * span, 5, accuracy)
     references: tuple[Reference, ...] = ("weighed flow", "typed")
     steady = accuracy * signal_span / 2
-    return Procedure(
-        "flowmeter", "Flowmeter", "m^3/s", tuple(steps), rule, references, steady, average_for=10
-    )
+    return Procedure("flowmeter", "m^3/s", tuple(steps), rule, references, steady, average_for=10)
+
+
+def zero_check(full: Procedure) -> Procedure:
+    """The unloaded point alone, averaged as in the `full` procedure."""
+    unload, afterwards = {
+        "Pa": (_ISOLATE, "Open the tappings, flush the air out and close the vents."),
+        "kg": (f"Take all weights off. {_EMPTY}", "Leave the load cell's supply on."),
+        "N*m": ("Stop the pump, and wait until the shaft is at rest.", ""),
+        "m^3/s": ("Stop the flow, and leave the pipe full.", ""),
+    }[full.unit]
+    step = Step(f"{unload} Then record the zero.", 0.0, exact=True)
+    return replace(full, name=ZERO_CHECK, steps=(step,), references=(), afterwards=afterwards)

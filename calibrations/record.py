@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 NOMINAL = "nominal"
 _RANGE_MARGIN = 0.02  # of the range covered, so that noise about zero is not outside it
 _RANGE_CHANGE = 0.001
-_SUPPLY_DROP = 0.05
+SUPPLY_DROP = 0.05
 
 Number = TypeVar("Number", float, Floats)
 
@@ -32,6 +32,11 @@ def require_known_version(stored: Mapping[str, Any]) -> None:
         raise CalibrationError(
             f"It was written by a newer slurrydaq (format {stored['format_version']}). Update slurrydaq."
         )
+
+
+def same_range(one: Sequence[float], other: Sequence[float]) -> bool:
+    allowed = _RANGE_CHANGE * abs(one[1] - one[0])
+    return all(abs(end - its) <= allowed for end, its in zip(one, other, strict=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +62,7 @@ class Calibration:
     transmitter_range: tuple[float, float] | None = None
     supply: float | None = None  # the load cell's, in V
     problems: tuple[str, ...] = ()  # why it failed
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         for name in ("when", "valid_until"):
@@ -104,6 +110,19 @@ class Calibration:
     def overdue(self, now: datetime) -> bool:
         return now.timestamp() > self.valid_until.timestamp()
 
+    def vouches_for(self, value: float, now: datetime) -> bool:
+        """Whether its own uncertainty may stand in place of the instrument's rated accuracy."""
+        stated = self.reference_uncertainty or self.reference_uncertainty_of_reading
+        return bool(self.fit and stated and self.covers(value) and not self.overdue(now))
+
+    def range_differs(self, transmitter_range: Sequence[float] | None) -> bool:
+        """False if either range is unknown."""
+        then = self.transmitter_range
+        return bool(then and transmitter_range and not same_range(then, transmitter_range))
+
+    def supply_dropped(self, supply: float) -> bool:
+        return bool(self.supply and supply / self.supply < 1 - SUPPLY_DROP)
+
     def warnings(
         self,
         now: datetime,
@@ -120,11 +139,9 @@ class Calibration:
             found.append(
                 f"the reading is {'below' if value < self.covered[0] else 'above'} the calibrated range"
             )
-        if transmitter_range and (then := self.transmitter_range):
-            allowed = _RANGE_CHANGE * abs(then[1] - then[0])
-            if any(abs(new - old) > allowed for new, old in zip(transmitter_range, then, strict=True)):
-                found.append("the transmitter's range has changed since its calibration, so it reads wrongly")
-        if supply is not None and self.supply and supply / self.supply < 1 - _SUPPLY_DROP:
+        if self.range_differs(transmitter_range):
+            found.append("the transmitter's range has changed since its calibration, so it reads wrongly")
+        if supply is not None and self.supply_dropped(supply):
             found.append(f"the supply has dropped from {self.supply:.2f} V at calibration to {supply:.2f} V")
         return [f"{self.channel}: {each}. Calibrate it again." for each in found]
 

@@ -127,6 +127,10 @@ class Wizard:
         """Passes over a step that cannot be done. The rule still demands enough points and range."""
         self._go_on(self._to_do[1:])
 
+    def start_average_again(self) -> None:
+        """The readings so far no longer count towards this step's point."""
+        self._go_on(self._to_do)
+
     def finish(
         self,
         who: str,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from cli import calibration_history
 from cli.options import AsJson, Columns, Plot, quantity
 from cli.output import print_json, print_notes, print_table, save_plot
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from calibrations.fit import Fit
     from daq.tables.calibration import Readings
 
-app = typer.Typer(help="Fit and look up calibrations.", no_args_is_help=True)
+app = typer.Typer(help="Fit and look up calibrations, and apply them to old archives.", no_args_is_help=True)
 
 
 @app.command()
@@ -57,6 +58,11 @@ def fit(
         _print_fit(line, verdict, readings)
     if not verdict.accepted:
         raise typer.Exit(1)
+
+
+app.command("list")(calibration_history.list_calibrations)
+app.command()(calibration_history.show)
+app.command()(calibration_history.recompute)
 
 
 def _largest_residual(accuracy: str | None, span: float, unit: str | None) -> float:

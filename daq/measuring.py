@@ -4,13 +4,16 @@ import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import uncertainties
 
 from analysis.averaging import Average, average
+from calibrations.record import Calibration
 from daq.derived import Constants, Derived
+from daq.live.conversion import WATER_WEIGHT
 from daq.points import Estimate
 from daq.record import Record, label_of
 from daq.samples import Quality
@@ -41,12 +44,19 @@ def instrument_errors(record: Record, name: str, start: float, end: float, value
         samples = record.samples(name, start, end)
         used_high = bool(np.any(samples.raw[samples.quality == Quality.GOOD] == 1))
         return instrument_errors(record, channel.pair[used_high], start, end, value)
-    errors = {f"{label}: instrument": channel.error_bound(value)}
-    if stored := record.logbook.calibration_at(name, end):
-        from calibrations import Calibration
-
-        errors[f"{label}: calibration"] = Calibration.from_dict(stored).uncertainty(value)
-    return errors
+    if not (stored := record.logbook.calibration_at(name, end)):
+        return {f"{label}: instrument": channel.error_bound(value)}
+    calibration = Calibration.from_dict(stored)
+    at_sensor = value + channel.water_leg * WATER_WEIGHT
+    found = calibration.uncertainty(at_sensor)
+    rated = channel.model_copy(update={"range": calibration.transmitter_range or channel.range}).error_bound(
+        value
+    )
+    # A calibration measures the errors that the rating bounds, so the two are never added. Where it cannot
+    # speak for the reading, the instrument makes up the difference to its rating.
+    if calibration.vouches_for(at_sensor, record.header.started + timedelta(seconds=end)):
+        rated = 0.0
+    return {f"{label}: calibration": found, f"{label}: instrument": math.sqrt(max(rated**2 - found**2, 0))}
 
 
 def measure(

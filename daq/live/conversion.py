@@ -1,9 +1,16 @@
 """From an instrument's raw readings to a channel's values and qualities."""
 
+import math
+from typing import TYPE_CHECKING
+
 import numpy as np
 
+from analysis.arrays import Floats
 from daq.rig.channels import ChannelSettings
 from daq.samples import Block, Quality, Samples
+
+if TYPE_CHECKING:
+    from calibrations import Calibration
 
 WATER_WEIGHT = 998.0 * 9.81
 
@@ -19,6 +26,18 @@ class Converter:
             slope = (channel.range[1] - channel.range[0]) / (self.signal.high - self.signal.low)
             self.nominal = (slope, channel.range[0] - slope * self.signal.low)
         self.slope, self.intercept = self.nominal
+        self._earliest = -math.inf
+
+    def use(self, calibration: "Calibration | None", since: float = -math.inf) -> None:
+        """None is the rig file's scale. Every sample from now on is stamped later than `since`, so that its
+        time alone says which line made it."""
+        self.slope, self.intercept = (
+            (calibration.slope, calibration.intercept) if calibration else self.nominal
+        )
+        self._earliest = math.nextafter(since, math.inf)
+
+    def scale(self, raw: Floats) -> Floats:
+        return raw * self.slope + (self.intercept - self.channel.water_leg * WATER_WEIGHT)
 
     def convert(self, block: Block, withheld: Quality = Quality.GOOD) -> Samples:
         """`withheld` marks readings that are sound but are not the process's, as during a calibration."""
@@ -35,6 +54,6 @@ class Converter:
         quality[~np.isfinite(block.raw) & (quality == 0)] = Quality.DEVICE_FAULT
         if withheld:
             quality[quality == 0] = withheld
-        value = block.raw * self.slope + (self.intercept - self.channel.water_leg * WATER_WEIGHT)
+        value = self.scale(block.raw)
         value[quality != 0] = np.nan
-        return Samples(block.time, value, block.raw, quality)
+        return Samples(np.maximum(block.time, self._earliest), value, block.raw, quality)

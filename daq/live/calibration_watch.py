@@ -1,0 +1,123 @@
+"""Standing warnings about the calibrations in force. `Transmitters` warns of a changed range."""
+
+import contextlib
+import math
+from collections import Counter
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calibrations.errors import CalibrationError
+from calibrations.history import Voiding, why_void
+from calibrations.record import NOMINAL, Calibration
+from daq import units
+
+if TYPE_CHECKING:
+    from daq.live.calibrating import Calibrating
+    from daq.live.session import Session
+
+JUDGED_OVER = 3.0  # s
+OUTSIDE_FOR = 3  # steps in a row, so that a passing surge is not warned of
+_ADJUSTED = {"zero": "its transmitter was zeroed", "trim": "its transmitter's output was trimmed"}
+
+
+class CalibrationWatch:
+    def __init__(self, session: "Session", calibrating: "Calibrating") -> None:
+        self._session, self._calibrating = session, calibrating
+        self.warnings: dict[str, dict[str, str]] = {}  # by channel and cause
+        self.voidings: dict[str, list[Voiding]] = {}  # by channel
+        self._outside: Counter[str] = Counter()
+        self._supply_seen: dict[str, float] = {}
+        self._events_seen = len(session.logbook.events)
+
+    def step(self) -> None:
+        self._follow_transmitters()
+        alarms, found = self._session.control.alarms, {}
+        for name in self._session.acquisition.converters:
+            label = self._session.channels[name].label
+            found[name] = {cause: f"{label} {words}" for cause, words in self._amiss(name).items() if words}
+            for cause in self.warnings.get(name, {}).keys() - found[name].keys():
+                alarms.clear(f"calibration:{name}:{cause}")
+            for cause, text in found[name].items():
+                alarms.notify(
+                    f"calibration:{name}:{cause}", text, "alarm" if cause == "damaged" else "warning"
+                )
+        self.warnings = found
+
+    def _amiss(self, name: str) -> dict[str, str]:
+        calibrating = self._calibrating
+        if cause := calibrating.damaged.get(name):
+            return {"damaged": f"is left blank, as its calibration cannot be read. {cause}"}
+        if cause := calibrating.unused.get(name):
+            return {"unused": f"is on the rig file's scale, as {cause}. Calibrate it again."}
+        if not (calibration := calibrating.in_force.get(name)):
+            return {}
+        self._follow_supply(calibration)
+        if calibrating.busy(name):
+            return {}
+        void, overdue = self._why_void(calibration), calibration.overdue(datetime.now())
+        return {
+            "void": f"may read wrongly: {void} after its calibration. Calibrate it again." if void else "",
+            "overdue": f"was due for calibration on {calibration.valid_until:%Y-%m-%d}." if overdue else "",
+            "outside": self._outside_range(calibration),
+        }
+
+    def _outside_range(self, calibration: Calibration) -> str:
+        session, name = self._session, calibration.channel
+        recent = session.recent(name, JUDGED_OVER)
+        raw = recent.raw[recent.quality == 0]
+        outside = len(raw) and not calibration.covers(calibration.apply(float(np.median(raw))))
+        self._outside[name] = self._outside[name] + 1 if outside and not self._standing_by(name) else 0
+        if self._outside[name] < OUTSIDE_FOR:
+            return ""
+        low, high = (units.show(end, session.channels[name].unit) for end in calibration.covered)
+        return f"reads outside its calibrated range, {low} to {high}."
+
+    def _standing_by(self, name: str) -> bool:
+        """It is the half of a pair that is not in use."""
+        return any(
+            each.pair and name in each.pair and self._session.read(pair).raw == 1 - each.pair.index(name)
+            for pair, each in self._session.rig.channels.items()
+        )
+
+    def _follow_supply(self, calibration: Calibration) -> None:
+        """Every sample is looked at, as the supply may be off for a moment only."""
+        session, name = self._session, calibration.channel
+        if not ((ratio := session.rig.channels[name].ratio) and calibration.supply):
+            return
+        after = max(self._supply_seen.get(name, -math.inf), self._since(calibration))
+        samples = session.acquisition.traces[ratio[1]].window(math.nextafter(after, math.inf), math.inf)
+        if len(volts := samples.value[samples.quality == 0]):
+            self._supply_seen[name] = float(samples.time[-1])
+            lowest = float(volts[np.argmin(volts / calibration.supply)])
+            if calibration.supply_dropped(lowest):
+                words = f"its supply dropped from {calibration.supply:.1f} V to {lowest:z.1f} V"
+                self._void(calibration, words, float(samples.time[-1]))
+
+    def _follow_transmitters(self) -> None:
+        session = self._session
+        events = session.logbook.events[self._events_seen :]
+        self._events_seen += len(events)
+        for event in events:
+            if words := _ADJUSTED.get(event.data.get("setting", "")):
+                for name in session.transmitters.channels(event.data["instrument"]):
+                    # The one in force at that moment: a wizard may have replaced it by now.
+                    stored = session.logbook.calibration_at(name, event.time)
+                    if stored and stored["procedure"] != NOMINAL:
+                        self._void(Calibration.from_dict(stored), words, event.time)
+
+    def _since(self, calibration: Calibration) -> float:
+        spans = self._session.logbook.calibrations
+        return next(span.since for span in reversed(spans) if span.channel == calibration.channel)
+
+    def _why_void(self, calibration: Calibration) -> str:
+        return why_void(calibration, self.voidings.get(calibration.channel, []))
+
+    def _void(self, calibration: Calibration, reason: str, time: float) -> None:
+        if not self._why_void(calibration):
+            clock = self._session.clock
+            when = datetime.now().astimezone() - timedelta(seconds=clock.real(clock.now() - time))
+            self.voidings.setdefault(calibration.channel, []).append(Voiding(calibration.id, when, reason))
+            with contextlib.suppress(CalibrationError):  # the warning stands for this test all the same
+                self._calibrating.history.void(calibration, when, reason)

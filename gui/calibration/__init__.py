@@ -1,0 +1,1 @@
+"""The Calibrate page, its wizards, and the bench sums."""

@@ -1,0 +1,95 @@
+"""The fit as it grows: line, residuals, figures and points."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QLabel, QWidget
+
+from calibrations.wizard import Wizard
+from daq import units
+from daq.calibration import listing
+from daq.figures import Axis, Figure, Series
+from daq.plots.calibration import fit_figure, residual_figure
+from gui import preferences
+from gui.calibration.parts import TextTable, form
+from gui.charts.figure_view import FigureView, legend
+from gui.widgets import STRETCH, button, column, label, row
+
+_FIGURES = (
+    "Slope",
+    "Intercept",
+    "R²",
+    "Largest residual",
+    "Hysteresis",
+    "Range covered",
+    "Shift from the last",
+)
+
+
+class FitView(QWidget):
+    def __init__(self, wizard: Wizard, unit: str, retake: Callable[[int], None]) -> None:
+        super().__init__()
+        self.wizard, self.unit = wizard, unit
+        self.line, self.residuals = FigureView(), FigureView()
+        self.legend = QLabel()
+        self.legend.setWordWrap(True)
+        self.figures = {name: label(wrap=True) for name in _FIGURES}
+        self.points = TextTable("Points", ["", "Reference", "Residual"])
+        self.points.setFixedWidth(255)
+        self.retake = button("Take it &again", lambda: retake(self.points.chosen or 0))
+        self.points.itemSelectionChanged.connect(self._offer_retake)
+        figures = column(form(*self.figures.items()), STRETCH)
+        below = row(figures, column(self.points, self.retake))
+        below.setStretch(0, 1)
+        layout = column(row(self.line, self.residuals), self.legend, below)
+        layout.setStretch(0, 5)
+        layout.setStretch(2, 4)
+        self.setLayout(layout)
+        self.display()
+
+    def restyle(self) -> None:
+        self.display()
+
+    def display(self) -> None:
+        wizard, unit = self.wizard, preferences.shown(self.unit)
+        signal_unit, verdict = listing.usual_unit(wizard.procedure.signal_unit), wizard.verdict
+        signals, references = (np.array([point[index] for point in wizard.points]) for index in (0, 1))
+        if fit := verdict.fit:
+            line = fit_figure(fit, signal_unit, unit, verdict.suspects)
+            off = residual_figure(fit, unit, wizard.procedure.rule.tolerance(fit.reference), verdict.suspects)
+            words = dict(listing.fit_lines(fit, signal_unit, unit))
+            words["Shift from the last"] = listing.shift_words(wizard.shift, unit)
+        else:
+            taken = [Series("Points", signals, references)]
+            line = Figure("Calibration", Axis("Signal", signal_unit), Axis("Reference", unit), taken)
+            off = Figure("Residuals", Axis("Reference", unit), Axis("Reference − line", unit))
+            words = {"Slope": "the line comes with the third point"}
+        self.line.draw(line)
+        self.residuals.draw(off)
+        self.legend.setText(legend([off]) or "&nbsp;")
+        for name, shown in self.figures.items():
+            shown.setText(words.get(name, "–"))
+        self.points.display(
+            [
+                [
+                    str(index + 1),
+                    units.show(reference, unit) if reference else f"0 {units.symbol(unit)}",
+                    ("★ " if index in verdict.suspects else "")
+                    + (units.show(fit.residuals[index], unit, 2) if fit else "–"),
+                ]
+                for index, reference in enumerate(references)
+            ]
+        )
+        if verdict.suspects:
+            self.points.selectRow(verdict.suspects[0])
+        else:
+            self.points.clearSelection()
+            self.points.scrollToBottom()
+        self._offer_retake()
+
+    def _offer_retake(self) -> None:
+        chosen = self.points.chosen
+        self.retake.setEnabled(chosen is not None)
+        self.retake.setText(
+            "Choose a point to take again" if chosen is None else f"Take point {chosen + 1} &again"
+        )

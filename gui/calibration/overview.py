@@ -1,0 +1,168 @@
+"""Which channels are calibrated, and where a calibration or a zero check begins."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from calibrations.procedures import TITLES, Range
+from calibrations.record import NOMINAL
+from daq.calibration.fitting import methods, usual_range
+from daq.calibration.job import Job, nominal, present_range
+from daq.live.session import Session
+from gui import preferences
+from gui.calibration.history_view import HistoryView
+from gui.calibration.parts import TextTable, form
+from gui.calibration.signing import SigningForm
+from gui.widgets import QuantityEdit, Status, button, column, holding, label, named, row
+from gui.work import attempt, in_background, say, when_done
+
+_STATES = {
+    "damaged": "✖ blank: history damaged",
+    "unused": "▲ no longer fits",
+    "range": "▲ range changed",
+    "void": "▲ void",
+    "overdue": "▲ overdue",
+    "outside": "▲ outside its range",
+}
+_IN_PLACE = "The pump gives the load. The present scale goes on guarding it until you finish."
+_NEEDS = {
+    "dpt": "You need the air pump, and a gauge or the hand-held communicator.",
+    "ppt": "You need the air pump, and a gauge or the hand-held communicator.",
+    "dpt-manometer": "You need the air pump and the mercury manometer.",
+    "load-cell": "You need the standard weights, and both vessels empty.",
+    "torque": _IN_PLACE,
+    "flowmeter": _IN_PLACE,
+    NOMINAL: "The instrument's own range is taken on trust.",
+}
+NOMINAL_DAYS = 365
+
+
+class Overview(QWidget):
+    begun = Signal(object)  # the Job
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.names = [name for name in session.rig.channels if methods(session, name)]
+        self.table = TextTable("Channels", ["Channel", "Calibrated", "Valid until", "State"])
+        self.warning = Status(wrap=True)
+        self.method = named(QComboBox(), "Procedure")
+        self.low, self.high = QuantityEdit("1", "Bottom of the range"), QuantityEdit("1", "Top of the range")
+        self._to = label("to")
+        self._range_label, self.needs = label(), label("", "dim", wrap=True)
+        self.signing: SigningForm | None = None
+        self._signing_place = column()
+        self.begin = button("", self._begin, "main")
+        self.check = button(
+            "Check the &zero", lambda: self._start(lambda: Job.zero_check(session, self.channel)), "main"
+        )
+        self.history = HistoryView(session)
+        choices = form(("&Procedure", self.method))
+        choices.addRow(self._range_label, row(self.low, self._to, self.high))
+        start = column(choices, self._signing_place, self.needs, row(self.begin, self.check))
+        left = column(label("Choose a channel", "heading"), self.table, self.warning, start)
+        left.setStretchFactor(self.table, 1)
+        side = holding(left)
+        side.setFixedWidth(470)
+        layout = row(side, self.history)
+        layout.setSpacing(12)
+        self.setLayout(layout)
+        self._shown: object = None
+        self.table.itemSelectionChanged.connect(self._channel_chosen)
+        self.method.currentIndexChanged.connect(self._method_chosen)
+        self.table.display([self._cells(name) for name in self.names])
+        self.table.selectRow(0)
+
+    @property
+    def channel(self) -> str:
+        return self.names[max(self.table.currentRow(), 0)]
+
+    def choose(self, channel: str) -> None:
+        self.table.selectRow(self.names.index(channel))
+
+    def refresh(self) -> None:
+        calibrating, channel = self.session.calibrating, self.channel
+        self.table.display([self._cells(name) for name in self.names])
+        words = next(iter(self._amiss(channel).values()), "")
+        self.warning.display(words, "warning")
+        self.warning.setVisible(bool(words) and channel not in calibrating.damaged)
+        known = channel, calibrating.in_force.get(channel), len(calibrating.watch.voidings.get(channel, ()))
+        if known != self._shown:
+            self._shown = known
+            self.history.open(channel)
+
+    def _amiss(self, name: str) -> dict[str, str]:
+        found = self.session.calibrating.watch.warnings.get(name, {})
+        standing = {each.key: each.text for each in self.session.control.alarms.state}
+        ranged = {"range": standing.get(f"range:{name}", "")}
+        return {cause: words for cause in _STATES if (words := (found | ranged).get(cause))}
+
+    def _cells(self, name: str) -> list[str]:
+        made = self.session.calibrating.in_force.get(name)
+        sound = (
+            "● rig file's scale"
+            if not made
+            else "● nominal span"
+            if made.procedure == NOMINAL
+            else "✔ in force"
+        )
+        dates = [f"{each:%Y-%m-%d}" for each in (made.when, made.valid_until)] if made else ["never", ""]
+        return [
+            self.session.channels[name].label,
+            *dates,
+            next((_STATES[cause] for cause in self._amiss(name)), sound),
+        ]
+
+    def _channel_chosen(self) -> None:
+        if self.table.chosen is None:
+            return
+        self.method.blockSignals(True)
+        self.method.clear()
+        for name in methods(self.session, self.channel):
+            self.method.addItem(TITLES[name], name)
+        self.method.blockSignals(False)
+        self._method_chosen()
+        self.refresh()
+
+    def _method_chosen(self) -> None:
+        session, channel, method = self.session, self.channel, self.method.currentData()
+        ranged = method == NOMINAL or session.rig.channels[channel].si == "Pa"
+        limits = present_range(session, channel) if ranged else usual_range(session, channel, method)
+        for edit, end in zip((self.low, self.high), limits or (None, None), strict=True):
+            edit.unit = preferences.shown(session.channels[channel].unit)
+            edit.setPlaceholderText(edit.unit)
+            edit.set_value(end)
+        self.low.setVisible(ranged)
+        self._to.setVisible(ranged)
+        self._range_label.setText("Its range" if ranged else "Up to")
+        self.needs.setText(_NEEDS[method])
+        self.begin.setText("Put it in for&ce" if method == NOMINAL else "&Calibrate")
+        if self.signing:
+            self.signing.hide()
+            self.signing.deleteLater()
+        self.signing = (
+            SigningForm(session, channel, NOMINAL_DAYS, measured=False) if method == NOMINAL else None
+        )
+        if self.signing:
+            self._signing_place.addWidget(self.signing)
+
+    def _limits(self) -> Range:
+        return 0.0 if self.low.isHidden() else self.low.value(), self.high.value()
+
+    def _begin(self) -> None:
+        session, channel, method = self.session, self.channel, self.method.currentData()
+        if signing := self.signing:
+
+            def save() -> None:
+                made = nominal(session, channel, self._limits(), signing.signature())
+                saving = in_background(lambda: session.calibrating.save(made))
+                when_done(self, saving, lambda _: say(self, "The nominal span is in force.", "good"))
+
+            attempt(self, save)
+        else:
+            self._start(lambda: Job.calibration(session, channel, method, self._limits()))
+
+    def _start(self, make: Callable[[], Job]) -> None:
+        if attempt(self, lambda: self.begun.emit(make())):
+            say(self, "")

@@ -1,0 +1,47 @@
+"""The live window's Calibrate page: the list of channels, or else the wizard that is under way."""
+
+from PySide6.QtWidgets import QWidget
+
+from daq.calibration.fitting import methods
+from daq.calibration.job import Job
+from gui.calibration.overview import Overview
+from gui.calibration.wizard_view import WizardView
+from gui.live.connection import Live
+from gui.widgets import column, label
+
+
+class CalibrationPage(QWidget):
+    def __init__(self, live: Live) -> None:
+        super().__init__()
+        self.live, session = live, live.session
+        self.wizard: WizardView | None = None
+        self.overview = (
+            Overview(session) if any(methods(session, name) for name in session.rig.channels) else None
+        )
+        nothing = "This rig has no pressure, flow, torque or load cell channel to calibrate."
+        self._layout = column(self.overview or label(nothing, "step", wrap=True), margin=6)
+        self.setLayout(self._layout)
+        if self.overview:
+            self.overview.begun.connect(self._begin)
+
+    def refresh(self) -> None:
+        if shown := self.wizard or self.overview:
+            shown.refresh()
+
+    def _begin(self, job: Job) -> None:
+        assert self.overview
+        self.wizard = WizardView(job, self.live.bench)
+        self.wizard.ended.connect(self._end)
+        self.overview.hide()
+        self._layout.addWidget(self.wizard)
+        self.wizard.show()
+        self.wizard.display()
+
+    def _end(self) -> None:
+        assert self.overview and self.wizard
+        self.wizard.hide()
+        self.wizard.deleteLater()
+        self.wizard = None
+        self.overview.show()
+        self.overview.history.open(self.overview.channel)
+        self.overview.table.setFocus()
