@@ -11,6 +11,9 @@ from daq.plots.displacement import NOT_NOTED, displacement_results
 from daq.points import Point
 
 LEAST_ELECTRIC_POWER = 20.0  # W; a drive reports a little at rest
+COUNTER_PRESSURE = Choice(
+    "counter_pressure", "Counter pressure", (NOT_NOTED, *(f"{n} bar" for n in range(11)))
+)
 
 
 def _pressure_rise(flow: Any, suction: Any, discharge: Any, density: Any, *constants: Any) -> Any:
@@ -42,8 +45,7 @@ class DisplacementTest(PumpKind):
     )  # fmt: skip
 
     def choices(self) -> list[Choice]:
-        options = (NOT_NOTED, *(f"{bar} bar" for bar in range(11)))
-        return [Choice("counter_pressure", "Counter pressure", options)]
+        return [COUNTER_PRESSURE]
 
     def constants(self, tags: Mapping[str, Any]) -> dict[str, Constant]:
         swept = self.geometry.displacement

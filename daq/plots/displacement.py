@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.pump import nominal_speeds
-from daq.figures import Axis, Figure, Series
+from daq.figures import COLOURS, Axis, Figure, Series
 from daq.points import Point, means, uncertainties
 from daq.units import show
 
@@ -24,10 +24,14 @@ Groups = dict[str, list[Point]]
 
 def displacement_results(points: list[Point]) -> tuple[list[Figure], list[str]]:
     kept = [point for point in points if point.accepted]
-    speeds = dict(zip((point.id for point in kept), nominal_speeds(means(kept, "speed")), strict=True))
+    actual = means(kept, "speed")
+    nominal = nominal_speeds(actual)
+    speeds = {
+        each.id: np.median(actual[nominal == own]) for each, own in zip(kept, nominal, strict=True) if own > 0
+    }
     by_pressure = _groups(kept, _counter_pressure)
     by_speed = _groups(
-        [point for point in kept if speeds[point.id] > 0], lambda point: f"{speeds[point.id] * 60:.0f} rpm"
+        [point for point in kept if point.id in speeds], lambda point: f"{speeds[point.id] * 60:.0f} rpm"
     )
     figures = [
         *(_figure("speed", y, by_pressure, 0) for y in ("pressure_rise", "electric_power", "efficiency")),
@@ -44,12 +48,16 @@ def _counter_pressure(point: Point) -> str:
     return "counter pressure not noted" if setting == NOT_NOTED else f"against {setting}"
 
 
-def _groups(points: list[Point], label: Callable[[Point], str]) -> Groups:
-    several_fluids = len({point.tags.get("fluid") for point in points}) > 1
-    groups: Groups = {}
-    for point in points:
-        fluid = f", {point.tags.get('fluid') or 'unnamed fluid'}" if several_fluids else ""
-        groups.setdefault(label(point) + fluid, []).append(point)
+def _groups(points: list[Point], setting: Callable[[Point], str]) -> Groups:
+    """Pumps are always told apart, and fluids as long as there are colours for them."""
+    for names in (("pump", "fluid"), ("pump",)):
+        differing = [name for name in names if len({point.tags.get(name) for point in points}) > 1]
+        groups: Groups = {}
+        for point in points:
+            label = ", ".join([setting(point), *(point.tags.get(name) or "unnamed" for name in differing)])
+            groups.setdefault(label, []).append(point)
+        if len(groups) <= len(COLOURS):
+            break
     return groups
 
 
@@ -58,10 +66,9 @@ def _figure(x: str, y: str, groups: Groups, first_group: int) -> Figure:
     for group, (label, members) in enumerate(groups.items(), first_group):
         own = [members[index] for index in np.argsort(means(members, x))]
         across, up = means(own, x), means(own, y)
-        series += [
-            Series(label, across, up, "points", group, y_error=uncertainties(own, y)),
-            Series("", across, up, "line", group),
-        ]
+        series.append(Series(label, across, up, "points", group, y_error=uncertainties(own, y)))
+        if len({point.tags.get("fluid") for point in own}) == 1:
+            series.append(Series("", across, up, "line", group))
     return Figure(AXES[y].label, AXES[x], AXES[y], series)
 
 

@@ -225,7 +225,7 @@ class DauSource(Source[DauSettings]):
         fast = self._fast_wanted
         self._scan = Scan(self._dau, self.settings, self.clock, *self._plan(fast), lost=self._lost)
         for name in self.inputs:
-            if fast not in (None, name):
+            if fast not in (None, name) or fast != self.fast_channel:  # a change stops every input a moment
                 self.sink.gap(name, Quality.PAUSED)
         self._scan.start()
         if fast != self.fast_channel:

@@ -5,16 +5,16 @@ import math
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from daq import units
+from daq.live.level import level, pulsates
 from daq.live.session import Session
 from daq.samples import Quality
 from gui import preferences
 from gui.widgets import Status, clock_text, column, label, row
 
 
-class Readout(QFrame):
-    def __init__(self, session: Session, channel: str) -> None:
+class Card(QFrame):
+    def __init__(self) -> None:
         super().__init__()
-        self.session, self.channel = session, channel
         self.setProperty("role", "card")
         self.title, self.value = label(role="dim"), label(role="readout")
         for each in (self.title, self.value):
@@ -23,6 +23,14 @@ class Readout(QFrame):
         layout.setContentsMargins(7, 2, 2, 0)
         layout.setSpacing(0)
         self.setLayout(layout)
+
+
+class Readout(Card):
+    def __init__(self, session: Session, channel: str) -> None:
+        super().__init__()
+        self.session, self.channel = session, channel
+        self._averaged = pulsates(session, channel)
+        self.setToolTip("The mean of the last few seconds, as this pulsates" if self._averaged else "")
 
     def refresh(self) -> None:
         info, reading = self.session.channels[self.channel], self.session.read(self.channel)
@@ -35,7 +43,8 @@ class Readout(QFrame):
         # Digits go by the channel's range, so that noise about zero does not show as a row of decimals.
         settings = self.session.rig.channels.get(self.channel)
         span = units.from_si(settings.span, unit, difference=True) if settings else 0.0
-        value = units.from_si(reading.value, unit)
+        mean = level(self.session, self.channel) if self._averaged else math.nan
+        value = units.from_si(mean if math.isfinite(mean) else reading.value, unit)
         size = max(abs(value), span / 5 or (1e-3 if settings else 1.0))
         decimals = min(max(3 - math.floor(math.log10(size)), 0), 1 if unit == "%" else 6 if settings else 2)
         self.title.setText(preferences.with_unit(info.label, info.unit))

@@ -1,0 +1,144 @@
+"""An NPSH test's points as series, one for each duty, and what to do next in one."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis import pump
+from analysis.arrays import Floats
+from analysis.npsh import LEVEL, Drop, find_drop
+from daq.points import Point, means, uncertainties
+from daq.units import show
+
+NPSHA = "npsh_available"
+CONDITIONS = ("pump", "fluid", "density", "counter_pressure")
+SAME_FLOW = 0.02  # more than this moves the head enough to hide or to fake part of the drop
+BOLD_STEP, CAREFUL_STEP = 0.2, 0.07  # shares of NPSHa: before the first sign of a fall, and after
+
+
+def metres(npsh: float) -> str:
+    return f"{npsh:.2f} m"
+
+
+class Advice(NamedTuple):
+    npsh: float  # to go to next; NaN when the series is complete
+    words: str
+
+
+@dataclass
+class NpshSeries:
+    """Points at one speed and duty. `by` is "head", or "flow" for a displacement pump."""
+
+    by: str
+    points: list[Point]
+    off_flow: list[Point] = field(default_factory=list)  # left out
+
+    @property
+    def speed(self) -> float:
+        return float(np.median(means(self.points, "speed")))
+
+    @property
+    def held_flow(self) -> float:
+        return self.points[0]["flow"].mean
+
+    @property
+    def npsh(self) -> Floats:
+        return means(self.points, NPSHA)
+
+    @property
+    def values(self) -> Floats:
+        """Corrected to one speed, as a motor runs a little faster once the pump starts to cavitate."""
+        measured, exponent = means(self.points, self.by), 2 if self.by == "head" else 1
+        if not self.speed > 0:
+            return measured
+        return pump.at_speed(measured, exponent, means(self.points, "speed"), self.speed)
+
+    @cached_property
+    def drop(self) -> Drop:
+        return find_drop(self.npsh, self.values)
+
+    @property
+    def flow(self) -> float:
+        """At the drop, if there was one."""
+        return self._at_drop(means(self.points, "flow")) if self.drop.reached else self.held_flow
+
+    @property
+    def uncertainty(self) -> float:
+        """Of NPSHa at the drop, at 95 %."""
+        return self._at_drop(uncertainties(self.points, NPSHA))
+
+    def _at_drop(self, values: Floats) -> float:
+        order = np.argsort(self.npsh)
+        return float(np.interp(self.drop.required, self.npsh[order], values[order]))
+
+    def advice(self) -> Advice:
+        drop = self.drop
+        if not drop.reached:
+            step = BOLD_STEP if drop.last_share > 1 - LEVEL else CAREFUL_STEP
+            target, why = drop.lowest * (1 - step), ""
+        elif not drop.confirmed:
+            target, why = (
+                drop.lowest * (1 - CAREFUL_STEP),
+                f"The {self.by} is 3 % down. To see that it lasts: ",
+            )
+        elif drop.coarse:
+            target, why = math.sqrt(abs(drop.above * drop.below)), "That step was too large. To narrow it: "
+        else:
+            duty = "speed or flow" if self.by == "head" else "speed"
+            then = f"Open the suction valve fully now, then go to the next {duty}."
+            return Advice(math.nan, f"NPSHr is {metres(drop.required)}. {then}")
+        turn = "open" if target > self.points[-1][NPSHA].mean else "close"
+        words = f"{why}{turn if why else turn.capitalize()} the suction valve until NPSHa is {metres(target)}"
+        if self.by == "head":
+            words += f", keep the flow at {show(self.held_flow, 'L/s', 3)} with the discharge valve"
+        return Advice(target, f"{words}, and wait for the point.")
+
+
+def npsh_series(points: list[Point], by: str, *, holding_flow: bool) -> list[NpshSeries]:
+    """In the order they were last added to. With `holding_flow`, each flow is a duty of its own."""
+    found: list[NpshSeries] = []
+    previous: Point | None = None
+    for point in points:
+        if (
+            not (point.accepted and math.isfinite(point[NPSHA].mean + point[by].mean))
+            or point["speed"].mean <= 0
+        ):
+            continue
+        alike = [each for each in found if _same_conditions(each.points[0], point)]
+        same = [each for each in alike if not (holding_flow and abs(_flow_error(each, point)) > SAME_FLOW)]
+        if (
+            alike
+            and previous
+            and alike[-1] is found[-1]
+            and _slipped(found[-1], previous, point, holding_flow)
+        ):
+            found[-1].off_flow.append(point)
+        elif same:
+            same[-1].points.append(point)
+            found.sort(key=lambda each: each is same[-1])
+        elif point[by].mean > 0:
+            found.append(NpshSeries(by, [point]))
+        previous = point
+    return found
+
+
+def _same_conditions(one: Point, other: Point) -> bool:
+    if abs(one["speed"].mean - other["speed"].mean) > pump.SAME_SPEED * abs(one["speed"].mean):
+        return False
+    return all(one.tags.get(name) == other.tags.get(name) for name in CONDITIONS)
+
+
+def _flow_error(series: NpshSeries, point: Point) -> float:
+    return point["flow"].mean / series.held_flow - 1 if series.held_flow > 0 else 0.0
+
+
+def _slipped(series: NpshSeries, previous: Point, point: Point, holding_flow: bool) -> bool:
+    """The suction valve is still throttled and the flow was not put right, so this is no new duty."""
+    if not holding_flow or abs(error := _flow_error(series, point)) <= SAME_FLOW:
+        return False
+    opened = series.npsh.max()
+    # With the suction open, less flow means more NPSHa, and more flow a little less.
+    return point[NPSHA].mean < (opened if error < 0 else min(previous[NPSHA].mean * 1.2, opened * 0.8))

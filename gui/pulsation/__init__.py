@@ -1,0 +1,1 @@
+"""The pulsation page, live and in review."""

@@ -1,0 +1,107 @@
+"""The live pulsation page: the view, with fast mode and the alarm on amplitude."""
+
+from PySide6.QtWidgets import QComboBox
+
+from daq import units
+from daq.control import pulsation_alarm
+from daq.control.alarm_editing import AlarmEditor
+from gui import preferences
+from gui.confirmation import Confirmation
+from gui.live.connection import Live
+from gui.pulsation.view import PulsationView
+from gui.widgets import QuantityEdit, Status, button, holding, label, named, row, tip
+from gui.work import attempt, say, when_done
+
+FAST_TIMES = (15, 30, 60, 120, 300)  # s
+
+
+class PulsationPage(PulsationView):
+    def __init__(self, live: Live) -> None:
+        session = live.session
+        super().__init__(
+            session, lambda change: session.submit(lambda: change(session.tester.editor)), live=True
+        )
+        self.session, self.fast = session, session.fast_mode
+        self.fast_time = named(QComboBox(), "Time in fast mode")
+        for seconds in FAST_TIMES:
+            self.fast_time.addItem(f"for {seconds} s", seconds)
+        self.fast_time.setCurrentIndex(1)
+        self.go_fast = button("Fast mode…", lambda: attempt(self, self._ask))
+        self.top.addLayout(row(self.go_fast, self.fast_time))
+        self.question, self.fast_words = Confirmation(), Status("step", wrap=True)
+        line = row(self.fast_words, button("Back to the full scan", self.fast.end, "main"))
+        line.setStretch(0, 1)
+        self.fast_line = holding(line)
+        self.layout().insertWidget(1, self.question)  # type: ignore[union-attr]
+        self.layout().insertWidget(1, self.fast_line)  # type: ignore[union-attr]
+        self._was_fast = False
+
+        self.alarm = QuantityEdit("Pa", "Half range that sounds the alarm")
+        self.alarm.setMaximumWidth(100)
+        self.alarm.setToolTip(
+            tip("Empty it to remove the alarm. To stop the pump too, add a trip under Alarms.")
+        )
+        set_alarm = button("Set alarm", lambda: attempt(self, self._set_alarm))
+        self.alarm.returnPressed.connect(set_alarm.click)
+        self.foot.addLayout(row(label("Warn above a half range of"), self.alarm, set_alarm))
+        self._alarm_shown: object = None
+        self.channel.activated.connect(self.question.withdraw)
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._show_fast_mode()
+        self._show_alarm()
+        super().refresh()
+
+    def _show_fast_mode(self) -> None:
+        active = self.fast.active
+        if self._was_fast and not active and self.follow.isChecked():
+            self.hold(self.fast.ended_at)  # or the fast readings would be gone before they could be saved
+        self._was_fast = active is not None
+        offered = self.fast.offers(self.channel.currentData())
+        for widget in (self.go_fast, self.fast_time):
+            widget.setEnabled(offered and not active)
+        self.go_fast.setToolTip("" if offered else tip("Only for a channel that the 34970A reads directly."))
+        self.fast_line.setVisible(active is not None)
+        if active:
+            blind = f" BLIND: {'; '.join(active.blind)}." if active.blind else ""
+            words = f"Fast mode, {self.fast.time_left:.0f} s left. Other channels are paused.{blind}"
+            self.fast_words.display(words, "warning" if blind else "info")
+
+    def _ask(self) -> None:
+        proposal = self.fast.propose(self.channel.currentData(), self.fast_time.currentData())
+
+        def start() -> None:
+            if attempt(self, lambda: self.fast.start(proposal)):
+                self.follow.setChecked(True)
+
+        yes = f"Go blind for {proposal.seconds:g} s" if proposal.blind else "Start fast mode"
+        self.question.ask(self.fast.question(proposal), yes, start)
+
+    def _show_alarm(self) -> None:
+        channel, control = self.channel.currentData(), self.session.control
+        now = (
+            pulsation_alarm.amplitude_row(control.alarms.table, channel),
+            preferences.shown(control.units[channel]),
+            channel,
+        )
+        if now != self._alarm_shown:
+            self._alarm_shown, self.alarm.unit = now, now[1]
+            self.alarm.setPlaceholderText(f"off ({units.symbol(now[1])})")
+            self.alarm.set_value(pulsation_alarm.warning_half_range(now[0], control.units))
+
+    def _set_alarm(self) -> None:
+        session, channel, unit = self.session, self.channel.currentData(), self.alarm.unit
+        control = session.control
+        half_range = self.alarm.value() if self.alarm.text().strip() else None
+        old = pulsation_alarm.amplitude_row(control.alarms.table, channel)
+        new = pulsation_alarm.with_half_range(
+            old, channel, unit, half_range, has_pump=control.pump is not None
+        )
+        words = "There is no warning on this channel's pulsation now."
+        if half_range:
+            swing = units.show(2 * half_range, unit, 3)
+            words = f"The alarm sounds when the pressure swings by over {swing}, top to bottom."
+        editor, name = AlarmEditor(control.alarms, session.rig), old.name if old else None
+        put = session.submit(lambda: editor.put(name, new))
+        when_done(self, put, lambda _: say(self, words, "good"))

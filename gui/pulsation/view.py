@@ -1,0 +1,141 @@
+"""The pulsation of any pressure channel in any record."""
+
+import time
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QSlider, QWidget
+
+from analysis.errors import AnalysisError
+from daq.figures import Figure
+from daq.plots.scope import Scope, scope
+from daq.pulsation import pressure_channels
+from daq.pulsation_runs import SavedRun, save_run, saved_runs
+from daq.record import Record
+from daq.wording import clock_text
+from gui.charts.figure_view import FigureView, legend
+from gui.charts.workbench import Edit
+from gui.pulsation.overlay import OverlayChoice
+from gui.pulsation.sizes import Sizes
+from gui.pulsation.spectrogram import SpectrogramView
+from gui.widgets import Status, button, column, label, named, row
+from gui.work import in_background, say, when_done
+
+SPANS = (5, 10, 20, 30, 60)  # s
+USUAL_SPAN = 20  # seven cycles of a hose pump at 22 rpm
+REDRAW = 0.4  # real seconds
+
+
+class PulsationView(QWidget):
+    """`top` and `foot` are its rows of controls, for the live page to add to."""
+
+    def __init__(self, record: Record, edit: Edit, *, live: bool = False) -> None:
+        super().__init__()
+        self.record, self._edit, self._live = record, edit, live
+        self.channel, self.span = named(QComboBox(), "Channel"), named(QComboBox(), "Length of the stretch")
+        for name in pressure_channels(record):
+            self.channel.addItem(record.channels[name].label, name)
+        for seconds in SPANS:
+            self.span.addItem(f"{seconds} s", seconds)
+        self.span.setCurrentIndex(SPANS.index(USUAL_SPAN))
+        self.when, self.follow = label(), QCheckBox("Live")
+        self.slider = named(QSlider(Qt.Orientation.Horizontal), "End of the stretch")
+        self.slider.actionTriggered.connect(lambda: self.hold(self.slider.sliderPosition()))
+        self.top = row(self.channel, self.span, self.when, self.slider, self.follow)
+        self.top.setStretch(3, 1)
+
+        self.sizes, self.plots, self.spectrogram = (
+            Sizes(),
+            [FigureView() for _ in range(3)],
+            SpectrogramView(),
+        )
+        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self.verdict = Status(wrap=True)
+        self.name = named(
+            QLineEdit(placeholderText="Name, such as steel pipe", maxLength=60), "Name of the run"
+        )
+        self.name.returnPressed.connect(self.save)
+        self.save_button, self.overlay = button("Save run", self.save), OverlayChoice(record, edit)
+        self.foot = row(self.name, self.save_button, label("Compare with"), self.overlay)
+        self.foot.setStretch(0, 2)
+        self.foot.setStretch(3, 3)
+        plots = row(*self.plots, self.spectrogram)
+        layout = column(self.top, self.sizes, plots, self.legend, self.verdict, self.foot, margin=4)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+
+        self.shown: Scope | None = None
+        self._asked: object = None
+        self._busy, self._due = False, 0.0
+        self.follow.setChecked(live)
+        self.follow.setVisible(live)
+        kept = [run.point for run in saved_runs(record.logbook.points)] or record.logbook.points
+        self._end = kept[-1].end if kept and not live else record.now()
+        self.display("Waiting for readings.")
+
+    def hold(self, end: float) -> None:
+        self.follow.setChecked(False)
+        self._end = end
+
+    def refresh(self) -> None:
+        now, channel = self.record.now(), self.channel.currentData()
+        self._end = end = now if self.follow.isChecked() else self._end
+        self.slider.setMaximum(int(now))
+        if not self.slider.isSliderDown():
+            self.slider.setValue(round(end))
+        self.when.setText(f"up to {clock_text(end)}")
+        self.overlay.refresh()
+        start = end - self.span.currentData()
+        asked = (channel, start, end, self.record.logbook.attachments)
+        if not self._busy and asked != self._asked and time.monotonic() >= self._due:
+            self._busy, self._asked, self._due = True, asked, time.monotonic() + REDRAW
+            work = in_background(lambda: self._work_out(channel, start, end))
+            when_done(self, work, self.display, lambda: self.display("These readings could not be analysed."))
+
+    def _work_out(self, channel: str, start: float, end: float) -> Scope | str:
+        try:
+            return scope(self.record, channel, start, end)
+        except AnalysisError as error:
+            return str(error)
+
+    def display(self, found: Scope | str) -> None:
+        self._busy, self.shown = False, None if isinstance(found, str) else found
+        self.save_button.setEnabled(self.shown is not None)
+        if isinstance(found, str):
+            self.verdict.display(found, "waiting")
+        else:
+            self._judge(found)
+        self.restyle()
+
+    def _judge(self, found: Scope) -> None:
+        result, warnings = found.seen.result, found.seen.warnings
+        size = f"{result.cycles} whole cycles" if result.pulsating else "No pulsation found"
+        words = (
+            [*warnings, found.comparison]
+            if warnings
+            else [f"{size}, at {result.sample_rate:.3g} readings a second.", found.comparison]
+        )
+        if not self.follow.isChecked() and self._live:
+            words.insert(0, "HELD: tick Live to go on.")
+        self.verdict.display(" ".join(words).strip(), "warning" if warnings else "info")
+
+    def restyle(self) -> None:
+        shown = self.shown
+        unit = shown.seen.axis.unit if shown else self.record.channels[self.channel.currentData()].unit
+        self.sizes.display(shown, unit)
+        self.spectrogram.display(shown.history if shown else None, unit)
+        for index, view in enumerate(self.plots):
+            old = view.figure
+            view.draw(shown.figures[index] if shown else Figure(old.title, old.x, old.y))
+        self.legend.setText(legend(shown.figures) if shown else "")
+
+    def save(self) -> None:
+        """What is on the screen, and not whatever has come since."""
+        if (shown := self.shown) is None:
+            return
+        name = self.name.text()
+        self.name.clear()
+        when_done(
+            self,
+            self._edit(lambda editor: save_run(editor, shown.seen, name)),
+            lambda point: say(self, f"Saved: {SavedRun.of(point).label}.", "good"),
+        )
