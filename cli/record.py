@@ -102,13 +102,13 @@ def replay(
     from cli.interrupts import ending_asked
     from cli.output import print_notes
     from cli.saving import recording
-    from cli.segment import channels_to_judge
     from cli.summary import print_summary
     from daq.live.session import Session
     from daq.rig.from_log import rig_for_log
-    from daq.tables import read_table
+    from daq.tables import read_log
+    from daq.tables.judged import channels_to_judge
 
-    table = read_table(log, column)
+    table = read_log(log, column)
     table.times()  # refused now, if it has none
     rig = rig_for_log(log, table, column or [], channels_to_judge(table, channel), speed)
     print_notes(table.notes)

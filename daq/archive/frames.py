@@ -18,7 +18,7 @@ MARKER = b"\xf5SQ\x9d"
 LONGEST_BODY = 64_000_000
 _HEAD = struct.Struct("<4sBII")
 _BLOCK = 1 << 18
-_ROW = np.dtype([("channel", "<u2"), ("time", "<f8"), ("value", "<f8"), ("raw", "<f8"), ("quality", "u1")])
+ROW = np.dtype([("channel", "<u2"), ("time", "<f8"), ("value", "<f8"), ("raw", "<f8"), ("quality", "u1")])
 _MOST_ROWS = 40_000
 
 
@@ -63,7 +63,7 @@ def pack(channels: Sequence[Samples]) -> bytes:
     counts = [len(each.time) for each in channels]
     if not any(counts):
         return b""
-    rows = np.empty(sum(counts), _ROW)
+    rows = np.empty(sum(counts), ROW)
     rows["channel"] = np.repeat(np.arange(len(channels)), counts)
     for name, columns in zip(Samples._fields, zip(*channels, strict=True), strict=True):
         rows[name] = np.concatenate(columns)
@@ -73,7 +73,7 @@ def pack(channels: Sequence[Samples]) -> bytes:
 
 def unpack(bodies: bytes | bytearray, channel_count: int) -> list[Samples]:
     """From the bodies of any number of frames of samples, end to end."""
-    rows = np.frombuffer(bodies, _ROW)
+    rows = np.frombuffer(bodies, ROW)
     order = np.argsort(rows["channel"], kind="stable")
     edges = np.cumsum(np.bincount(rows["channel"], minlength=channel_count))[:-1]
     columns = [np.split(rows[name][order], edges) for name in Samples._fields]

@@ -58,7 +58,8 @@ class Recorder:
 
     @property
     def all_saved(self) -> bool:
-        return not (self._refusal or self._waiting or any(each.waiting for each in self._readers.values()))
+        untaken = self._entries_taken < len(self._logbook.entries)
+        return not (untaken or self._waiting or any(each.waiting for each in self._readers.values()))
 
     def step(self) -> None:
         if self.held < MOST_HELD:

@@ -160,7 +160,7 @@ class Session(Record):
         return self.submit(start)
 
     def _withheld(self, name: str) -> Quality:
-        return Quality.CALIBRATING if self.calibrating.withholds(name) else self.transmitters.withholds(name)
+        return self.calibrating.withholds(name) or self.transmitters.withholds(name)
 
     def _step_engine(self) -> None:
         try:

@@ -18,6 +18,7 @@ from daq.samples import Samples
 
 UNATTENDED_PATIENCE = 2.0  # real seconds of a bad disk before the recording moves by itself
 RETRY_REFUGES = 15.0  # real seconds
+LOOK_EVERY = 2.0  # real seconds between looks at the free space
 LOW_SPACE = 200_000_000  # bytes, beyond what sealing will need
 
 
@@ -40,7 +41,7 @@ class Storage:
         self._record = record
         self._busy = threading.RLock()
         self._bad_since: float | None = None
-        self._next_refuge = self._next_look = 0.0
+        self._next_refuge = self._looked = 0.0
         journal, self._lock = self._open(archive)
         try:
             if earlier:
@@ -90,14 +91,22 @@ class Storage:
     def step(self) -> None:
         with self._busy:
             self.recorder.step()
+            if self._bad_since and not self.recorder.trouble:
+                self._lock_again()
             now = time.monotonic()
             self._bad_since = (self._bad_since or now) if self.recorder.trouble else None
             if self._bad_since and now - self._bad_since >= self.patience and now >= self._next_refuge:
                 self._take_refuge()
                 self._next_refuge = time.monotonic() + (RETRY_REFUGES if self.recorder.trouble else 0)
-            if now >= self._next_look:
-                self._next_look = now + 2
+            if now >= self._looked + LOOK_EVERY:
+                self._looked = now
                 self._look_at_space()
+
+    def _lock_again(self) -> None:
+        """A lock does not outlast the unplugging of its disk."""
+        self._lock.close()
+        with suppress(OSError, InputError):
+            self._lock.enter_context(holding(self.archive))
 
     def _look_at_space(self) -> None:
         with suppress(OSError):
@@ -133,7 +142,7 @@ class Storage:
                     "warning",
                     f"The earliest readings are only in {old.path}. Recover it when its disk is back.",
                 )
-            self.archive, self._lock, self.moved, self._next_look = archive, lock, "", 0.0
+            self.archive, self._lock, self.moved, self._looked = archive, lock, "", 0.0
             self._record.log("session", f"Now saving to {archive}")
             self.recorder.step()
             return archive
