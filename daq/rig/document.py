@@ -25,6 +25,11 @@ class Document:
         found = self._find(keys)
         return found.unwrap() if hasattr(found, "unwrap") else found
 
+    def listed(self, *keys: str) -> list[Any]:
+        """Empty unless there is a list."""
+        found = self.get(*keys)
+        return found if isinstance(found, list) else []
+
     def tables(self, key: str) -> dict[str, dict[str, Any]]:
         """Those of the form [key.NAME], by name."""
         found = self.get(key)

@@ -133,16 +133,16 @@ class Draft(Document):
             keys = ("channels", other)
             if table.get("agrees_with") == name:
                 self.remove((*keys, "agrees_with"))
-            if name in table.get("ratio", ()):
+            if name in self.listed(*keys, "ratio"):
                 effects += [f"channel {other} is removed", *self.remove_channel(other)]
-            elif name in table.get("pair", ()):
+            elif name in self.listed(*keys, "pair"):
                 left = next((each for each in table["pair"] if each != name), name)
                 self._read_like(keys, self.get("channels", left) or {})
                 effects.append(f"{other} is then read as {left} is")
-        if name in (watched := self.get("rig", "watch") or []):
+        if name in (watched := self.listed("rig", "watch")):
             self.put(("rig", "watch"), [each for each in watched if each != name] or None)
-        for index, alarm in reversed(list(enumerate(self.get("alarms") or []))):
-            if {alarm.get("channel"), alarm.get("minus")} & {name, *derived}:
+        for index, alarm in reversed(list(enumerate(self.listed("alarms")))):
+            if any(self.get("alarms", index, key) in (name, *derived) for key in ("channel", "minus")):
                 self.remove(("alarms", index))
                 effects.append(
                     f"the {'INTERLOCK' if 'trip' in alarm else 'alarm'} '{alarm.get('name')}' is removed"

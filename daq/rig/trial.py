@@ -22,7 +22,7 @@ from daq.sources.dau import DauSource
 from daq.sources.hart import HartSource
 from daq.sources.modbus import ModbusSource
 
-CHECK_WITHIN = 12.0  # real seconds
+CHECK_WITHIN = 11.0  # real seconds
 
 
 def _unlogged(*_: Any, **__: Any) -> None:

@@ -86,6 +86,7 @@ class HartSource(Source[HartSettings]):
         self._hand_held = False
         self._paused = False  # the loop's thread has acted on `_hand_held`
         self._catching_up = False
+        self._junk_noted = False
 
     def transmitter(self, name: str) -> TransmitterPanel:
         return TransmitterPanel(self._devices[name], lambda: self._hand_held, self.guard)
@@ -135,6 +136,9 @@ class HartSource(Source[HartSettings]):
         if wait > 0:
             return min(wait, 0.5)
         device.poll()
+        if self._master.heard_junk and not self._junk_noted:  # once: many modems always add a byte or two
+            self._junk_noted = True
+            device.log("instrument", "stray bytes come with its replies, and are skipped")
         return 0.0
 
     def disconnect(self) -> None:

@@ -43,6 +43,7 @@ class Master:
         self.tap, self.notice, self.between = tap, notice, between
         self.give_up_at = math.inf  # on time.monotonic()
         self.exchange_time = 0.0  # of the last try, in real seconds
+        self.heard_junk = False  # around a reply that was sound
         self._finished = -math.inf
         self._bursting = False
 
@@ -111,6 +112,7 @@ class Master:
 
     def _listen(self, request: Frame, deadline: float) -> Frame | Damaged:
         parser, heard, failure = Parser(), b"", Damaged(SILENCE)
+        frames: list[Frame] = []
         latest = deadline + LONGEST_REPLY
         try:
             while True:
@@ -122,10 +124,13 @@ class Master:
                 for frame in parser.feed(data) + (parser.silence() if over else []):
                     if isinstance(frame, Damaged):
                         failure = frame
-                    elif frame.answers(request):
+                        continue
+                    frames.append(frame)
+                    if frame.answers(request):
                         self._bursting = frame.bursting
+                        self.heard_junk |= not frame.bursting and _has_junk(heard, frames)
                         return frame
-                    elif frame.kind is not Kind.BURST and not frame.primary:
+                    if frame.kind is not Kind.BURST and not frame.primary:
                         self.notice(request.address, "another master, such as a hand-held, is using the loop")
                 if over:
                     return failure
@@ -134,6 +139,12 @@ class Master:
         finally:
             if heard:
                 self.tap("received", heard)
+
+
+def _has_junk(heard: bytes, frames: list[Frame]) -> bool:
+    for frame in frames:
+        heard = heard.replace(frame.encode(0), b"", 1)
+    return bool(heard.strip(b"\xff"))
 
 
 def _passes_the_turn(frame: Frame | Damaged) -> bool:

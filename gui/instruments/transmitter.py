@@ -151,7 +151,8 @@ class TransmitterView(QWidget):
         lower, upper = self.at_4.value(), self.at_20.value()
         self._ask(
             f"Set the range of {self._name} to {self._show(lower)} to {self._show(upper)}? A channel that "
-            "reads its current stays blank until it is calibrated at that range, or connected again with that range in the rig file.",
+            "reads its current stays blank until it is calibrated at that range, or the rig is connected "
+            "again with that range in its file.",
             "Writing the range",
             partial(self._panel.set_range, lower, upper),
             lambda now: f"Read back: the range is {now.show(now.lower)} to {now.show(now.upper)}.",

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from daq import units
 from daq.rig.draft import Draft
 from drivers.modbus import drive, ifc300
 from gui.setup.form import Field
@@ -42,6 +43,8 @@ def channel_fields(draft: Draft, name: str) -> list[Field]:
         instruments, choose = plain(draft.tables("instruments")), partial(draft.choose_source, name)
         source = [Field("instrument", "Instrument", "choice", choices=instruments, write=choose)]
         source += _analog(draft, name, unit) if kind == "34970a" else _digital(kind, table.get("input"), unit)
+    if unit in units.choices("Pa") and "pair" not in table:
+        source.append(Field("water_leg", "Water leg", "quantity", "In its tapping line", "m", default="0 m"))
     return [
         *source,
         Field("unit", "Shown in", hint="Such as kPa, L/s, rpm or degC"),

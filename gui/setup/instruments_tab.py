@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from daq.rig.draft import Draft
+from daq.rig.trial import CHECK_WITHIN
 from daq.sources.base import CheckResult
 from gui.setup.form import Choice, Field
 from gui.setup.instrument_fields import KINDS, instrument_fields
@@ -62,7 +63,7 @@ class InstrumentsTab(ListTab):
         self._test_one.setEnabled(bool(name) and not self.testing)
         self._test_all.setEnabled(bool(name) and not self.testing)
         if self.testing:
-            self.result.display("Testing. An instrument that does not answer takes up to 12 s…", "waiting")
+            self.result.display(f"Testing. A silent instrument takes up to {CHECK_WITHIN:g} s…", "waiting")
         elif result := self._result(name):
             self.result.display(result.detail[:1].upper() + result.detail[1:], "good" if result.ok else "bad")
         else:

@@ -41,12 +41,13 @@ def rig_fields(draft: Draft) -> list[Field]:
         else Field("impeller_diameter", "Impeller diameter", "quantity", unit="mm"),
     ]
     vessels = [
-        Field(key, key.replace("_", " ").capitalize(), "quantity", "Of the vessels")
-        for key, value in (draft.get("vessels") or {}).items()
-        if isinstance(value, str)
+        Field("volume", "Vessel volume", "quantity", "Of each", "L", default="224 L"),
+        Field("reserve", "Reserve", "quantity", "With less in it, a vessel draws air", "L", default="10 L"),
+        Field("warning", "Warn ahead by", "quantity", "Before the reserve is reached", "s", default="6 s"),
+        Field("zero_at_rest", "Zero the DPT at rest", "tick", "Before each run", default=True),
     ]
-    has_pump = draft.get("rig", "kind") not in ("bbtv", "log")
-    return _within("rig", general) + _within("pump", pump if has_pump else []) + _within("vessels", vessels)
+    is_bbtv = draft.get("rig", "kind") == "bbtv"
+    return _within("rig", general) + (_within("vessels", vessels) if is_bbtv else _within("pump", pump))
 
 
 def tube_fields(draft: Draft) -> list[Field]:

@@ -38,8 +38,12 @@ def test_reads_pressure_and_current(bench, options):
 
 def test_echo_and_junk_around_frames(bench):
     rig = bench(echo=True)
-    rig.loop.set_fault("junk")
     assert rig.start().reads_true()
+    assert not rig.sink.said("stray bytes") or rig.source.health["pt"].errors
+    rig.loop.set_fault("junk")
+    rig.event("stray bytes")
+    assert rig.reads_true()
+    assert len(rig.sink.said("stray bytes")) == 1
 
 
 def test_preamble_bytes_inside_data(bench):
