@@ -11,15 +11,14 @@ from daq.derating.study_file import EXAMPLE
 
 
 def main() -> None:
-    for which in ("first, with SciPy's import", "again"):
-        began = time.perf_counter()
-        assessments = read_study(EXAMPLE).assess_all()
-        print(f"Read, fit and score all methods ({which}): {time.perf_counter() - began:.2f} s")
+    began = time.perf_counter()
+    assessments = read_study(EXAMPLE).assess_all()
+    print(f"Read, fit and score all methods: {time.perf_counter() - began:.2f} s")
     began = time.perf_counter()
     subprocess.run(
         [sys.executable, "-m", "cli", "analyse", "derate", EXAMPLE], check=True, capture_output=True
     )
-    print(f"The same as a command, from a cold start: {time.perf_counter() - began:.2f} s\n")
+    print(f"The same as a command, with Python's start: {time.perf_counter() - began:.2f} s\n")
     print_table(findings.SCORE_HEADERS, findings.score_rows(assessments.values()))
     print()
     for name, quantity, band in (
@@ -27,9 +26,8 @@ def main() -> None:
         ("pullum", "head", 0.08),
         ("pullum", "efficiency", 0.18),
     ):
-        print(
-            f"{name}: {assessments[name].score.share_within(quantity, band):.1%} within ±{band:.0%} in {quantity}"
-        )
+        share = assessments[name].score.share_within(quantity, band)
+        print(f"{name}: {share:.1%} within ±{band:.0%} in {quantity}")
 
 
 if __name__ == "__main__":

@@ -76,9 +76,16 @@ def equations(pump: Pump, test: SlurryTest) -> Floats:
     return rows[np.isfinite(rows).all(axis=1)]
 
 
-def fit(rows: Floats) -> Constants:
-    """Least squares on relative errors. No constant may be negative: a stress never helps a pump."""
-    from scipy.optimize import nnls
+def _not_negative(terms: Floats, target: Floats) -> Floats:
+    """Least squares with both terms, or else with the better one alone: a stress never helps a pump."""
+    trials = [np.linalg.lstsq(terms * used, target)[0] * used for used in ([1, 1], [1, 0], [0, 1], [0, 0])]
+    return min(
+        (each for each in trials if each.min() >= 0), key=lambda each: np.sum((terms @ each - target) ** 2)
+    )
 
-    found = [*nnls(rows[:, 0:2], rows[:, 2])[0], *nnls(rows[:, 3:5], rows[:, 5])[0], *rows[:, 6:].max(axis=0)]
+
+def fit(rows: Floats) -> Constants:
+    """From `equations`, whose errors are relative."""
+    head, torque = (_not_negative(rows[:, at : at + 2], rows[:, at + 2]) for at in (0, 3))
+    found = [*head, *torque, *rows[:, 6:].max(axis=0, initial=0)]
     return dict(zip((*HEAD, *TORQUE, *RANGE), map(float, found), strict=True))

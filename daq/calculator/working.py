@@ -78,7 +78,7 @@ def pipe(flow: float | None, velocity: float | None, end_pressure: float, **pipe
     speed = mean_velocity(value, line.bore) if name == "flow" else value
     friction, minor = float(line.friction_loss(speed)), line.minor_loss(speed)
     if not math.isfinite(friction):
-        raise InputError("No flow model gives a loss for these values. Check the flow, bore and rheology.")
+        raise InputError("No flow model gives a loss here. Check the flow, bore and rheology.")
     reynolds = float(line.fluid.reynolds(line.density, speed, line.bore))
     values = {
         "flow": Value("Flow", speed / mean_velocity(1.0, line.bore), "L/s"),
@@ -116,7 +116,8 @@ def duty(pump: Path, speed: float | None, method: str, static_head: float, **pip
         velocity = mean_velocity(point.flow, line.bore)
         said.append(
             f"Duty point: {show(point.flow, 'L/s', 3)} at {show(point.head, 'm', 3)}, "
-            f"{'stable' if point.stable else 'UNSTABLE'}; {show(velocity, 'm/s', 3)}, {_regime(line, velocity)}."
+            f"{'stable' if point.stable else 'UNSTABLE'}; "
+            f"{show(velocity, 'm/s', 3)}, {_regime(line, velocity)}."
         )
     spare = (head - system)[np.isfinite(head - system)]
     if len(points) > 1:

@@ -133,6 +133,10 @@ def point_rows(study: Study, assessment: Assessment) -> list[dict[str, Any]]:
 
 
 def point_table(study: Study, assessment: Assessment) -> list[list[str]]:
+    def marks(row: dict[str, Any]) -> str:
+        apart = [f"when left out: {each}" for each in row["left_out_marks"] if each not in row["marks"]]
+        return "; ".join(row["marks"] + apart)
+
     def cell(value: float, unit: str) -> str:
         decimals = {"rpm": 0, "m": 2, "1": 3}.get(unit, 1)
         return f"{from_si(value, unit):z.{decimals}f}" if math.isfinite(value) else "–"
@@ -141,7 +145,7 @@ def point_table(study: Study, assessment: Assessment) -> list[list[str]]:
         [
             row["fluid"],
             *(cell(row[name], unit) for name, unit in POINT_UNITS.items()),
-            "; ".join(row["marks"]),
+            marks(row),
         ]
         for row in point_rows(study, assessment)
     ]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from daq.errors import InputError
+from daq.tube_sets import flow_curve
 from daq.units import show
 
 
@@ -15,11 +16,7 @@ class FittedRheology(NamedTuple):
 
 
 def fit_rheology(paths: Sequence[Path], density: float | None) -> FittedRheology:
-    from analysis.tube import analyse_set
-    from daq.tables import read_table
-    from daq.tube_tables import tube_points
-
-    curve = analyse_set([p for path in paths for p in tube_points(read_table(path))], density or 0)
+    curve = flow_curve(paths, density)
     if curve.chosen is None:
         raise InputError(curve.statement)
     rates = curve.chosen.rheology.shear_rate(curve.points.stress[curve.fitted])
@@ -27,9 +24,10 @@ def fit_rheology(paths: Sequence[Path], density: float | None) -> FittedRheology
         f"Fitted to {', '.join(path.name for path in paths)}, at shear rates "
         f"from {show(rates.min(), '1', 3)} to {show(rates.max(), '1/s', 3)}."
     )
-    values = {"density": curve.density} | vars(curve.chosen.rheology)
+    doubts = list(curve.warnings)
+    if density and abs(curve.density / density - 1) > 0.02:
+        doubts.append(f"Those tests are of {show(curve.density, 'kg/m^3')}. Is it the same slurry?")
+    values = {"density": density or curve.density} | vars(curve.chosen.rheology)
     return FittedRheology(
-        {name: float(value) for name, value in values.items()},
-        [origin, *curve.warnings],
-        bool(curve.warnings),
+        {name: float(value) for name, value in values.items()}, [origin, *doubts], bool(doubts)
     )

@@ -9,7 +9,6 @@ import numpy as np
 from analysis import pump
 from analysis.arrays import Floats
 from analysis.derating import PumpPoints
-from daq.archive.reading import Archive
 from daq.archive.recognising import is_archive
 from daq.derating.study_file import PointsEntry, PumpEntry, locate
 from daq.errors import InputError
@@ -38,6 +37,8 @@ class Archived(NamedTuple):
 
 
 def read_archived(path: Path) -> Archived:
+    from daq.archive.reading import Archive
+
     with Archive(path) as archive:
         rig, fluids = archive.rig, dict[str, list[Point]]()
         for point in archive.logbook.points:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from daq.derating.forecast import Forecast
 
 ATTACHMENT = "prediction"
+LEAST_FOR_POWER = 0.15  # of the best flow; power comes from efficiency, and below this nears 0/0
 
 
 def with_prediction(results: Results, points: list[Point], context: Mapping[str, Any]) -> Results:
@@ -45,6 +46,7 @@ def _curves(forecast: "Forecast", points: list[Point]) -> Overlay:
         found = forecast.at(speed, flows)
         with np.errstate(all="ignore"):
             power = pump.hydraulic_power(flows, found.head, slurry.density) / found.efficiency
+        power[flows < LEAST_FOR_POWER * forecast.pump.best.flow * speed] = np.nan
         for name, values in zip(AXES, (found.head, power, found.efficiency), strict=True):
             shown = np.where(found.marked, np.nan, values)
             behind[name].append(Series(f"{label}, predicted", flows, shown, "dashed", group))

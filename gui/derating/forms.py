@@ -72,6 +72,7 @@ class Form(QWidget):
         self.rows.setVerticalSpacing(4)
         self.edits: dict[str, QuantityEdit] = {}
         self.rheology_from = ""
+        self.has_own_density = False  # as an archive has; a fit must not replace it
         self._inputs = {each.name: each for each in inputs}
         self._readers: dict[str, Callable[[], str]] = {}
         self.files: dict[str, FileField] = {}
@@ -115,7 +116,10 @@ class Form(QWidget):
 
     def _fitted(self, fitted: FittedRheology) -> None:
         self._fit.setEnabled(True)
-        self.display({"plastic_viscosity": None} | fitted.values)
+        values = {"plastic_viscosity": None} | fitted.values
+        if self.has_own_density:
+            del values["density"]
+        self.display(values)
         self.rheology_from = " ".join(fitted.statements)
         say(self, self.rheology_from, "warning" if fitted.provisional else "good")
         self.changed.emit()

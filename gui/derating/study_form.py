@@ -41,8 +41,8 @@ class EntryForm(Form):
         self.rheology_from = entry.get("rheology_from", "")
         self.display(entry)
         if "density" in self.edits:
-            archived = entry.get("points", "").lower().endswith(".h5")
-            self.edits["density"].setPlaceholderText("as in the archive" if archived else "")
+            self.has_own_density = entry.get("points", "").lower().endswith(".h5")
+            self.edits["density"].setPlaceholderText("as in the archive" if self.has_own_density else "")
 
     def table(self) -> dict[str, Any]:
         return written(self.kept | self.values() | {"rheology_from": self.rheology_from or None})

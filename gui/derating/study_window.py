@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from analysis.derating import Assessment
 from daq.archive.naming import unused
@@ -16,7 +17,7 @@ from gui.confirmation import Confirmation
 from gui.derating.study_form import StudyForm
 from gui.derating.views import StudyView
 from gui.reporting import Writing, ask_where
-from gui.widgets import Status, button, column, holding, row
+from gui.widgets import Status, button, column, holding, label, row
 from gui.window import Window, choose_files
 from gui.work import attempt, in_background, when_done
 
@@ -45,7 +46,12 @@ class StudyWindow(Window):
             )
         )
         side.setFixedWidth(26 * self.fontMetrics().height())
-        content = column(row(side, self.view), self.confirmation)
+        waiting = label("The predicted and measured curves appear here once they are worked out.", "dim")
+        waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._results = QStackedWidget()
+        self._results.addWidget(waiting)
+        self._results.addWidget(self.view)
+        content = column(row(side, self._results), self.confirmation)
         content.setStretch(0, 1)
         self.fill(content, (1300, 570))
         self._changed()
@@ -117,9 +123,9 @@ class StudyWindow(Window):
             self.confirmation.ask("This study has changes that are not saved.", "Drop the changes", then)
 
     def _changed(self) -> None:
-        """Results are greyed out while they belong to other inputs."""
+        """Results never stand beside inputs that did not give them."""
         self._revision += 1
-        self.view.setEnabled(False)
+        self._results.setCurrentIndex(0)
         self.report.setEnabled(False)
         self._next_step()
 
@@ -133,7 +139,7 @@ class StudyWindow(Window):
 
     def _display(self, study: Study, assessments: dict[str, Assessment]) -> None:
         self.view.display(study, assessments)
-        self.view.setEnabled(True)
+        self._results.setCurrentWidget(self.view)
         self.report.setEnabled(True)
         if study.notes:
             self.step.display(

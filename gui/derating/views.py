@@ -102,7 +102,7 @@ class StudyView(QWidget):
                 self.curves.display(figures[:2])
                 self.parity.display(figures[2:])
                 self.points.display([tuple(each) for each in points])
-                said = findings.statements(study, assessment) + study.notes + findings.screenings(study)
+                said = study.notes + findings.statements(study, assessment) + findings.screenings(study)
                 self.findings.setPlainText("\n".join(said))
 
         when_done(self, in_background(work), lambda done: draw(*done))

@@ -1,0 +1,24 @@
+"""Archives of the Warman pump's published points."""
+
+import numpy as np
+
+from tests.support.commands import EXAMPLES
+from tests.support.offline import FIRST_POINT, Offline
+
+DENSITIES = {"water": 998.0, "cmc-9": 1057.9, "kaolin-21": 1348.1}
+
+
+def published(fluid):
+    """Five points at 1400 rpm, as rows of the example's table."""
+    rows = np.loadtxt(EXAMPLES / "warman-4x3" / f"{fluid}.csv", delimiter=",", skiprows=1)
+    return rows[np.abs(rows[:, 0] - 1400) < 20][:9:2]
+
+
+def pump_archive(folder, *fluids):
+    rig = Offline(folder)
+    for fluid in fluids:
+        rig.session.tester.change_details(fluid=fluid, density=DENSITIES[fluid])
+        for speed, _, _, *others in published(fluid)[:, :7]:
+            rig.hold(12, **dict(zip(FIRST_POINT, (speed, *others), strict=True)))
+        rig.hold(4, speed=0)
+    return rig.session.close()
