@@ -32,7 +32,7 @@ def report(
     out: Annotated[Path, typer.Option(metavar="F.pdf|F.html")],
     as_json: AsJson = False,
 ) -> None:
-    """Write a report of one or more archives."""
+    """Write a report of one or more archives, and of any derating study (.toml) among them."""
     from daq.reports.jobs import write_report
 
     _done(write_report(archives, out), out, as_json)

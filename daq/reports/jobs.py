@@ -8,10 +8,13 @@ from daq.reports.saving import SUFFIXES, save_report
 
 def write_report(paths: list[Path], out: Path, progress: Progress = lambda share: None) -> list[str]:
     from daq.archive.reading import Archive
+    from daq.derating.report import with_studies
     from daq.reports.contents import report_of
 
     require_suffix(out, "a report", *SUFFIXES)
-    save_report(report_of([Archive(path) for path in dict.fromkeys(paths)]), out, progress)
+    studies = [path for path in paths if path.suffix.lower() == ".toml"]
+    archives = [Archive(path) for path in dict.fromkeys(paths) if path not in studies]
+    save_report(with_studies(report_of(archives) if archives else None, studies), out, progress)
     return []
 
 

@@ -45,7 +45,7 @@ class StripChart(pg.PlotWidget):
         super().__init__(axisItems={"bottom": TimeAxis("bottom")}, enableMenu=False)
         self.record, self.span, self.following = record, span, True
         self.lanes: list[Lane] = []
-        self._curves: list[pg.PlotCurveItem] = []
+        self.curves: list[pg.PlotCurveItem] = []
         self._envelopes: list[Envelope] = []
         self._drawn: tuple[float, ...] = ()
         self.setAccessibleName("Strip charts")
@@ -70,11 +70,11 @@ class StripChart(pg.PlotWidget):
         self.scene().sigMouseMoved.connect(self._point_at)
 
     def show_channels(self, channels: Sequence[str]) -> None:
-        for curve in self._curves:
+        for curve in self.curves:
             self.removeItem(curve)
         self.lanes = [self._lane(name, len(channels) - 1 - index) for index, name in enumerate(channels)]
-        self._curves = [pg.PlotCurveItem(connect="finite") for _ in channels]
-        for curve in self._curves:
+        self.curves = [pg.PlotCurveItem(connect="finite") for _ in channels]
+        for curve in self.curves:
             self.addItem(curve, ignoreBounds=True)
         self._pens = [
             [pg.mkPen(theme.series_colour(i), width=w) for w in (1, 2)] for i in range(len(channels))
@@ -136,7 +136,7 @@ class StripChart(pg.PlotWidget):
     def _draw(self) -> None:
         rescaled = False
         for lane, curve, pens, envelope in zip(
-            self.lanes, self._curves, self._pens, self._envelopes, strict=True
+            self.lanes, self.curves, self._pens, self._envelopes, strict=True
         ):
             times, values = outline(envelope)
             values = units.from_si(values, lane.unit)

@@ -4,7 +4,7 @@ import pytest
 from simulators.options import Options
 from simulators.physics.liquids import BBTV_FLUIDS
 from simulators.rigs import build
-from tests.support.rigs import readings, settled
+from tests.support.plants import readings, settled
 
 
 def running(fluid="cmc", tube="13", velocity=1.0, fault=None, options=None, **controls):

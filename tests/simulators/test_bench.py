@@ -12,7 +12,7 @@ from simulators.bench import Bench, BenchLine
 from simulators.options import RIGS, Options
 from simulators.rigs import build, serve
 from simulators.sensors import Accuracy, draw_errors
-from tests.support.rigs import hand_rig, readings, settled
+from tests.support.plants import hand_rig, readings, settled
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import pytest
 from simulators.physics.curves import FLOWROX
 from simulators.physics.pulsation import MEASURED, wave, wave_size
 from simulators.physics.refit import displacement_rows, fit_displacement
-from tests.support.rigs import EXAMPLES, hand_rig, readings, settled
+from tests.support.plants import EXAMPLES, hand_rig, readings, settled
 
 
 @pytest.mark.parametrize("pump", FLOWROX)

@@ -8,7 +8,7 @@ from simulators.physics.liquids import BBTV_FLUIDS, PUMP_FLUIDS, WATER, vapour_p
 from simulators.physics.pipe import Friction, Pipe, accelerate
 from simulators.physics.refit import read_rows
 from simulators.physics.viscometer import TUBES
-from tests.support.rigs import EXAMPLES
+from tests.support.plants import EXAMPLES
 
 EVERY_FLUID = BBTV_FLUIDS | PUMP_FLUIDS
 

@@ -9,7 +9,7 @@ from simulators.physics import curves
 from simulators.physics.liquids import PUMP_FLUIDS
 from simulators.physics.refit import fit_warman, read_rows
 from simulators.rigs import build
-from tests.support.rigs import EXAMPLES, hand_rig, readings, settled
+from tests.support.plants import EXAMPLES, hand_rig, readings, settled
 
 
 def published(fluid):
