@@ -1,5 +1,6 @@
 """`slurrydaq analyse pulsation`: the frequency and size of a pulsation in a log."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -39,7 +40,7 @@ def pulsation(
     table.times()  # refused now, if it has none
     logged = _channel(table, channel)
     if table.from_archive and not (start or end):
-        first, last = _best_part(log, table)
+        first, last = _best_part(log, table.name_of(logged.name), table.notes)
     time, value = logged.between(first, last)
     result = analyse_pulsation(time, value)
 
@@ -74,19 +75,28 @@ def _channel(table: "Table", name: str | None) -> "Logged":
     return logged
 
 
-def _best_part(path: Path, table: "Table") -> tuple[float, float]:
-    """A whole test has no one pulsation, so the accepted point with most readings stands for it."""
+def _best_part(path: Path, channel: str, notes: list[str]) -> tuple[float, float]:
+    """A whole test has no one pulsation. Fast readings come first, then points, then the longest."""
     from daq import open_archive
 
-    points = open_archive(path).points()
-    if not points:
+    archive = open_archive(path)
+    points = {(each.start, each.end): f"point {each.id}" for each in archive.points()}
+    changes = [(each.time, each.data["fast_mode"]) for each in archive.events if "fast_mode" in each.data]
+    fast = [(a, b) for (a, name), (b, _) in pairwise([*changes, (archive.duration, None)]) if name == channel]
+    parts = {
+        part: words for part, words in points.items() if any(a <= part[0] < part[1] <= b for a, b in fast)
+    }
+    parts = parts or dict.fromkeys(fast, "the fast readings") or points
+    if not parts:
         return 0.0, float("inf")
-    best = max(points, key=lambda point: max(each.count for each in point.values.values()))
-    others = "; ".join(f"--start {each.start:.1f} --end {each.end:.1f}" for each in points[:10])
-    table.notes.append(
-        f"Used point {best.id}, {best.start:.1f} to {best.end:.1f} s. The points are: {others}."
+    start, end = max(parts, key=lambda part: part[1] - part[0])
+    others = "; ".join(
+        f"--start {a:.1f} --end {b:.1f}" for a, b in [*fast, *points][:10] if (a, b) != (start, end)
     )
-    return best.start, best.end
+    notes.append(
+        f"Used {parts[start, end]}, {start:.1f} to {end:.1f} s." + (f" Others: {others}." if others else "")
+    )
+    return start, end
 
 
 def _steady_parts(time: "Floats", value: "Floats") -> list[str]:

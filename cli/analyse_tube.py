@@ -1,16 +1,13 @@
 """`analyse bbtv`, `analyse roughness` and `analyse rheology`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from cli.logged_options import OfFluid
-from cli.options import AsJson, Columns, Plot, quantity
+from cli.options import AsJson, Columns, Plot, quantity, setting
 from cli.output import print_json, print_notes, save_plot
-
-if TYPE_CHECKING:
-    from daq.tables import Table
 
 Points = Annotated[
     Path,
@@ -18,7 +15,6 @@ Points = Annotated[
 ]
 Density = Annotated[str | None, typer.Option(help="The fluid's density, such as '1080 kg/m^3'.")]
 TUBE_TESTS = ("pipe", "bbtv")
-DENSITIES = (300.0, 15_000.0)  # kg/m³; a relative density falls far outside
 
 
 def bbtv(
@@ -43,9 +39,9 @@ def bbtv(
     for start, end, settings in table.parts:  # the tube may have been changed between runs
         table.settings = settings
         parts[start, end] = RunSetup(
-            _density(table, density),
-            require_bore(_setting(table, "diameter", diameter, "m", "13.12 mm")),
-            _setting(table, "length", length, "m", "2 m"),
+            setting(table, "density", density, "kg/m^3"),
+            require_bore(setting(table, "diameter", diameter, "m")),
+            setting(table, "length", length, "m"),
             least_readings,
         )
     readings = bbtv_readings(table)
@@ -82,7 +78,7 @@ def roughness(
     from daq.tube_tables import tube_points
 
     table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
-    kelvin = _setting(table, "temperature", temperature, "K", "25 degC")
+    kelvin = setting(table, "temperature", temperature, "K")
     check = check_water(tube_points(table), kelvin, fully_rough=fully_rough)
     save_plot([water_check_figure(check)], plot)
     print_notes(table.notes + check.notes)
@@ -129,7 +125,7 @@ def rheology(
         if not 1 <= number <= len(measured):
             raise InputError(f"There is no point {number}. They are numbered from 1 to {len(measured)}.")
         measured[number - 1] = replace(measured[number - 1], laminar=said)
-    curve = analyse_set(measured, _density(table, density), model=model and model.lower())
+    curve = analyse_set(measured, setting(table, "density", density, "kg/m^3"), model=model and model.lower())
     if plot:
         save_plot(flow_curve_figures(curve, particle), plot)
     print_notes(table.notes)
@@ -139,26 +135,3 @@ def rheology(
     else:
         tube_output.print_flow_curve(curve)
     raise typer.Exit(0 if curve.chosen else 1)
-
-
-def _setting(table: "Table", name: str, text: str | None, si_unit: str, example: str) -> float:
-    """From its option, or else from the archive."""
-    from daq.errors import InputError
-
-    if text is not None:
-        return quantity(f"--{name}", text, si_unit)
-    if name not in table.settings:
-        raise InputError(f'{table.origin} does not state the {name}. Give it like --{name} "{example}".')
-    return table.settings[name]
-
-
-def _density(table: "Table", text: str | None) -> float:
-    from daq.errors import InputError
-
-    density = _setting(table, "density", text, "kg/m^3", "1080 kg/m^3")
-    if not DENSITIES[0] <= density <= DENSITIES[1]:
-        raise InputError(
-            f"--density: {density:g} kg/m³ is no liquid or slurry. For a relative density of 1.08, "
-            'write "1080 kg/m^3".'
-        )
-    return density

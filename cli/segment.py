@@ -12,7 +12,6 @@ from cli.output import print_json, print_notes, print_table, save_plot
 if TYPE_CHECKING:
     from analysis.averaging import Average
     from cli.logged import Logged
-    from daq.tables import Table
 
 
 def segment(
@@ -20,7 +19,9 @@ def segment(
     channel: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A channel that must be steady; repeat for more.")
     ] = None,
-    tolerance: Annotated[str, typer.Option(help="Drift allowed in a steady stretch.")] = "1%",
+    tolerance: Annotated[
+        str | None, typer.Option(help="Drift allowed in a steady stretch: 1%, or an archive's own.")
+    ] = None,
     min_duration: Annotated[
         str | None, typer.Option(metavar="S", help="Shortest steady stretch: 8 s, or longer for a slow log.")
     ] = None,
@@ -44,24 +45,24 @@ def segment(
     from cli.logged import Logged
     from daq.plots.steadiness import stretch_figure
     from daq.tables import read_log
+    from daq.tables.judged import channels_to_judge
 
-    drift = fraction_of("--tolerance", tolerance)
-    scatter = fraction_of("--fluctuation", fluctuation) if fluctuation else max(0.03, 3 * drift)
     shortest = quantity("--min-duration", min_duration, "s") if min_duration else None
     table = read_log(log, column or [])
     table.times()  # refused now, if it has none
     channels = [Logged.read(table, name) for name in channels_to_judge(table, channel)]
-    criteria = [
-        steadiness.Criterion(
-            each.name,
-            each.label,
-            drift,
-            least,
-            scatter,
-            pulsates_throughout(each.time, each.value) if pulsating is None else pulsating,
+    criteria = []
+    for each, least in zip(channels, _floors(floor or [], channels), strict=True):
+        own = table.criteria.get(table.name_of(each.name)) or steadiness.Criterion("", "")
+        drift = fraction_of("--tolerance", tolerance) if tolerance else own.tolerance
+        scatter = (
+            fraction_of("--fluctuation", fluctuation) if fluctuation else max(own.fluctuation, 3 * drift)
         )
-        for each, least in zip(channels, _floors(floor or [], channels), strict=True)
-    ]
+        pulsates = (
+            (own.pulsating or pulsates_throughout(each.time, each.value)) if pulsating is None else pulsating
+        )
+        least = least if floor else own.floor
+        criteria.append(steadiness.Criterion(each.name, each.label, drift, least, scatter, pulsates))
     stretches = steadiness.segment(
         {each.name: (each.time, each.value) for each in channels}, criteria, shortest
     )
@@ -109,12 +110,6 @@ def segment(
             for stretch, found in zip(stretches, means, strict=True)
         ),
     )
-
-
-def channels_to_judge(table: "Table", named: list[str] | None) -> list[str]:
-    from daq.tables import judged
-
-    return judged.channels_to_judge(table, named)
 
 
 def _floors(texts: list[str], channels: "list[Logged]") -> list[float]:

@@ -25,6 +25,7 @@ class PointEditor:
     def __init__(self, record: Record, kinds: dict[str, Kind]) -> None:
         self.record = record
         self.kinds = kinds
+        self._rejected: set[int] = set()  # by a decision, not by their own readings
 
     def point(self, point_id: int) -> Point:
         if not 1 <= point_id <= len(self.record.logbook.points):
@@ -54,7 +55,7 @@ class PointEditor:
     def settle(self, point_id: int, run: Stretch) -> None:
         """Fit an early point to its finished run, unless the operator has had a say."""
         old = self.point(point_id)
-        if old.by_hand or old.rejected.startswith(BY_OPERATOR):
+        if old.by_hand or self._was_decided(old):
             return
         if run.steady:
             self.record.logbook.write(self._measured(replace(old, start=run.start, end=run.end)))
@@ -77,22 +78,26 @@ class PointEditor:
         point = self._measured(
             replace(old, start=start, end=end, by_hand=True, tags=old.tags | {"doubt": doubt})
         )
-        if old.rejected.startswith(BY_OPERATOR):
+        if self._was_decided(old):
             point = replace(point, rejected=old.rejected)
         return self._write(point, f"moved from {old.start:.1f}-{old.end:.1f} s to {start:.1f}-{end:.1f} s")
 
     def reject(self, point_id: int, reason: str = BY_OPERATOR) -> Point:
         reason = reason or BY_OPERATOR
+        self._rejected.add(point_id)
         return self._write(replace(self.point(point_id), rejected=reason), f"rejected: {reason}")
 
     def restore(self, point_id: int) -> Point:
+        self._rejected.discard(point_id)
         return self._write(replace(self.point(point_id), rejected=""), "restored", restored=True)
 
     def retag(self, point_id: int, tags: dict[str, Any], what: str) -> Point:
         """Correct what was noted with a point, such as its density or tube, and work it out again."""
         old = self.point(point_id)
         point = self._measured(replace(old, tags=old.tags | tags))
-        return self._write(replace(point, rejected=old.rejected), what)
+        # A verdict that the old tags caused, such as no flow in the wrong tube, goes with them.
+        stands = old.rejected != self._measured(old).rejected
+        return self._write(replace(point, rejected=old.rejected) if stands else point, what)
 
     def change_details(self, *, earlier_points_too: bool = False, **changes: Any) -> None:
         """A new fluid applies from now on, and to points that had no density. `earlier_points_too`
@@ -119,6 +124,9 @@ class PointEditor:
                 earlier_points_too or point.tags["density"] is None
             ) and not fluid.items() <= point.tags.items():
                 self.retag(point.id, fluid, f"worked out again for {words}")
+
+    def _was_decided(self, point: Point) -> bool:
+        return point.rejected.startswith(BY_OPERATOR) or point.id in self._rejected
 
     def _within(self, start: float, end: float) -> tuple[float, float]:
         start, end = max(start, 0.0), min(end, self.record.now())

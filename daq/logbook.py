@@ -77,6 +77,7 @@ class Logbook:
         self.details = Details()
         self.details_since: list[tuple[float, Details]] = []
         self.events: list[Event] = []
+        self.changes: list[Event] = []  # the events that were added in review, as they were written
         self.runs: list[Stretch] = []
         self.points: list[Point] = []
         self.calibrations: list[CalibrationSpan] = []
@@ -124,6 +125,8 @@ class Logbook:
 
     def _add_event(self, event: Event) -> None:
         self._reached = max(self._reached, event.time)
+        if "reviewed" in event.data:
+            self.changes.append(event)
         if "reviewed" in event.data and self.events and event.time < self.events[-1].time:
             at = bisect.bisect(self.events, event.time, key=lambda each: each.time)
             self.events = [*self.events[:at], event, *self.events[at:]]

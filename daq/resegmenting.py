@@ -1,13 +1,12 @@
 """Finds a finished recording's runs again, and fits its points to them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.steadiness import Stretch, segment
 from analysis.steadiness.terms import LONGEST_GAP
-from daq import units
 from daq.editing import BY_OPERATOR
 from daq.errors import InputError
 from daq.kinds.base import Kind, SteadyFinder
@@ -27,8 +26,9 @@ Found = list[tuple[Stage, list[Stretch]]]
 class Rules:
     """What is left empty stays as the rig file has it."""
 
-    tolerances: Mapping[str, float] = field(default_factory=dict)  # of each channel to be judged
+    tolerances: Mapping[str, float] = field(default_factory=dict)
     min_duration: float | None = None
+    watch: Sequence[str] = ()  # the channels to judge
 
     def __post_init__(self) -> None:
         if not all(0 < each < 1 for each in self.tolerances.values()):
@@ -41,9 +41,16 @@ class Rules:
         channels = dict(rig.channels)
         for name, tolerance in self.tolerances.items():
             channels[name] = rig.require_channel("watch", name).model_copy(update={"tolerance": tolerance})
-        changes = {"watch": list(self.tolerances), "min_duration": self.min_duration}
+        changes = {"watch": list(self.watch), "min_duration": self.min_duration}
         general = rig.rig.model_copy(update={key: value for key, value in changes.items() if value})
         return type(kind)(rig.model_copy(update={"rig": general, "channels": channels}))
+
+
+def judged_channels(record: Record, kind: Kind) -> list[str]:
+    """Empty for a test that finds its runs by rules of its own, as the viscometer's does."""
+    finders = [kind.finder(stage.details) for stage in stages(record) if stage.details.test == kind.name]
+    steady = [finder for finder in finders if isinstance(finder, SteadyFinder)]
+    return list(dict.fromkeys(name for finder in steady for name in finder.channels))
 
 
 def find_runs(record: Record, kind: Kind, progress: Callable[[float], object] = lambda share: None) -> Found:
@@ -56,7 +63,7 @@ def find_runs(record: Record, kind: Kind, progress: Callable[[float], object] = 
 
 def _runs_of(record: Record, kind: Kind, stage: Stage, progress: Callable[[float], object]) -> list[Stretch]:
     finder = kind.finder(stage.details)
-    if isinstance(finder, SteadyFinder) and any(_is_slow(record, name, stage) for name in finder.channels):
+    if kind.rig.rig.kind == "log" and any(_is_slow(record, name, stage) for name in finder.channels):
         signals = {name: record.samples(name, stage.start, stage.end)[:2] for name in finder.channels}
         runs = segment(signals, kind.criteria(), kind.rig.rig.min_duration)
     else:
@@ -136,8 +143,12 @@ def _tell(record: Record, kind: Kind, before: list[Point]) -> str:
         "restored": sum(new.accepted and not old.accepted for old, new in pairs),
     }
     outcome = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "no change"
-    rules = [f"{each.label} within {units.show(each.tolerance, '%', 2)}" for each in kind.criteria()]
-    words = f"Segmented ({', '.join([*rules, f'{kind.min_duration:g} s at least'])}). Points: {outcome}."
-    tolerances = {each.name: each.tolerance for each in kind.criteria()}
+    tolerances = {name: kind.rig.channels[name].tolerance for name in judged_channels(record, kind)}
+    rules = ", ".join(
+        f"{record.channels[name].label} {100 * each:.3g} %" for name, each in tolerances.items()
+    )
+    words = f"Runs found. Points: {outcome}." + (f" Drift allowed: {rules}." if rules else "")
+    if rules and kind.rig.rig.min_duration:
+        words += f" Shortest steady time: {kind.min_duration:g} s."
     record.log("session", words, test=kind.name, tolerances=tolerances, min_duration=kind.min_duration)
     return words

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from daq.editing import PointEditor, fluid_words
+from daq.editing import BY_OPERATOR, PointEditor, fluid_words
 from daq.errors import InputError
 from daq.fluids import check_density
 from daq.logbook import Details
@@ -17,6 +17,10 @@ def middle(point: Point) -> float:
 
 
 class Reviewer(PointEditor):
+    def _was_decided(self, point: Point) -> bool:
+        """Moving a point that the rules rejected is a way of rescuing it."""
+        return point.rejected.startswith(BY_OPERATOR)
+
     def conditions_at(self, time: float, test: str) -> Details:
         """The fluid and set-up at that time. The nearest point has the last word, as it may be corrected."""
         stage = stage_at(self.record, time)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from daq.kinds import kinds_for
+from daq.kinds.base import Kind
 from daq.logbook import Details
 from daq.record import Record
 
@@ -35,6 +37,13 @@ def stages(record: Record) -> list[Stage]:
 def stage_at(record: Record, time: float) -> Stage:
     every = stages(record)
     return next((stage for stage in every if time < stage.end), every[-1])
+
+
+def kinds_in(record: Record) -> list[Kind]:
+    """The tests that were run, those with points first."""
+    kinds = kinds_for(record.rig)
+    names = [point.kind for point in record.logbook.points] + [stage.details.test for stage in stages(record)]
+    return [kinds[name] for name in dict.fromkeys(names) if name in kinds] or list(kinds.values())[:1]
 
 
 def _same_conditions(one: Details, other: Details) -> bool:

@@ -31,6 +31,10 @@ def require_bore(diameter: float) -> float:
 
 def tube_points(table: Table) -> list[TubePoint]:
     """One point a row. Columns `tube`, `roughness`, `direction` and the two uncertainties are optional."""
+    if table.points:
+        from daq.tube_sets import members_of
+
+        return [member.point for member in members_of(*table.points)]
     if not 0 < len(table) <= MOST_POINTS:
         raise InputError(f"{table.origin} has {len(table)} rows. Give 1 to {MOST_POINTS} points, one a row.")
     tubes = _tubes(table)

@@ -4,26 +4,49 @@ import gc
 import logging
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from PySide6.QtCore import QEvent, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
 
-from daq import folders
-from gui import preferences, theme
+from daq import folders, open_archive
+from daq.archive.recognising import is_archive
+from gui import lazy, preferences, theme
 from gui.live.connection import Live
+from gui.review.archive_list import remember_archive
+from gui.review.dropping import Drops
 from gui.start_window import StartWindow
-from gui.window import Window
+from gui.window import Window, choose_files
 from gui.work import complain, in_background, when_done
 
 if TYPE_CHECKING:
+    from daq.archive.reading import Archive
     from gui.live.window import LiveWindow
+    from gui.review.desk import Desk
+    from gui.review.window import ReviewWindow
 
 W = TypeVar("W", bound=Window)
 Simulate = Callable[[str, bool], Live]  # a rig's name, and whether a simulated operator runs the test
+MOST_AT_ONCE = 5  # windows, for files that are dropped together
+ENDINGS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+ANY_FILE = (
+    "Archives, logs, tables and rig files (*.h5 *.journal *.csv *.tsv *.txt *.xlsx *.toml);;All files (*)"
+)
+
+
+class _Errands(QWidget):
+    """Never shown. Work that has to outlive the window which asked for it waits here."""
+
+    def __init__(self, front: Callable[[], Window]) -> None:
+        super().__init__()
+        self._front = front
+
+    def say(self, text: str, level: str = "info") -> None:
+        self._front().say(text, level)
 
 
 class Application:
@@ -33,16 +56,102 @@ class Application:
         self.live: LiveWindow | None = None  # one at a time, so that the Stop key means one pump
         self._simulate = simulate
         self._connecting = False
+        self._opening: set[Path] = set()
+        self._errands = _Errands(self._front)
+        assert isinstance(self.qt, QApplication)
+        self.qt.focusChanged.connect(self._adopt_focused)
         theme.apply_theme()
 
     def show(self, window: W) -> W:
         self.windows.append(window)
         window.closed.connect(lambda: self._forget(window))
+        self._adopt(window)
         window.show()
         return window
 
+    def _adopt_focused(self, old: QWidget | None, new: QWidget | None) -> None:
+        """Tool windows are opened by other windows, and are first seen here."""
+        if new and isinstance(window := new.window(), Window) and window.parent() in self.windows:
+            self._adopt(window)
+
+    def _adopt(self, window: Window) -> None:
+        """Any window opens files, and leads to the start window."""
+        if window.property("adopted"):
+            return
+        window.setProperty("adopted", True)
+        if not window.acceptDrops():
+            Drops(window, self.open_files)
+        menu, later = window.file_menu, window.file_menu.actions()
+        menu.addAction("&Open…", "Ctrl+O", partial(self.browse, window))
+        if not isinstance(window, StartWindow):
+            menu.addAction("S&tart window", "Ctrl+H", self.open_start)
+        menu.addSeparator()
+        menu.addActions(later)
+
     def open_start(self) -> StartWindow:
+        if window := next((each for each in self.windows if isinstance(each, StartWindow)), None):
+            return _brought_forward(window)
         return self.show(StartWindow(self))
+
+    def browse(self, parent: QWidget) -> None:
+        choose_files(parent, "Open", ANY_FILE, self.open_files, mode="many", start=folders.home())
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """Several archives are compared."""
+        when_done(
+            self._errands, in_background(lambda: {path: is_archive(path) for path in paths}), self._open_files
+        )
+
+    def _open_files(self, files: dict[Path, bool]) -> None:
+        if archives := [path for path, sealed in files.items() if sealed]:
+            self.review(archives[0], archives[1:])
+        for path in [path for path in files if path not in archives][:MOST_AT_ONCE]:
+            if path.suffix.lower() == ".journal":
+                self.open_start().banner.recover(path)
+            elif path.suffix.lower() == ".toml":
+                self.run_rig(path)
+            else:
+                self.show(lazy.build("gui.review.table_window:TableWindow", self, path))
+
+    def review(self, path: Path, others: Sequence[Path] = ()) -> None:
+        """An archive has one window, so that two sets of changes cannot clash."""
+
+        def read() -> "Desk":
+            from gui.review.desk import Desk
+
+            return Desk(open_archive(path))
+
+        def opened(desk: "Desk | None" = None) -> None:
+            self._opening.discard(path)
+            if desk:
+                for each in self.windows:
+                    if each.message.words == waiting:
+                        each.say("")
+                window = self._show_review(desk)
+                if others:
+                    window.page("Compare").add(list(others))
+
+        waiting = f"Opening {path.name}…"
+        if path not in self._opening:
+            self._opening.add(path)
+            if self.windows:
+                self._front().say(waiting, "waiting")
+            when_done(self._errands, in_background(read), opened, opened)
+
+    def open_review(self, archive: "Archive") -> "ReviewWindow":
+        from gui.review.desk import Desk
+
+        return self._show_review(Desk(archive))
+
+    def _show_review(self, desk: "Desk") -> "ReviewWindow":
+        from gui.review.window import ReviewWindow
+
+        for window in self.windows:
+            if isinstance(window, ReviewWindow) and window.archive.path == desk.archive.path:
+                desk.close()
+                return _brought_forward(window)
+        remember_archive(desk.archive.path)
+        return self.show(ReviewWindow(self, desk))
 
     def open_live(self, live: Live) -> "LiveWindow":
         from gui.live.window import LiveWindow
@@ -79,26 +188,34 @@ class Application:
             self._connecting = False
             then()
             self.open_live(live)
-            for window in [each for each in self.windows if isinstance(each, StartWindow)]:
-                window.close()
+            for window in list(self.windows):
+                if isinstance(window, StartWindow) and not any(
+                    each.isVisible() for each in window.findChildren(Window)
+                ):
+                    window.close()
+                elif window.message.words == words:
+                    window.say("")
 
         self._connecting = True
         self._pending = in_background(start)
         asker.say(words, "waiting")
-        when_done(asker, self._pending, connected, lambda: setattr(self, "_connecting", False))
+        when_done(self._errands, self._pending, connected, lambda: setattr(self, "_connecting", False))
 
     def _front(self) -> Window:
+        if not self.windows:
+            return self.open_start()
         return next((each for each in self.windows if each.isActiveWindow()), self.windows[-1])
 
     def _forget(self, window: Window) -> None:
-        if (live := self.live) and window is live:
-            self.live = None
-            if live.review_afterwards:
-                self.open_start().say(f"Saved: {live.session.archive}", "good")
         if window in self.windows:
             self.windows.remove(window)
             window.deleteLater()
-        if not self.windows:
+        if (live := self.live) and window is live:
+            self.live = None
+            remember_archive(live.session.archive)
+            if live.review_afterwards:
+                self.review(live.session.archive)
+        if not (self.windows or self._opening):
             self.qt.exit()
 
     def close_all(self) -> None:
@@ -112,7 +229,7 @@ class Application:
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
         logging.getLogger().addHandler(handler)
         sys.excepthook = lambda kind, error, trace: self._unexpected(error)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (getattr(signal, name) for name in ENDINGS if hasattr(signal, name)):
             signal.signal(number, lambda *_: QTimer.singleShot(0, self.close_all))
         # Python sees a signal only while it runs. Garbage is collected here, on the window's thread,
         # because Qt objects must not be destroyed on another.
@@ -126,7 +243,7 @@ class Application:
             self.qt.exec()
         finally:
             ticker.stop()
-            self._tidy()
+            self.tidy()
 
     @staticmethod
     def _collect_garbage() -> None:
@@ -140,14 +257,23 @@ class Application:
         else:
             logging.getLogger(__name__).error("Unexpected error", exc_info=error)
 
-    def _tidy(self) -> None:
+    def tidy(self) -> None:
         if self.live:  # the desktop is logging off
             self.live.live.close()
         if self._connecting and not self._pending.exception():
             self._pending.result().close()
         # Plots that are still alive when the interpreter exits crash it.
-        for window in self.windows:
+        assert isinstance(self.qt, QApplication)
+        self.qt.focusChanged.disconnect(self._adopt_focused)
+        for window in (*self.windows, self._errands):
             window.deleteLater()
         self.windows, self.live = [], None
         self.qt.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         gc.collect()
+
+
+def _brought_forward(window: W) -> W:
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+    window.raise_()
+    window.activateWindow()
+    return window

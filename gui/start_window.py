@@ -1,13 +1,16 @@
 """The first window: recent rigs, simulated rigs and archives. It imports little, so that it opens at once."""
 
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QListWidget, QListWidgetItem
 
 from daq import folders
 from gui import preferences
+from gui.recovery.banner import RecoveryBanner
+from gui.review.archive_list import ArchiveList
+from gui.tools import TOOLS
 from gui.widgets import STRETCH, button, column, label, named, row, tip
 from gui.window import Window, choose_files
 
@@ -21,45 +24,83 @@ SIMULATED = {
     "hose": "Hose pump",
     "cavity": "Progressive cavity pump",
 }
+SET_UP = "Set up a rig…"
+NO_RIG = (
+    "No rig is set up yet. Press Set up a rig to describe your instruments and find them. "
+    "To see the program work first, watch a test on a simulated rig."
+)
 
 
 class StartWindow(Window):
     def __init__(self, application: "Application") -> None:
         super().__init__("", "start")
         self.application = application
-        self.rigs = named(QListWidget(), "Recent rigs")
-        for path in preferences.recent_rigs():
-            item = QListWidgetItem(f"{path.stem}   ({path.parent})", self.rigs)
-            item.setData(Qt.ItemDataRole.UserRole, path)
-            item.setToolTip(tip(str(path)))
-        self.rigs.setCurrentRow(0)
-        self.rigs.itemActivated.connect(self._connect)
-        self.connect_button = button("&Connect and record", self._connect, "main")
-        self.connect_button.setEnabled(self.rigs.count() > 0)
-        self.rig_buttons = row(self.connect_button, button("&Open a rig file…", self._browse), STRETCH)
-        rigs = QGroupBox("Your rigs")
-        rigs.setLayout(column(self.rigs, self.rig_buttons, margin=8))
+        self.banner = RecoveryBanner(application)
+        self.archives = ArchiveList(application)
+        self.banner.recovered.connect(self.archives.search)
+        top = row(self._your_rigs(), self._simulated_rigs(), self._tools())
+        top.setStretch(0, 1)
+        body = column(self.banner, top, self.archives, margin=8)
+        body.setStretch(2, 1)
+        self.file_menu.addAction("&Go on with an earlier test…", self.banner.choose_earlier)
+        self.file_menu.addAction("&Quit", "Ctrl+Q", application.close_all)
+        self.fill(body, (1180, 660))
+        self._show_rigs()
+        QTimer.singleShot(50, self, self.archives.search)  # once the window is on the screen
 
+    def _your_rigs(self) -> QGroupBox:
+        self.rigs = named(QListWidget(), "Recent rigs")
+        self.rigs.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.rigs.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.rigs.setMaximumHeight(140)
+        self.rigs.itemActivated.connect(self._connect)
+        self.no_rig = label(NO_RIG, "step", wrap=True)
+        self.connect_button = button("&Connect and record", self._connect, "main")
+        self.set_up = button("&Set up a rig…", partial(self.open_tool, SET_UP), "main")
+        buttons = row(self.connect_button, self.set_up, button("&Open a rig file…", self._browse), STRETCH)
+        box = QGroupBox("Your rigs")
+        box.setLayout(column(self.no_rig, self.rigs, STRETCH, buttons, margin=8))
+        return box
+
+    def _simulated_rigs(self) -> QGroupBox:
         grid = QGridLayout()
         for line, (rig, name) in enumerate(SIMULATED.items()):
             grid.addWidget(label(name), line, 0)
-            grid.addWidget(button("Watch a test", lambda rig=rig: application.simulate(rig, True)), line, 1)  # type: ignore[misc]
-            grid.addWidget(button("Practise", lambda rig=rig: application.simulate(rig, False)), line, 2)  # type: ignore[misc]
-        simulated = QGroupBox("Simulated rigs: nothing real moves")
-        simulated.setLayout(column(grid, STRETCH, margin=8))
+            for place, (words, operated) in enumerate((("Watch a test", True), ("Practise", False)), start=1):
+                made = button(words, partial(self.application.simulate, rig, operated))
+                grid.addWidget(named(made, f"{words}: {name}"), line, place)
+        box = QGroupBox("Simulated rigs: nothing real moves")
+        box.setLayout(column(grid, STRETCH, margin=8))
+        return box
 
-        self.body = column(label("slurrydaq", "title"), row(rigs, simulated), margin=8)
-        self.file_menu.addAction("&Open a rig file…", "Ctrl+O", self._browse)
-        self.file_menu.addAction("&Quit", "Ctrl+Q", self.close)
-        self.fill(self.body, (1040, 660))
+    def _tools(self) -> QGroupBox:
+        tools = [button(title, partial(self.open_tool, title)) for title in TOOLS if title != SET_UP]
+        box = QGroupBox("Tools")
+        box.setLayout(column(*tools, STRETCH, margin=8))
+        return box
 
-    def selected_rig(self) -> Path | None:
-        item = self.rigs.currentItem()
-        return item.data(Qt.ItemDataRole.UserRole) if item else None
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self._show_rigs()
+            self.archives.search()
+
+    def _show_rigs(self) -> None:
+        paths = preferences.recent_rigs()
+        if paths != [self.rigs.item(at).data(Qt.ItemDataRole.UserRole) for at in range(self.rigs.count())]:
+            self.rigs.clear()
+            for path in paths:
+                item = QListWidgetItem(f"{path.stem}   ({path.parent})", self.rigs)
+                item.setData(Qt.ItemDataRole.UserRole, path)
+                item.setToolTip(tip(str(path)))
+            self.rigs.setCurrentRow(0)
+        self.rigs.setVisible(bool(paths))
+        self.connect_button.setVisible(bool(paths))
+        self.no_rig.setVisible(not paths)
 
     def _connect(self) -> None:
-        if path := self.selected_rig():
-            self.application.run_rig(path)
+        if item := self.rigs.currentItem():
+            self.application.run_rig(item.data(Qt.ItemDataRole.UserRole))
 
     def _browse(self) -> None:
         choose_files(

@@ -72,6 +72,11 @@ class Archive(Record):
     def events(self) -> list[Event]:
         return list(self.logbook.events)
 
+    @property
+    def changes(self) -> list[Event]:
+        """The audit trail: what has been done since the archive was sealed, in order."""
+        return list(self.logbook.changes)
+
     def points(self, *, rejected: bool = False) -> list[Point]:
         """The accepted points, and the `rejected` ones too if they are asked for."""
         return [point for point in self.logbook.points if rejected or point.accepted]

@@ -10,15 +10,16 @@ import numpy as np
 from analysis.arrays import Floats
 from daq import units
 from daq.archive.reading import Archive
-from daq.editing import fluid_words
 from daq.errors import InputError
 from daq.kinds import kinds_for
 from daq.points import Point, means, uncertainties
+from daq.resegmenting import Rules, judged_channels
 from daq.rig.model import Rig
 from daq.samples import Quality, Samples
 from daq.stages import stages
 from daq.tables.column import Column
 from daq.tables.table import Part, Table, content_of
+from daq.tube_sets import Fluid
 
 Mapped = Callable[[list[Column], list[str]], list[Column]]  # applies --column, and adds to the notes
 _TUBE = {"diameter": "bore", "length": "length", "roughness": "roughness"}
@@ -33,16 +34,18 @@ def points_table(archive: Archive, mapped: Mapped, tests: Sequence[str], fluid: 
     for name, _, unit in kinds[points[0].kind].columns(archive, names):
         arrays[name] = (means(points, name), units.si_unit(unit))
         arrays[f"{name}_uncertainty"] = (uncertainties(points, name), units.si_unit(unit))
-    for name in ("tube", "direction"):
+    for name in ("tube", "direction", "counter_pressure"):
         if all(point.tags.get(name) for point in points):
             arrays[name] = ([f"{point.tags[name]}" for point in points], None)
-    each_own = [settings_of(rig, point.tags | {"test": point.kind}) for point in points]
-    for name in _TUBE:
+    each_own = [settings_of(rig, point.tags) for point in points]
+    for name, unit in (dict.fromkeys(_TUBE, "m") | {"density": "kg/m^3"}).items():
         if all(name in own for own in each_own):
-            arrays[name] = ([own[name] for own in each_own], "m")
+            arrays[name] = ([own[name] for own in each_own], unit)
     columns = [Column(name, name, unit, content_of(values)) for name, (values, unit) in arrays.items()]
     table = Table(mapped(columns, notes), archive.path.name, notes)
-    table.settings = _shared(each_own)
+    table.settings, table.points = _shared(each_own), (rig, points)
+    if "density" in arrays:
+        table.settings["density"] = float(np.mean(arrays["density"][0]))
     for name in ("suction_temperature", "temperature"):
         if name in arrays and np.isfinite(arrays[name][0]).any():
             table.settings["temperature"] = float(np.nanmean(arrays[name][0]))
@@ -62,15 +65,17 @@ def _chosen(archive: Archive, tests: Sequence[str], fluid: str | None, notes: li
     names = ", ".join(dict.fromkeys(f"'{point.tags.get('fluid', '')}'" for point in points))
     if fluid is not None:
         points = [each for each in points if each.tags.get("fluid", "").casefold() == fluid.casefold()]
-    fluids = dict.fromkeys((point.tags.get("fluid", ""), point.tags.get("density")) for point in points)
-    if len({each for each, _ in fluids}) != 1:
+    fluids = list(
+        dict.fromkeys(Fluid(point.tags.get("fluid", ""), point.tags.get("density")) for point in points)
+    )
+    if len({each.name.casefold() for each in fluids}) != 1:
         raise InputError(f"{name} has points of these fluids: {names}. Choose one with --fluid.")
-    if len(fluids) > 1:
+    if not all(each.is_like(fluids[0]) for each in fluids):
         raise InputError(
-            f"{name} has one name for several fluids: {'; '.join(fluid_words(*each) for each in fluids)}. "
+            f"{name} has one name for several fluids: {'; '.join(each.words for each in fluids)}. "
             "Open it with view, and under Details correct a density or give each its own name."
         )
-    notes.append(f"Used {len(points)} accepted point(s), of {fluid_words(*next(iter(fluids)))}.")
+    notes.append(f"Used {len(points)} accepted point(s), of {'; '.join(each.words for each in fluids)}.")
     return points
 
 
@@ -111,6 +116,9 @@ class _Channel(Column):
         beyond = np.isin(samples.quality, (Quality.OVERLOAD, Quality.OUT_OF_RANGE))
         return np.where(beyond, np.inf, units.from_si(samples.value, self.unit or "1"))
 
+    def place(self, index: int) -> str:
+        return f"at {self.samples.time[index]:.1f} s"
+
 
 class ArchiveLog(Table):
     """Each channel keeps its own time stamps, which count from the start of the recording."""
@@ -130,7 +138,9 @@ class ArchiveLog(Table):
         ]
         self.settings = _shared([part.settings for part in self._stages])
         if kind := kinds_for(archive.rig).get(archive.details.test):
-            self.watched = [criterion.name for criterion in kind.criteria()]
+            self.watched = judged_channels(archive, kind)
+            every = Rules(watch=list(archive.rig.channels)).applied_to(kind).criteria()
+            self.criteria = {criterion.name: criterion for criterion in every}
         _labelled(self, archive)
 
     def __len__(self) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,11 @@ from daq.tables.column import Column
 from daq.tables.grid import Cells, Grid
 from daq.tables.headers import key, synonyms
 from daq.tables.timeline import Timeline, is_time_format, read_timeline
+
+if TYPE_CHECKING:
+    from analysis.steadiness import Criterion
+    from daq.points import Point
+    from daq.rig.model import Rig
 
 
 class MissingUnitError(InputError):
@@ -47,6 +52,8 @@ class Table:
         self.notes = notes or []
         self.settings: dict[str, float] = {}
         self.watched: list[str] = []  # the channels that an archive's own test judged
+        self.criteria: dict[str, Criterion] = {}  # by which its rig file has each channel judged
+        self.points: tuple[Rig, list[Point]] | None = None  # the rows, if they are an archive's points
         self.from_archive = self.simulated = False
 
     @classmethod

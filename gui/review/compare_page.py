@@ -1,0 +1,66 @@
+"""The results of several archives on the same axes."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from daq.archive.reading import Archive
+from daq.overlays import overlaid
+from daq.stages import kinds_in
+from gui.charts.results_view import ResultsView
+from gui.widgets import STRETCH, button, column, label, named, row
+from gui.window import choose_files
+from gui.work import in_background, say, when_done
+
+MOST = 8  # as many as there are colours and markers
+
+
+class ComparePage(QWidget):
+    def __init__(self, archive: Archive) -> None:
+        super().__init__()
+        self.archives = [archive]
+        self.test = named(QComboBox(), "Kind of test")
+        for kind in kinds_in(archive):
+            self.test.addItem(kind.title, kind.name)
+        self.others = named(QComboBox(placeholderText="No other test yet"), "Tests compared")
+        self.others.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.results = ResultsView()
+        self.results.findings.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        top = row(
+            self.test, button("&Add tests…", self._choose, "main"), label("Compared with"), self.others,
+            button("&Remove it", self._remove), STRETCH,
+        )  # fmt: skip
+        layout = column(top, self.results, margin=4)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def add(self, paths: list[Path]) -> None:
+        """One after another, so that they keep their order and a bad one holds up no other."""
+        if paths:
+            rest = partial(self.add, paths[1:])
+            when_done(self, in_background(lambda: Archive(paths[0])), partial(self._add, rest), rest)
+
+    def refresh(self) -> None:
+        archives, test = self.archives[:], self.test.currentData()
+        inputs = (archives, test, len(archives[0].logbook.entries))
+        self.results.work_out(inputs, lambda: overlaid(archives, test))
+
+    def _add(self, then: Callable[[], None], archive: Archive) -> None:
+        if len(self.archives) >= MOST:
+            say(self, f"At most {MOST} tests can be told apart on one plot. Remove one first.", "warning")
+        elif all(archive.path != each.path for each in self.archives):
+            self.archives.append(archive)
+            self.others.addItem(archive.path.name)
+            self.others.setCurrentIndex(self.others.count() - 1)
+        then()
+
+    def _choose(self) -> None:
+        start = self.archives[0].path.parent
+        choose_files(self, "Compare with", "Archives (*.h5)", self.add, mode="many", start=start)
+
+    def _remove(self) -> None:
+        if (index := self.others.currentIndex()) >= 0:
+            del self.archives[index + 1]
+            self.others.removeItem(index)
