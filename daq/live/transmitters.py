@@ -57,6 +57,8 @@ class Transmitters:
             testing = source.transmitter(name).loop_test is not None
             words = f"{name} is in a loop test, so it measures nothing. Release it on the Instruments page."
             found[f"loop test:{name}"] = words if testing else ""
+            words = f"{name} is left to a hand-held, so a change of its range goes unseen until that is off."
+            found[f"hand-held:{name}"] = words if source.hand_held_connected else ""
         return found
 
     def objection(self, transmitter: str) -> str:

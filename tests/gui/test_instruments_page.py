@@ -94,7 +94,7 @@ def test_diagnostics_and_every_job_of_the_hand_held(qapp, tmp_path):
         page.list.choose("dpt_low")  # which guards nothing
         view = page.transmitters["dpt_low"]
         view.hand_held.click()
-        shows(lambda: "left to the hand-held" in view.status.words)
+        shows(lambda: "left to the hand-held" in view.status.words and "goes unseen" in warnings())
         view.hand_held.click()
         rig.bench.set_fault("dpt_low.write_protected")
         assert "failed" in write("Set tag")
@@ -109,4 +109,5 @@ def test_diagnostics_and_every_job_of_the_hand_held(qapp, tmp_path):
         written = {event.data.get("setting") for event in commands}
         assert written >= {"tag", "damping", "unit", "zero", "range", "loop_test", "trim"}
         assert any("dpt_low: loop test ended and current released" in event.text for event in commands)
+        assert any("Starting is blocked: The zero of discharge_ppt" in event.text for event in commands)
         assert any("The zero of suction_ppt refused" in event.text for event in commands)

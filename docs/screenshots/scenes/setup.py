@@ -13,13 +13,16 @@ def scenes(folder):
         window.open(path)
         press(window, "Test all")
         until(lambda: not window.instruments.testing)
-        window.say("")
-        window.verdict.display("The settings fit together, but are not saved yet.")
+        window.draft.put(("rig", "name"), "Pump rig")
+        window.edited()
+        until(lambda: window.verdict.level == "info")
         yield "setup-instruments", window
         window.tabs.setCurrentWidget(window.channels)
         press(window, "Show live readings")
         until(lambda: window.channels.reading.level == "good")
         yield "setup-channels", window
+        window.close()
+        press(window, "Discard them")
     with running(folder, speed=3) as rig, live_window(rig) as window:
         page = window.page("Instruments")
         until(lambda: rig.session.transmitters.sources["dpt_high"].configuration("dpt_high"))
