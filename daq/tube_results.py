@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from analysis.errors import AnalysisError
-from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, Tube, WaterCheck, check_water
+from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, WaterCheck, check_water
 from daq.figures import Figure
 from daq.plots.tube import empty_diagram, flow_curve_figures, water_check_figure
 from daq.tube_sets import D85, METHOD, TEMPERATURE, TubeSet
@@ -22,6 +22,13 @@ _PARAMETERS = {
 }
 
 
+class Analysis(NamedTuple):
+    figures: list[Figure]
+    statements: list[str]
+    curve: FlowCurve | None
+    checks: dict[str, WaterCheck]  # by the tube's name
+
+
 def is_water_check(found: TubeSet, context: Mapping[str, Any]) -> bool:
     return context[METHOD] in WATER_LAWS if context.get(METHOD) else found.fluid.is_water
 
@@ -31,17 +38,18 @@ def particle_size(found: TubeSet, context: Mapping[str, Any]) -> float:
     return (context.get(D85) or {}).get(found.fluid.name, 0.0)
 
 
-def set_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure], list[str]]:
+def analyse(found: TubeSet, context: Mapping[str, Any]) -> Analysis:
+    """`context` holds the attachments that say how."""
     if not found.members:
-        return [empty_diagram()], ["There are no accepted points yet."]
+        return Analysis([empty_diagram()], ["There are no accepted points yet."], None, {})
     if is_water_check(found, context):
-        figures, statements = _water_results(found, context)
-    elif found.fluid.density is None:
-        figures, statements = [empty_diagram()], ["Type the fluid's density to see its rheology."]
-    else:
-        curve, d85 = found.curve(context.get(METHOD) or None), particle_size(found, context)
-        figures, statements = flow_curve_figures(curve, d85), _curve_statements(curve, d85)
-    return figures, statements + _make_up(found)
+        return _check_water(found, context)
+    if found.fluid.density is None:
+        return Analysis([empty_diagram()], ["Type the fluid's density to see its rheology."], None, {})
+    curve, d85 = found.curve(context.get(METHOD) or None), particle_size(found, context)
+    return Analysis(
+        flow_curve_figures(curve, d85), _curve_statements(curve, d85) + _make_up(found), curve, {}
+    )
 
 
 def _make_up(found: TubeSet) -> list[str]:
@@ -54,32 +62,26 @@ def _make_up(found: TubeSet) -> list[str]:
     return lines
 
 
-def water_checks(found: TubeSet, context: Mapping[str, Any]) -> dict[Tube, WaterCheck | str]:
-    """Each tube's check, or why it has none."""
-    checks: dict[Tube, WaterCheck | str] = {}
-    points, otherwise = found.points, context.get(TEMPERATURE) or ROOM_TEMPERATURE
+def _check_water(found: TubeSet, context: Mapping[str, Any]) -> Analysis:
+    """Each tube has a roughness of its own."""
+    checks, statements, points = {}, [], found.points
+    otherwise, fully_rough = context.get(TEMPERATURE) or ROOM_TEMPERATURE, context.get(METHOD) == "nikuradse"
+    if not context.get(TEMPERATURE) and any(member.temperature is None for member in found.members):
+        statements.append("Warning: the water is taken to be at 20 °C. Type its temperature under Test set.")
     for tube in dict.fromkeys(point.tube for point in points):
         own = [index for index, point in enumerate(points) if point.tube == tube]
         temperatures = [found.members[index].temperature or otherwise for index in own]
         try:
-            checks[tube] = check_water(
-                [points[index] for index in own], temperatures, fully_rough=context.get(METHOD) == "nikuradse"
+            check = checks[tube.name] = check_water(
+                [points[i] for i in own], temperatures, fully_rough=fully_rough
             )
+            statements.append(f"Tube {tube.name}: {' '.join(water_statements(check) + check.notes)}")
         except AnalysisError as error:
-            checks[tube] = str(error)
-    return checks
-
-
-def _water_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure], list[str]]:
-    figures, statements = [], []
-    for tube, check in water_checks(found, context).items():
-        words = [check] if isinstance(check, str) else [*water_statements(check), *check.notes]
-        statements.append(f"Tube {tube.name}: {' '.join(words)}")
-        if not isinstance(check, str):
-            figures.append(replace(water_check_figure(check), title=f"Water in tube {tube.name}"))
-    if not context.get(TEMPERATURE) and any(member.temperature is None for member in found.members):
-        statements.append("Warning: the water is taken to be at 20 °C. Type its temperature.")
-    return figures or [empty_diagram()], statements
+            statements.append(f"Tube {tube.name}: {error}")
+    figures = [
+        replace(water_check_figure(each), title=f"Water in tube {name}") for name, each in checks.items()
+    ]
+    return Analysis(figures or [empty_diagram()], statements + _make_up(found), None, checks)
 
 
 def water_statements(check: WaterCheck) -> list[str]:
@@ -113,7 +115,11 @@ def _curve_statements(curve: FlowCurve, d85: float) -> list[str]:
     if curve.fits:
         lines.append(f"Fits are to {curve.fitted.sum()} laminar points of smooth tubes; intervals are 95 %.")
     if chosen and curve.turbulent.any():
-        size = f"d85 = {show(d85, 'um', 3)}" if d85 else "no d85; type it if the fluid has particles"
+        size = (
+            f"d85 = {show(d85, 'um', 3)}"
+            if d85
+            else "no d85; type it under Test set if the fluid has particles"
+        )
         lines.append(f"Turbulent predictions use the wall's roughness and {size}.")
     return lines + transition_words(curve)
 

@@ -205,12 +205,11 @@ def earlier_members(context: Mapping[str, Any]) -> list[Member]:
     return [Member.from_dict(each) for each in context.get(EARLIER) or ()]
 
 
-def set_in_view(rig: Rig, points: Iterable[Point], context: Mapping[str, Any]) -> TubeSet:
-    """A test's own points with those attached to it. `context` holds its attachments."""
+def set_in_view(rig: Rig | None, points: Iterable[Point], context: Mapping[str, Any]) -> TubeSet:
+    """A test's own points, if there is a test, with those attached to it. `context` holds its attachments."""
     chosen = Fluid(*context[FLUID]) if context.get(FLUID) else None
-    return gather(
-        [*earlier_members(context), *members_of(rig, points)], chosen, list(rig_tubes(rig).values())
-    )
+    own, tubes = (members_of(rig, points), list(rig_tubes(rig).values())) if rig else ([], [])
+    return gather([*earlier_members(context), *own], chosen, tubes)
 
 
 def flow_curve(

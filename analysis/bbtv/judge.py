@@ -113,8 +113,9 @@ def _measure(
 
     def uncertainty(trend: Trend, term: int, least_scatter: float = 0.0) -> float:
         independent = max(len(trend.residual) / trend.memory - len(trend.terms), 2)
-        error = max(trend.scatter, least_scatter) * math.sqrt(trend.memory) * trend.leverage[term]
-        return float(stdtrit(independent, 0.975) * error)
+        quick = stdtrit(independent, 0.975) * max(trend.scatter, least_scatter) * math.sqrt(trend.memory)
+        slow, cosines = trend.slow_scatter()
+        return float(max(quick, stdtrit(cosines, 0.975) * slow) * trend.leverage[term])
 
     window = readings.between(start, end)
     mass, pressure = window.imbalance, window.pressure_drop

@@ -22,6 +22,7 @@ LEAST_STEPS = 4
 PAUSE_RATIO = 4.0  # a wait this much longer than the one beside it ends a movement
 SLOW = 0.25  # kg/s of imbalance
 SHORTEST_PULSE = 8.0  # s; a shorter one that moves no mass is somebody flushing a tapping
+LONGEST_SWAY, WIDEST_SWAY = 10.0, 20.0  # s and kg
 LEAST_PULSE = 10.0  # Pa
 
 
@@ -39,7 +40,8 @@ def find_transfers(readings: Readings) -> list[Sighting]:
         if after - first >= 4:
             part = despiked(mass[first:after])
             pressure = readings.pressure_drop.between(part.time[0], part.time[-1])
-            found += _combine(_movements(part, noise(mass[first:after])), _pulses(pressure), part)
+            movements, pulses = _movements(part, noise(mass[first:after])), _pulses(pressure)
+            found += _combine([each for each in movements if not _sways(each, part, pulses)], pulses, part)
     return found
 
 
@@ -92,6 +94,20 @@ def _movements(mass: Trace, scatter: float) -> list[Sighting]:
                 Sighting(transfer, (after - before) / (transfer.end - transfer.start), PAUSE_RATIO * pace)
             )
     return found
+
+
+def _sways(movement: Sighting, mass: Trace, pulses: list[tuple[float, float]]) -> bool:
+    """Half of a slow swing at rest: brief and small, with no pressure drop, and soon undone or just done."""
+    start, end = movement.transfer.start, movement.transfer.end
+    moved = movement.rate * (end - start)
+    if end - start > LONGEST_SWAY or moved > WIDEST_SWAY or any(a < end and b > start for a, b in pulses):
+        return False
+    sign, reach = -movement.transfer.direction, 2 * (end - start) + MASS_SMOOTHING
+    before, after = (
+        sign * mass.between(start - reach, start).value,
+        sign * mass.between(end, end + reach).value,
+    )
+    return bool(max(before.max() - before[-1], after[0] - after.min()) > max(0.5 * moved, 2 * LOAD_CELL_STEP))
 
 
 def _pulses(pressure: Trace) -> list[tuple[float, float]]:

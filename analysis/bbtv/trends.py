@@ -60,6 +60,14 @@ class Trend:
         lag = np.clip(self.residual[1:] @ self.residual[:-1] / power, 0, 0.98) if power else 0.0
         return float((1 + lag) / (1 - lag))
 
+    def slow_scatter(self) -> tuple[float, int]:
+        """The scatter as it bears on the terms, from the residual's slowest cosines, and their number.
+        Unlike `memory`, it sees a slow wander beneath white noise."""
+        count, first = len(self.residual), len(self.terms)
+        orders = np.arange(first, min(first + np.clip(count // 6, 4, 16), count))
+        waves = np.cos(np.outer(orders, np.pi * (np.arange(count) + 0.5) / count))
+        return float(np.sqrt(2 * np.mean((waves @ self.residual) ** 2) / count)), len(orders)
+
 
 def legendre_design(time: Floats, degree: int) -> Floats:
     return np.polynomial.legendre.legvander(2 * (time - time[0]) / (time[-1] - time[0]) - 1, degree)

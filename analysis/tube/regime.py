@@ -41,7 +41,11 @@ def find_laminar(data: PointArrays, density: float) -> Flags:
             excess < allowed,
             (np.abs(excess) < allowed) & (reynolds < LAST_LAMINAR),
         )
-        votes = sure | on_curve & (beyond < np.log(REACH))
+        # Further out, a turbulent point could fall below a curve that is wrong, but hardly on it.
+        bears_out = (
+            (reynolds < TRANSITION_REYNOLDS) & (np.abs(excess) < allowed) & (beyond < 2 * np.log(REACH))
+        )
+        votes = sure | bears_out | on_curve & (beyond < np.log(REACH))
         found = sure | _below_transition(data, votes) & ~data.said_turbulent
         if np.array_equal(found, laminar):
             break

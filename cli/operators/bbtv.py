@@ -3,7 +3,7 @@
 from analysis.tube import Rheology
 from cli.operators.script import Operator
 from simulators.physics.liquids import BBTV_FLUIDS
-from simulators.physics.viscometer import TUBES
+from simulators.physics.viscometer import DIRECTIONS, TUBES
 
 HOLD = 6.0  # s with the air on and the valve shut, in which a leak would show
 MOST_MOVED = 0.08  # m³; the fuller vessel always has this to spare
@@ -38,19 +38,24 @@ def choose_tube(operator: Operator, tube: str) -> None:
 
 
 def transfer(operator: Operator, velocity: float, seconds: float, hold: float = HOLD) -> dict[str, float]:
-    """One run out of the fuller vessel. Gives the truth just before the valve shuts."""
-    bench, truth = operator.bench, operator.bench.truth()
-    bench.set(
-        "direction", "left-to-right" if truth["left_contents"] > truth["right_contents"] else "right-to-left"
-    )
-    bench.aim("velocity", velocity)
+    put_air_on(operator, velocity, hold)
+    operator.bench.set("valve", "open")
+    operator.wait(seconds)
+    return shut(operator)
+
+
+def put_air_on(operator: Operator, velocity: float, hold: float = HOLD) -> None:
+    """On the fuller vessel."""
+    truth = operator.bench.truth()
+    operator.bench.set("direction", DIRECTIONS[truth["left_contents"] <= truth["right_contents"]])
+    operator.bench.aim("velocity", velocity)
     operator.wait(hold)
-    bench.set("valve", "open")
-    try:
-        operator.wait(seconds)
-        truth = bench.truth()
-    finally:
-        bench.set("valve", "shut")
-    bench.set("air_pressure", 0.0)
+
+
+def shut(operator: Operator) -> dict[str, float]:
+    """Gives the truth just before the valve shuts."""
+    truth = operator.bench.truth()
+    operator.bench.set("valve", "shut")
+    operator.bench.set("air_pressure", 0.0)
     operator.wait(4.0)
     return truth

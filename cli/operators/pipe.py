@@ -4,7 +4,7 @@ from cli.operators.script import Operator
 
 FLUID = "kaolin-21"  # it gives laminar and turbulent points, where water gives only the water check
 ROUTES = {"81": "81.2", "56": "55.6"}
-SHARES = (100, 78, 50, 32, 18, 10)
+OPENINGS = (100, 74, 46, 30, 18, 10)
 
 
 def operate(operator: Operator) -> None:
@@ -15,7 +15,7 @@ def operate(operator: Operator) -> None:
             {
                 "name": f"Tube {tube}",
                 "speeds": ["1500 rpm"],
-                "shares": [f"{share} %" for share in SHARES],
+                "positions": [f"{opening} %" for opening in OPENINGS],
                 "reading_time": "2 s",
                 "compare": ["velocity", "pressure_drop"],
             }

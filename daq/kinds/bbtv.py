@@ -11,7 +11,7 @@ from analysis.steadiness import Stretch
 from analysis.tube.points import name_points
 from daq import units
 from daq.bbtv import finder, measuring
-from daq.bbtv.directions import DIRECTIONS
+from daq.bbtv.directions import DIRECTIONS, direction_of
 from daq.derived import Constant, Derived
 from daq.kinds.base import Column, Finder, Lamp
 from daq.kinds.tubes import WALL_STRESS, TubeKind, wall_stress
@@ -23,7 +23,7 @@ from daq.rig.model import Rig
 from daq.rig.vessels import Vessels
 
 ANY_DENSITY = 1000.0  # for finding and judging runs until the true one is typed; no value rests on it
-PREPARE = "put the air on with the valve shut, wait 6 s (a minute before a slow run), then open the valve."
+PREPARE = "air on with the valve shut, wait 6 s (60 s if slow), open the valve."
 ADVICE = {
     finder.UNREAD: "The load cell gives no readings. Check its supply and its wires.",
     finder.SETTLING: "A run is under way. Hold the air pressure steady.",
@@ -36,6 +36,7 @@ COLUMNS = (  # values that points have, though no channel does
     Column("flow", "Flow", "L/s"),
     Column("velocity", "Velocity", "m/s"),
     Column("pseudo_shear_rate", "8V/D", "1/s"),
+    Column("dpt_reading", "DPT reading", "kPa"),
     Column("dpt_zero", "DPT zero taken off", "Pa"),
 )
 
@@ -48,6 +49,13 @@ def _right(imbalance: Any, charge: Any, density: Any) -> Any:
     return _left(-imbalance, charge, density)
 
 
+def _left_in_source(point: Point) -> float:
+    """At the end of the point's window; NaN if the charge is not known."""
+    moved = point["mass_flow"].mean * (point.end - point.start)
+    surplus = (direction_of(point) or math.nan) * point["imbalance"].mean - moved
+    return _left(surplus, point.tags.get("charge") or math.nan, point.tags["density"] or math.nan)
+
+
 class BbtvTest(TubeKind):
     name = "bbtv"
     title = "BBTV test"
@@ -56,7 +64,10 @@ class BbtvTest(TubeKind):
     watched = charts = finder.SIGNALS
     readouts = (*finder.CONTENTS, "imbalance", "pressure_drop", "wall_stress")
     table = ("velocity", "pressure_drop")
-    sheet = ("mass_flow", "flow", "velocity", "pressure_drop", "dpt_zero", "pseudo_shear_rate", "wall_stress")
+    sheet = (
+        "imbalance", "mass_flow", "flow", "velocity", "dpt_reading", "dpt_zero", "pressure_drop",
+        "pseudo_shear_rate", "wall_stress",
+    )  # fmt: skip
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig)
@@ -107,6 +118,7 @@ class BbtvTest(TubeKind):
         worked_out["wall_stress"] = wall_stress(drop, bore, known["tapping_length"])
         values = measure(record, point.start, point.end, [], {})
         values |= {name: estimate(value, count=run.readings) for name, value in worked_out.items()}
+        values["dpt_reading"] = values["pressure_drop"]
         values["pressure_drop"] = estimate(drop, values["pressure_drop"].scatter, run.readings)
         values["dpt_zero"] = Estimate(zero.value, uncertainty=zero.uncertainty)
         tags = {
@@ -127,6 +139,11 @@ class BbtvTest(TubeKind):
                 "which is beyond its accuracy and was not taken off. Unless the slurry's yield stress holds "
                 "it, flush the tappings and check the zero."
             )
+        if low := [point.id for point in points if _left_in_source(point) < self.vessels.reserve]:
+            cautions.append(
+                f"Warning: in {name_points(low)} the vessel was nearly empty by the end of the window. Air "
+                "can lower the velocity unseen: drag the window's end earlier, or repeat the run."
+            )
         if slow := [point.id for point in points if point["flow"].mean < QUICK_LEAK_FLOW]:
             cautions.append(
                 f"In slow runs ({name_points(slow)}) a leak shows only if the air was on for a minute "
@@ -140,9 +157,9 @@ class BbtvTest(TubeKind):
         if lamp.reason in ADVICE:
             return ADVICE[lamp.reason]
         if not points:
-            return f"Choose the tube, {PREPARE}"
+            return f"Choose the tube. Then: {PREPARE}"
         if points[-1].rejected:
             return (
                 f"Run {points[-1].id} is rejected. {points[-1].rejected[0].upper()}{points[-1].rejected[1:]}"
             )
-        return f"Run {points[-1].id} is accepted. For the next, {PREPARE}"
+        return f"Run {points[-1].id} is accepted. Next: {PREPARE}"

@@ -113,6 +113,21 @@ def test_a_rig_at_rest_has_no_runs_though_its_beam_swings():
     assert runs_in([], [], []) == []
 
 
+@pytest.mark.parametrize("period", [4, 6, 9, 14])
+@pytest.mark.parametrize("amplitude", [0.5, 3])
+def test_nor_has_one_that_sways_slowly(period, amplitude):
+    time, imbalance, pressure = plain_log([0] * 2)
+    sway = amplitude * np.sin(2 * np.pi * time / period) * np.exp(-time / 60)
+    assert runs_in(time, imbalance + sway, pressure) == []
+
+
+def test_a_slow_leak_shows_in_a_minute_under_pressure():
+    flow = ("kaolin-thin", "5", 0.5, 90)  # the leak is 0.01 kg/s
+    runs = {fault: find_runs(*simulated_run(*flow, fault, hold=60)[:2]) for fault in (None, "leak")}
+    assert [run.fault for run in runs[None]] == [None]
+    assert runs["leak"][-1].fault == Fault.LEAK and not any(run.accepted for run in runs["leak"])
+
+
 @pytest.mark.parametrize("beyond", [2e4, np.nan])
 def test_a_dpt_out_of_range_is_seen_without_flags(beyond):
     time, imbalance, pressure = plain_log([1, -4])

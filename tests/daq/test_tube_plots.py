@@ -18,7 +18,12 @@ def test_the_diagram_shows_every_point_once_with_turbulent_ones_hollow(tailings)
     series = flow_curve_figures(tailings, 85e-6)[0].series
     counts = [sum(len(each.x) for each in series if each.style == style) for style in ("points", "hollow")]
     assert counts == [tailings.laminar.sum(), tailings.turbulent.sum()]
-    assert [each.label for each in series if each.label] == [*(tube.name for tube in TUBES), "Bingham fit"]
+    assert [each.label for each in series if each.label] == [
+        *(tube.name for tube in TUBES),
+        "Bingham fit",
+        "hollow: turbulent",
+        "Wilson and Thomas",
+    ]
 
 
 def test_points_made_by_slatters_model_lie_on_its_curves(tailings):

@@ -8,8 +8,8 @@ from simulators.physics.viscometer import TAPPINGS, TUBES
 from simulators.rigs.bbtv import BbtvRig
 
 
-def simulated_run(fluid, tube, velocity, seconds, fault=None, *, seed=0, per_second=5, **controls):
-    """The readings, the setup, and the truth as the valve shuts. The air comes on 6 s before it opens."""
+def simulated_run(fluid, tube, velocity, seconds, fault=None, *, seed=0, per_second=5, hold=6, **controls):
+    """The readings, the setup, and the truth as the valve shuts. The air is on `hold` s before."""
     rig = BbtvRig(Options("bbtv", fluid=fluid, seed=seed, sensor_errors=0.0))
     for name, value in {"tube": tube, **controls}.items():
         rig.set(name, value)
@@ -28,7 +28,7 @@ def simulated_run(fluid, tube, velocity, seconds, fault=None, *, seed=0, per_sec
 
     read_for(6)
     rig.aim("velocity", velocity)
-    read_for(6)
+    read_for(hold)
     rig.set("valve", "open")
     read_for(seconds)
     truth = rig.truth()

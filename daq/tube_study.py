@@ -1,0 +1,116 @@
+"""Working on a test set: its files, its settings and the operator's overrules, with or without a test."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from analysis.tube import WATER_BAND, WaterCheck
+from analysis.tube.points import PointArrays
+from daq import tube_sets, units
+from daq.errors import InputError
+from daq.kinds.base import Results
+from daq.rig.model import Rig
+from daq.rig.saving import change_rig_file
+from daq.tube_results import analyse
+from daq.tube_sets import Fluid, Member, TubeSet
+
+LARGEST_PARTICLE = 5e-3  # m
+
+
+class Row(NamedTuple):
+    member: Member
+    tube: str
+    rate: float  # 8V/D
+    stress: float
+    verdict: str  # laminar or turbulent; for water, how far it is from the law
+
+
+class Overview(NamedTuple):
+    """All that a window shows of a set."""
+
+    found: TubeSet
+    rows: list[Row]
+    results: Results
+    checks: dict[str, WaterCheck]  # by the tube's name; empty unless the fluid is water
+
+
+def overview(found: TubeSet, context: Mapping[str, Any]) -> Overview:
+    analysis, points = analyse(found, context), found.points
+    data, rows = PointArrays(points), []
+    deviations = {name: iter(check.deviation) for name, check in analysis.checks.items()}
+    for index, (member, point) in enumerate(zip(found.members, points, strict=True)):
+        deviation, verdict = next(deviations.get(point.tube.name, iter(())), math.nan), ""
+        if not data.usable[index]:
+            verdict = "no values"
+        elif analysis.curve:
+            verdict = "laminar" if analysis.curve.laminar[index] else "turbulent"
+            verdict += " (overruled)" if point.laminar is not None else ""
+        elif math.isfinite(deviation):
+            verdict = f"{'✔' if abs(deviation) <= WATER_BAND else '✖'} {100 * deviation:+.1f} %"
+        rows.append(Row(member, point.tube.name, float(data.rate[index]), float(data.stress[index]), verdict))
+    return Overview(found, rows, Results(analysis.figures, analysis.statements), analysis.checks)
+
+
+def stored(members: Sequence[Member]) -> list[dict[str, Any]] | None:
+    return [member.to_dict() for member in members] or None
+
+
+def added(context: Mapping[str, Any], paths: Sequence[Path], unstated: Fluid, own: str = "") -> list[Member]:
+    """The earlier points with those of more files. `own` is the source of the test in hand."""
+    members = tube_sets.with_files(tube_sets.earlier_members(context), paths, unstated)
+    for member in members:
+        if member.source == own:
+            raise InputError(f"{member.origin} is this very test, whose points are in the set already.")
+        if member.fluid.density is None:
+            raise InputError(
+                f"{member.origin} does not state the density. For a table, type it under 'Fluid of a table' "
+                "first; for an archive, open it for review and type it there."
+            )
+    return members
+
+
+def overruled(context: Mapping[str, Any], chosen: Member, regime: str | None) -> list[Member]:
+    return [
+        replace(each, point=replace(each.point, laminar=tube_sets.REGIMES.get(regime or "")))
+        if (each.source, each.number) == (chosen.source, chosen.number)
+        else each
+        for each in tube_sets.earlier_members(context)
+    ]
+
+
+def particle_sizes(context: Mapping[str, Any], fluid: Fluid, size: float) -> dict[str, float]:
+    if not 0 <= size <= LARGEST_PARTICLE:
+        raise InputError("d85 goes from 0 to 5 mm. Type it like 15 um.")
+    return (context.get(tube_sets.D85) or {}) | {fluid.name: size}
+
+
+def water_temperature(kelvin: float) -> float:
+    if not 273.15 < kelvin < 373.15:
+        raise InputError(f"Water is not liquid at {units.show(kelvin, 'degC')}. Type it like 22 degC.")
+    return kelvin
+
+
+def save_roughness(rig: Rig, tube: str, check: WaterCheck) -> str:
+    """Writes a tube's fitted roughness in its rig file, and says so."""
+    if not check.passed or sum(map(math.isfinite, check.deviation)) < 3:
+        raise InputError(
+            f"Tube {tube} has not passed the water check at three flows, so its roughness is not saved. "
+            "Repeat or reject the points that are off."
+        )
+    if not (rig.path.exists() or rig.rig.simulated):
+        raise InputError(
+            f"The rig file {rig.path} is not on this computer. Type the roughness in it by hand."
+        )
+    text = f"{check.roughness * 1e6:.2f} um"
+
+    def change(document: Any) -> None:
+        if tube not in document.get("tubes", {}):
+            raise InputError(
+                f"{rig.path.name} has no tube '{tube}', so there is nowhere to save its roughness."
+            )
+        document["tubes"][tube]["roughness"] = text
+
+    change_rig_file(rig, change)
+    return f"Tube {tube}: a roughness of {text} is saved in {rig.path.name}, for the tests that follow."
