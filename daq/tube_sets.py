@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
+from zlib import crc32
 
 from analysis.tube import FlowCurve, Tube, TubePoint, analyse_set
 from daq.bbtv.directions import direction_of
@@ -15,6 +16,8 @@ from daq.fluids import check_density
 from daq.points import Point
 from daq.record import Record
 from daq.rig.model import Rig
+from daq.tables import Table, read_table
+from daq.tube_tables import tube_points
 
 TESTS = ("bbtv", "pipe")
 SAME_DENSITY = 0.01  # flask samples of one slurry agree within this
@@ -142,20 +145,14 @@ def read_members(path: Path, unstated: Fluid) -> list[Member]:
     from daq.archive.reading import Archive
 
     if not (path.suffix.lower() == ".h5" or h5py.is_hdf5(path)):
-        return _table_members(path, unstated)
+        return table_members(read_table(path), unstated)
     archive = Archive(path)
     if not (members := members_of(archive.rig, archive.points())):
         raise InputError(f"{path.name} has no accepted points of a BBTV or pipe loop test. Choose another.")
     return [replace(each, origin=path.name, source=source_of(archive)) for each in members]
 
 
-def _table_members(path: Path, unstated: Fluid) -> list[Member]:
-    from zlib import crc32
-
-    from daq.tables import read_table
-    from daq.tube_tables import tube_points
-
-    table = read_table(path)
+def table_members(table: Table, unstated: Fluid) -> list[Member]:
     points = tube_points(table)
 
     def optional(name: str, si: str) -> list[float | None]:
@@ -168,7 +165,7 @@ def _table_members(path: Path, unstated: Fluid) -> list[Member]:
     for number, (point, name, density, temperature) in enumerate(rows, start=1):
         check_density(density)
         fluid = Fluid(name or unstated.name, density or unstated.density)
-        members.append(Member(point, fluid, number, path.name, source, temperature))
+        members.append(Member(point, fluid, number, Path(table.origin).name, source, temperature))
     return members
 
 
