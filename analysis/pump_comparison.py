@@ -42,7 +42,7 @@ def covers(curve: PumpCurve, flow: Floats) -> Flags:
 def at_other_speed(curve: PumpCurve, ratio: float) -> PumpCurve:
     """By the affinity laws, at `ratio` times the curve's own speed."""
     head, power = (
-        Polynomial(each.coef * ratio**exponent, np.multiply(each.domain, ratio), each.window)
+        Polynomial(np.multiply(each.coef, ratio**exponent), np.multiply(each.domain, ratio), each.window)
         for each, exponent in ((curve.head, 2), (curve.power, 3))
     )
     return PumpCurve(head, power, curve.weight, curve.least_flow * ratio, curve.most_flow * ratio)

@@ -2,7 +2,7 @@
 plain columns in SI, so that the archive needs neither file again."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from daq.points import Estimate, Point, means
 from daq.record import Record
 from daq.rig.model import Rig
 
+if TYPE_CHECKING:
+    from daq.tables import Table
+
 CATALOGUE, WATER, TOLERANCE = "catalogue", "water_test", "catalogue_tolerance"  # the attachments' names
 TOLERANCES = {
     "the lab's tolerances": Tolerance(0.0, 0.05, 0.05),
@@ -24,17 +27,15 @@ TOLERANCES = {
     "ISO 9906 grade 3B (unconfirmed)": Tolerance(0.09, 0.07, 0.07),
 }
 MOST_ROWS = 2000
-WATER_DENSITY = 998.0  # for a table, which states none
-_SI = {
-    "speed": "rev/s", "flow": "m^3/s", "head": "m", "efficiency": "1", "shaft_power": "W",
-    "suction_pressure": "Pa", "discharge_pressure": "Pa", "torque": "N*m",
-}  # fmt: skip
+WATER_DENSITY = 998.0  # for a table that states none
+_LIGHTEST, _DENSEST = 970, 1002  # water from 80 °C down to freezing, with room for the flask's error
+_RESULTS = {"head": "m", "efficiency": "1", "shaft_power": "W"}
 _WATER_COLUMNS = ("speed", "flow", "head", "shaft_power")
 
 
 def is_water(point: Point) -> bool:
-    """By its density, since a name can be anything. This is water from 0 to 80 °C."""
-    return 970 <= (point.tags.get("density") or 0) <= 1002
+    """By its density, since a name can be anything."""
+    return _LIGHTEST <= (point.tags.get("density") or 0) <= _DENSEST
 
 
 def tolerance_of(stored: dict[str, float] | None) -> Tolerance:
@@ -45,8 +46,9 @@ def tolerance_name(tolerance: Tolerance) -> str:
     return next((name for name, each in TOLERANCES.items() if np.allclose(each, tolerance)), "own tolerances")
 
 
-def _read(path: Path, *layouts: tuple[str, ...]) -> tuple[dict[str, Floats], list[str]]:
-    """The columns of the first layout that the table has, and the reader's notes."""
+def _read(path: Path, *layouts: tuple[str, ...]) -> tuple["Table", dict[str, Floats]]:
+    """The table, and the columns of the first layout that it has."""
+    from daq.pump_tables import MEASURED
     from daq.tables import read_table
 
     table = read_table(path)
@@ -59,21 +61,21 @@ def _read(path: Path, *layouts: tuple[str, ...]) -> tuple[dict[str, Floats], lis
         )
     if len(table) > MOST_ROWS:
         raise InputError(f"{path.name} has over {MOST_ROWS} rows. Give a table of points, not a log.")
-    columns = {name: table.column(name, _SI[name]) for name in names}
+    columns = {name: table.column(name, (MEASURED | _RESULTS)[name]) for name in names}
     if np.any(columns.get("efficiency", np.zeros(0)) > 1):
         raise InputError(f"{path.name}: an efficiency is above 100 %. Head the column 'efficiency [%]'.")
-    return columns, table.notes
+    return table, columns
 
 
 def read_catalogue(path: Path) -> dict[str, Any]:
-    columns, notes = _read(path, ("speed", "flow", "head", "efficiency"), ("speed", "flow", "head"))
+    table, columns = _read(path, ("speed", "flow", "head", "efficiency"), ("speed", "flow", "head"))
     speed, flow, head = columns["speed"], columns["flow"], columns["head"]
     usable = (speed > 0) & (flow >= 0) & (head > 0)
     if not len(usable) or not usable.all():
         where = f"point {usable.argmin() + 1} lacks" if len(usable) else "there is no row with"
         raise InputError(f"{path.name}: {where} a positive speed, flow and head. Fill in every row.")
     columns.setdefault("efficiency", np.full(len(flow), np.nan))
-    return {"source": path.name, "notes": notes} | plain(columns)
+    return {"source": path.name, "notes": table.notes} | plain(columns)
 
 
 def read_water(path: Path, rig: Rig) -> dict[str, Any]:
@@ -81,7 +83,7 @@ def read_water(path: Path, rig: Rig) -> dict[str, Any]:
     found = _archived_water(path) if path.suffix.lower() in (".h5", ".hdf5") else _tabulated_water(path, rig)
     stored = plain(found) | {"source": path.name}
     if not any(group.curve for group in speed_groups(water_points(stored))):
-        raise InputError(f"{path.name} gives no water curve. It needs four different flows at one speed.")
+        raise InputError(f"{path.name} gives no water curve. It needs four flows on water at one speed.")
     return stored
 
 
@@ -92,7 +94,7 @@ def _archived_water(path: Path) -> dict[str, Any]:
         points = [p for p in archive.logbook.points if p.kind == "pump" and p.accepted and is_water(p)]
         simulated = archive.rig.rig.simulated
     if not points:
-        raise InputError(f"{path.name} holds no pump test on water (970 to 1002 kg/m³). Choose another.")
+        raise InputError(f"{path.name} holds no pump test at the density of water. Choose another.")
     return {name: means(points, name) for name in _WATER_COLUMNS} | {
         "density": [point.tags["density"] for point in points],
         "notes": ["It is from a SIMULATED rig."] if simulated else [],
@@ -100,26 +102,30 @@ def _archived_water(path: Path) -> dict[str, Any]:
 
 
 def _tabulated_water(path: Path, rig: Rig) -> dict[str, Any]:
-    readings = ("speed", "flow", "suction_pressure", "discharge_pressure", "torque")
-    found, notes = _read(path, _WATER_COLUMNS, ("speed", "flow", "head", "efficiency"), readings)
-    flow, gravity, geometry = found["flow"], rig.rig.gravity, rig.pump
+    from daq.pump_tables import MEASURED, pump_points
+
+    table, found = _read(path, _WATER_COLUMNS, ("speed", "flow", "head", "efficiency"), tuple(MEASURED))
+    density = (
+        table.column("density", "kg/m^3") if table.has("density") else np.full(len(table), WATER_DENSITY)
+    )
     if "torque" in found:
-        assert geometry
-        found["head"] = pump.total_head(
-            flow, found["suction_pressure"], found["discharge_pressure"], WATER_DENSITY,
-            geometry.suction_bore, geometry.discharge_bore, geometry.gauge_rise, gravity,
-        )  # fmt: skip
-        found["shaft_power"] = pump.shaft_power(found["speed"], found["torque"])
-        notes.append(
-            f"Its heads were worked out with this rig's bores and gauges, at {WATER_DENSITY:g} kg/m³."
-        )
-    elif "efficiency" in found:
-        useful = pump.hydraulic_power(flow, found["head"], WATER_DENSITY, gravity)
+        assert rig.pump
+        bores = rig.pump.suction_bore, rig.pump.discharge_bore
+        points = pump_points(table, density, bores, rig.pump.gauge_rise)
+        found = {name: means(points, name) for name in _WATER_COLUMNS}
+        table.notes.append("Its heads were worked out with this rig's bores and gauge heights.")
+    useful = pump.hydraulic_power(found["flow"], found["head"], density, rig.rig.gravity)
+    if "efficiency" in found:
         found["shaft_power"] = useful / np.where(found["efficiency"] > 0, found["efficiency"], np.nan)
-    elif np.any(pump.hydraulic_power(flow, found["head"], WATER_DENSITY, gravity) > found["shaft_power"]):
+    if np.any(useful > found["shaft_power"]):
         raise InputError(f"{path.name}: an efficiency comes out above 100 %. Check the columns' units.")
-    columns = {name: found[name] for name in _WATER_COLUMNS}
-    return columns | {"density": [WATER_DENSITY] * len(flow), "notes": notes}
+    wanted = (density >= _LIGHTEST) & (density <= _DENSEST)
+    if table.has("accepted"):  # as in this program's own exports
+        wanted &= np.array(table.text("accepted")) != "NO"
+    if not wanted.all():
+        table.notes.append(f"{np.count_nonzero(~wanted)} row(s) were left out as rejected or not water.")
+    columns = {name: found[name][wanted] for name in _WATER_COLUMNS}
+    return columns | {"density": density[wanted], "notes": table.notes}
 
 
 def water_points(stored: dict[str, Any]) -> list[Point]:

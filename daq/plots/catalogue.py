@@ -98,7 +98,9 @@ def _verdict(findings: list[Finding], untested: int, source: str, tolerance: Tol
     if not findings:
         return f"No verdict against {source} yet: it needs four flows on water, around the catalogue's."
     flow, head, efficiency = (f"{100 * each:.3g} %" for each in tolerance)
-    terms = f"head ±{head}, efficiency -{efficiency}" + (f", flow ±{flow}" if tolerance.flow else "")
+    judged = any(np.isfinite(each.efficiency_deviation) for each in findings)
+    terms = f"head ±{head}, " + (f"efficiency -{efficiency}" if judged else "efficiency NOT judged")
+    terms += f", flow ±{flow}" if tolerance.flow else ""
     failed = sum(not each.passes for each in findings)
     count = f"{failed} of {len(findings)} points are outside" if failed else f"{len(findings)} points meet"
     rest = f" Not judged: {untested} beyond the flows measured." if untested else ""

@@ -1,5 +1,7 @@
 """Setting up a plan, starting it, and following its steps."""
 
+import math
+
 from PySide6.QtWidgets import QWidget
 
 from daq.control.plans.plan import Plan
@@ -12,7 +14,7 @@ from gui.live.connection import Live
 from gui.plans.form import PlanForm
 from gui.plans.strip import PlanStrip
 from gui.text_table import TextTable
-from gui.widgets import STRETCH, Status, button, clock_text, column, holding, row, scrolling
+from gui.widgets import STRETCH, Status, button, column, holding, row, scrolling
 from gui.work import when_done
 
 _LEVELS = {"running": "info", "paused": "waiting", "halted": "warning", "finished": "good"}
@@ -53,8 +55,8 @@ class PlanPage(QWidget):
         self.cancel = button("Cancel", self._withdraw, "main")
         answers = row(self.cancel, STRETCH, button("Yes, start the pump", self._start, "main"))
         self.question = holding(column(self.warning, answers))
-        self.buttons = holding(row(self.start, self.skip, self.redo, STRETCH, self.abort))
-        run = column(self.status, self.strip, self.steps, self.question, self.buttons)
+        buttons = row(self.start, self.skip, self.redo, STRETCH, self.abort)
+        run = column(self.status, self.strip, self.steps, self.question, buttons)
         run.setStretch(2, 1)
         layout = row(scrolling(self.form), run, margin=6)
         layout.setStretch(0, 5)
@@ -125,7 +127,6 @@ class PlanPage(QWidget):
         self.form.setEnabled(not unfinished)
         self.strip.refresh()
         self.question.setVisible(self._asked_at is not None)
-        self.buttons.setVisible(self._asked_at is None)
         self.start.setText("Go on with plan…" if unfinished else "Start plan…")
         self.start.setEnabled(not (state and state.active) and (unfinished or self._draft is not None))
         self.skip.setEnabled(unfinished)
@@ -147,8 +148,8 @@ class PlanPage(QWidget):
             how = "It runs by itself."
             if pump.by_hand or (self.session.control.valve is None and self._draft.sets_valve):
                 how = "Stay at the rig: it tells you what to set."
-            length = clock_text(sum(map(self._draft.usual_time, self._draft.sequence())))
-            self.status.display(f"Ready: about {length}. {how}")
+            length = sum(map(self._draft.usual_time, self._draft.sequence()))
+            self.status.display(f"Ready: about {math.ceil(length / 60)} min. {how}")
 
     def _list_steps(self) -> None:
         runner = self._runner

@@ -1,9 +1,13 @@
+import pytest
+
 from daq.archive.reading import Archive
 from daq.control.plans.files import load_plan
 from daq.kinds import results_of
 from daq.references import read_water
+from daq.reports.export import export
 from daq.rig.wiring import load_rig
 from tests.support.commands import EXAMPLES
+from tests.support.plan_truth import turn_hand_valve
 from tests.support.rigs import running
 from tests.support.windows import live_window, press, type_into, until
 
@@ -51,18 +55,15 @@ def test_a_plan_with_a_hand_valve_from_the_form_to_the_verdict(qapp, tmp_path):
         window.page("Plan")
 
         def set_valve(index):
-            state = until(lambda: (s := session.plan.state).index == index and s.approach and s)
-            until(lambda: pump.state.at_speed)
-            rig.bench.aim("flow", state.approach.target)
-            until(lambda: session.plan.state.outcomes[index])
+            until(lambda: turn_hand_valve(rig, index), f"step {index + 1}")
 
         set_valve(1)
         press(page, "Skip")
         set_valve(3)
-        press(page, "Redo")
-        until(lambda: session.plan.state.outcomes[3] is None)
         press(window, "■ STOP")
         until(lambda: "Halted" in page.status.words and pump.state.stopped)
+        press(page, "Redo")
+        until(lambda: session.plan.state.outcomes[3] is None)
         press(page, "Go on")
         press(page, "Yes, start")
         set_valve(3)
@@ -90,7 +91,11 @@ def test_a_plan_with_a_hand_valve_from_the_form_to_the_verdict(qapp, tmp_path):
         kind = session.kind
     with Archive(session.archive) as archive:
         assert results_of(archive, kind).statements[0].startswith("PASS")
-    assert len(read_water(session.archive, session.rig)["flow"]) == 4
+        export(archive, tmp_path / "points.csv", rejected=True)
+    archived, exported = (
+        read_water(path, session.rig) for path in (session.archive, tmp_path / "points.csv")
+    )
+    assert len(archived["head"]) == 4 and exported["head"] == pytest.approx(archived["head"], rel=1e-3)
 
 
 def test_a_trip_level_is_changed_saved_and_acknowledged(qapp, tmp_path):

@@ -1,10 +1,19 @@
-"""A plan run unattended on the simulated pump rig, with each point beside the simulator's truth."""
+"""Plans on the simulated pump rig: a hand on the valve, and each point beside the simulator's truth."""
 
 import time
 
 import numpy as np
 
 QUANTITIES = ("head", "efficiency")
+
+
+def turn_hand_valve(rig, index):
+    """Sets the hand valve as a plan's step asks. True once that step is done, so call it until then."""
+    state = rig.session.plan.state
+    approach = state.approach if state.index == index else None
+    if approach and abs(approach.value - approach.target) > approach.tolerance:
+        rig.bench.aim("flow", approach.target)
+    return state.outcomes[index] is not None
 
 
 def run_against_truth(rig, plan):

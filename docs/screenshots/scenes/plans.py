@@ -2,6 +2,7 @@
 
 from daq.control.plans.plan import Plan
 from tests.support.commands import EXAMPLES
+from tests.support.plan_truth import turn_hand_valve
 from tests.support.rigs import running
 from tests.support.windows import live_window, until
 
@@ -18,11 +19,11 @@ def scenes(folder):
         rig.ready()
         window.test_page.workbench.extras[0].use_water(EXAMPLES / "warman-4x3" / "water.csv")
         session.start_plan(Plan(**PLAN)).result()
-        for index, step in enumerate(session.plan.steps):
-            until(lambda index=index: (state := session.plan.state).index == index and state.approach)
-            until(lambda: session.control.pump.state.at_speed)
-            rig.bench.aim("flow", step.flow if index < 5 else 0.0065)
-        until(lambda: session.plan.state.approach.value < 0.0066)
+        for index in range(5):
+            until(lambda index=index: turn_hand_valve(rig, index))
+        rig.bench.aim("flow", 0.0065)
+        until(lambda: (approach := session.plan.state.approach) and approach.value < 0.0066)
+        window.say("")
         yield "plan-hand-valve", window
         window.page("Plan")
         yield "plan-page", window
