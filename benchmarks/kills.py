@@ -1,9 +1,9 @@
 """Kills `slurrydaq record` 200 times and recovers each archive: python -m benchmarks.kills [KILLS]
 
 A simulated pump rig runs in real time, with a tap on the 34970A's line. Two kills in three fall anywhere
-between the taking of the archive's name and the end. The third is aimed at the sealing, which is too short to be hit often, and
-half of those also kill the `recover` that follows. Exits 1 if a reading is altered, if anything reported
-as saved is missing, or if a missing reading had been sent more than 1 s before the kill.
+between the taking of the archive's name and the end. The third is aimed at the sealing, which is too short
+to be hit often, and half of those also kill the `recover` that follows. Exits 1 if a reading is altered, if
+anything reported as saved is missing, or if a missing reading had been sent more than 1 s before the kill.
 """
 
 import os
@@ -16,6 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from daq.archive.disk import lock_path
 from tests.support.kills import Verdict, kill_and_judge, started, tapped_rig
 
 LIMIT = 1.0  # s
@@ -47,7 +48,7 @@ def trial(number: int, rig: Any, tap: Any) -> Verdict:
             recovering.join()
 
     if number % 3:
-        while process.is_alive() and not out.with_name(out.name + ".lock").exists():
+        while process.is_alive() and not lock_path(out).exists():
             time.sleep(0.005)
         time.sleep(chance.uniform(0, DURATION + 0.8))
     else:

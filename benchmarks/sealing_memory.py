@@ -79,7 +79,7 @@ def main() -> int:
             peaks.append(peak)
             print(
                 f"{hours:3} h: journal {size / 1e6:.0f} MB, archive {archive.stat().st_size / 1e6:.0f} MB, "
-                f"{time.monotonic() - began:.1f} s, peak {peak / 1e6:.0f} MB ({before / 1e6:.0f} MB at the start)"
+                f"{time.monotonic() - began:.1f} s, peak {peak / 1e6:.0f} MB ({before / 1e6:.0f} before)"
             )
     print(f"ten times the session takes {peaks[1] / peaks[0]:.2f} times the memory, limit {LIMIT}")
     return int(peaks[1] / peaks[0] > LIMIT)

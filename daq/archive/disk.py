@@ -29,11 +29,15 @@ def cause(error: OSError) -> str:
     return os.strerror(error.errno) if error.errno else str(error)
 
 
+def lock_path(archive: Path) -> Path:
+    return archive.with_name(archive.name + ".lock")
+
+
 @contextmanager
 def holding(archive: Path, patience: float = 0.5) -> Iterator[None]:
     """The lock is the system's, so it ends with its process. It lies beside the archive, where other
     users and computers see it. The patience outlasts another program's glance."""
-    path = archive.with_name(archive.name + ".lock")
+    path = lock_path(archive)
     lock = FileLock(path, thread_local=False)
     try:
         lock.acquire(timeout=patience)
@@ -41,6 +45,8 @@ def holding(archive: Path, patience: float = 0.5) -> Iterator[None]:
         raise InUseError(
             f"{archive} is being recorded or saved by another slurrydaq. Let that one finish."
         ) from None
+    with suppress(OSError):
+        path.chmod(0o666)  # or another user could not tell whether it is held
     try:
         yield
     finally:

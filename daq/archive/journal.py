@@ -204,6 +204,8 @@ class JournalReader:
             )
         if body is None:
             raise InputError(f"{path} is not a slurrydaq journal. It has been left as it is.")
+        if self.size == self._start + 2 * len(frame(Kind.HEADER, body)):
+            raise EmptyJournalError(f"{path} holds no readings.")
         stored = json.loads(body)
         self.header, self.identity = Header.from_dict(stored), f"{stored['id']}:{self.size}"
         self.reached = 0  # bytes

@@ -122,7 +122,8 @@ def _described(
     length = (
         f"{reached:.1f} s" if reached < 120 else f"{reached // 3600:.0f} h {reached % 3600 // 60:.0f} min"
     )
-    words = f"{archive.name} {state}: {length.removeprefix('0 h ')} of readings and {points} point(s)."
+    counted = "1 point" if points == 1 else f"{points} points"
+    words = f"{archive.name} {state}: {length.removeprefix('0 h ')} of readings and {counted}."
     words = " ".join([words, *losses[:3], *(["Its events list more losses."] if losses[3:] else [])])
     if kept:
         words += f" The journal is kept as {kept.name}."

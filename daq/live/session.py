@@ -79,6 +79,7 @@ class Session(Record):
             self.clock = clock or Clock(rig.rig.clock_speed)
             self.header = Header(self.clock.anchor, str(rig.path), rig.text, channels, version("slurrydaq"))
             self.logbook = Logbook()
+        if self.logbook.details.test not in self.kinds:
             choices = {each.name: each.options[0] for kind in self.kinds.values() for each in kind.choices()}
             self.logbook.write(Details(test=next(iter(self.kinds)), setup=choices))
 

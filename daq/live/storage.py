@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from daq.archive import naming, register
-from daq.archive.disk import cause, holding
+from daq.archive.disk import cause, holding, lock_path
 from daq.archive.journal import JournalWriter, journal_path
 from daq.errors import InputError
 from daq.live.acquisition import Acquisition
@@ -76,9 +76,10 @@ class Storage:
 
     def give_up(self) -> None:
         """Leaves the journal as it is, to be recovered."""
-        self.given_up = True
-        self.recorder.journal.close()
-        self._lock.close()
+        with self._busy:
+            self.given_up = True
+            self.recorder.journal.close()
+            self._lock.close()
 
     def samples(self, channel: str, start: float, end: float) -> Samples:
         if not self.sealed:
@@ -90,8 +91,10 @@ class Storage:
 
     def step(self) -> None:
         with self._busy:
+            if self.given_up:
+                return
             self.recorder.step()
-            if self._bad_since and not self.recorder.trouble:
+            if not self.recorder.trouble and (self._bad_since or not lock_path(self.archive).exists()):
                 self._lock_again()
             now = time.monotonic()
             self._bad_since = (self._bad_since or now) if self.recorder.trouble else None
@@ -103,7 +106,7 @@ class Storage:
                 self._look_at_space()
 
     def _lock_again(self) -> None:
-        """A lock does not outlast the unplugging of its disk."""
+        """A lock does not outlast the unplugging of its disk, or someone's tidying."""
         self._lock.close()
         with suppress(OSError, InputError):
             self._lock.enter_context(holding(self.archive))

@@ -90,6 +90,7 @@ class RecoveryBanner(QWidget):
             self._next()
 
     def _next(self) -> None:
+        self._timer.stop()
         self._current = self._queue.popleft() if self._queue else None
         self.setVisible(self._current is not None)
         if self._current:

@@ -75,9 +75,11 @@ def test_the_headers_copy_serves_when_the_beginning_is_destroyed(out):
     assert len(Archive(out).samples("flow").time) == 80
 
 
-@pytest.mark.parametrize("content", [b"", b"slurrydaq jou", bytes(4096)])
+@pytest.mark.parametrize("content", [b"", b"slurrydaq jou", bytes(4096), None])
 def test_a_crash_in_the_first_instant_leaves_the_name_free(out, content):
-    journal_path(out).write_bytes(content)
+    write_journal(out, seconds=0)
+    if content is not None:
+        journal_path(out).write_bytes(content)
     outcome = slurrydaq("recover", out, "--json")
     assert (outcome.code, outcome.json["archive"]) == (0, None)
     assert not list(out.parent.iterdir())

@@ -1,11 +1,13 @@
 """Crashes while recording and sealing, finding what they leave, and going on."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from daq.archive import recovery, register
+from daq.archive.disk import lock_path
 from daq.archive.journal import journal_path
 from daq.archive.reading import Archive
 from daq.clock import ManualClock
@@ -54,8 +56,10 @@ def test_sealing_cut_short_around_the_rename_gives_one_archive(tmp_path, monkeyp
 def test_a_journal_is_found_wherever_it_is_but_never_while_it_is_written(tmp_path):
     rig = Offline(tmp_path)
     rig.hold(2)
-    rig.session.recorder.step()
     out = rig.session.archive
+    with suppress(PermissionError):  # Windows lets nobody tidy it away
+        lock_path(out).unlink()
+    rig.session.storage.step()
     assert recovery.interrupted() == []
     refused = slurrydaq("recover", out)
     assert (refused.code, "being recorded" in refused.err) == (2, True)
