@@ -88,10 +88,9 @@ def npsh_of_table(table: Table, by: str | None = None) -> list[NpshSeries]:
 def _doubts(table: Table, series: NpshSeries, available: Floats) -> list[str]:
     doubts, drop = [], series.drop
     flows = means(series.points, "flow")[~(series.npsh < drop.below)]
-    if series.by == "head" and np.any(np.abs(flows - flows[0]) > 2 * SAME_FLOW * abs(flows[0])):
-        doubts.append(
-            "The flow was not held, which moves the head too. For a displacement pump, add --by flow."
-        )
+    moved = np.any(np.abs(flows - flows[0]) > 2 * SAME_FLOW * abs(flows[0]))
+    if series.by == "head" and moved and not series.holding_flow:
+        doubts.append("The flow moved, which moves the head too. For a displacement pump, add --by flow.")
     if drop.reached and table.has("time"):
         rows = np.sort([point.id - 1 for point in series.points])
         try:
@@ -100,8 +99,8 @@ def _doubts(table: Table, series: NpshSeries, available: Floats) -> list[str]:
             return doubts  # time is not needed, so a column that cannot be read is no fault
         if rate > npsh.FASTEST_FALL:
             doubts.append(
-                f"Throttled too fast: NPSHa fell by {rate:.1%} a second near the drop, so the instruments' "
-                "lag shifts it. Close the valve in steps, and wait at each."
+                f"Throttled too fast: NPSHa fell by {100 * rate:.1f} % a second near the drop, so the "
+                "instruments' lag shifts it. Close the valve in steps, and wait at each."
             )
     return doubts
 

@@ -16,6 +16,9 @@ from daq.units import show
 NPSHA = "npsh_available"
 CONDITIONS = ("pump", "fluid", "density", "counter_pressure")
 SAME_FLOW = 0.02  # more than this moves the head enough to hide or to fake part of the drop
+CORRECTABLE_FLOW = 0.05  # if it is known how head follows flow
+AMPLE = 0.6  # of the highest NPSHa: above it, head is taken to follow flow alone
+THROTTLED = 0.3  # m of NPSHa lost, which is more than a change of flow or noise would take
 BOLD_STEP, CAREFUL_STEP = 0.2, 0.07  # shares of NPSHa: before the first sign of a fall, and after
 
 
@@ -34,6 +37,7 @@ class NpshSeries:
 
     by: str
     points: list[Point]
+    holding_flow: bool = False
     off_flow: list[Point] = field(default_factory=list)  # left out
 
     @property
@@ -50,11 +54,36 @@ class NpshSeries:
 
     @property
     def values(self) -> Floats:
-        """Corrected to one speed, as a motor runs a little faster once the pump starts to cavitate."""
+        """Corrected to one speed, as a motor gains a little when the pump cavitates, and to one flow."""
+        errors = means(self.points, "flow") / self.held_flow - 1 if self.holding_flow else 0.0
+        return self._at_one_speed() / (1 + (self._head_slope() or 0.0) * errors)
+
+    def _at_one_speed(self) -> Floats:
         measured, exponent = means(self.points, self.by), 2 if self.by == "head" else 1
         if not self.speed > 0:
             return measured
         return pump.at_speed(measured, exponent, means(self.points, "speed"), self.speed)
+
+    def _head_slope(self) -> float | None:
+        """Share of head for a share of flow, if the flow strayed enough to show it while NPSHa was ample."""
+        if not self.holding_flow:
+            return None
+        ample = self.npsh > AMPLE * self.npsh.max()
+        flows, heads = means(self.points, "flow")[ample] / self.held_flow, self._at_one_speed()[ample]
+        if len(flows) < 2 or np.ptp(flows) < SAME_FLOW / 2:
+            return None
+        # Head that falls with the flow is cavitation, and must not be corrected away.
+        return min(float(np.polyfit(flows, heads / heads[0], 1)[0]), 0.0)
+
+    def flow_error(self, point: Point) -> float:
+        return point["flow"].mean / self.held_flow - 1 if self.holding_flow else 0.0
+
+    def holds(self, point: Point) -> bool:
+        """Its flow is near enough."""
+        if (error := abs(self.flow_error(point))) <= SAME_FLOW:
+            return True
+        correctable = point[NPSHA].mean > AMPLE * self.npsh.max() or self._head_slope() is not None
+        return correctable and error <= CORRECTABLE_FLOW
 
     @cached_property
     def drop(self) -> Drop:
@@ -100,28 +129,18 @@ class NpshSeries:
 def npsh_series(points: list[Point], by: str, *, holding_flow: bool) -> list[NpshSeries]:
     """In the order they were last added to. With `holding_flow`, each flow is a duty of its own."""
     found: list[NpshSeries] = []
-    previous: Point | None = None
     for point in points:
-        if (
-            not (point.accepted and math.isfinite(point[NPSHA].mean + point[by].mean))
-            or point["speed"].mean <= 0
-        ):
+        known = point.accepted and math.isfinite(point[NPSHA].mean + point[by].mean)
+        if not known or point["speed"].mean <= 0:
             continue
         alike = [each for each in found if _same_conditions(each.points[0], point)]
-        same = [each for each in alike if not (holding_flow and abs(_flow_error(each, point)) > SAME_FLOW)]
-        if (
-            alike
-            and previous
-            and alike[-1] is found[-1]
-            and _slipped(found[-1], previous, point, holding_flow)
-        ):
+        if alike and alike[-1] is found[-1] and _slipped(found[-1], point):
             found[-1].off_flow.append(point)
-        elif same:
+        elif same := [each for each in alike if each.holds(point)]:
             same[-1].points.append(point)
             found.sort(key=lambda each: each is same[-1])
-        elif point[by].mean > 0:
-            found.append(NpshSeries(by, [point]))
-        previous = point
+        elif point[by].mean > 0 and not (holding_flow and point["flow"].mean <= 0):
+            found.append(NpshSeries(by, [point], holding_flow))
     return found
 
 
@@ -131,14 +150,12 @@ def _same_conditions(one: Point, other: Point) -> bool:
     return all(one.tags.get(name) == other.tags.get(name) for name in CONDITIONS)
 
 
-def _flow_error(series: NpshSeries, point: Point) -> float:
-    return point["flow"].mean / series.held_flow - 1 if series.held_flow > 0 else 0.0
-
-
-def _slipped(series: NpshSeries, previous: Point, point: Point, holding_flow: bool) -> bool:
-    """The suction valve is still throttled and the flow was not put right, so this is no new duty."""
-    if not holding_flow or abs(error := _flow_error(series, point)) <= SAME_FLOW:
+def _slipped(series: NpshSeries, point: Point) -> bool:
+    """The suction valve is throttled and the flow was not put right, so this is no new duty."""
+    if series.holds(point):
         return False
-    opened = series.npsh.max()
     # With the suction open, less flow means more NPSHa, and more flow a little less.
-    return point[NPSHA].mean < (opened if error < 0 else min(previous[NPSHA].mean * 1.2, opened * 0.8))
+    opened = series.npsh.max()
+    if series.flow_error(point) < 0:
+        return point[NPSHA].mean < opened - THROTTLED
+    return len(series.points) > 1 and point[NPSHA].mean < (1 - BOLD_STEP) * opened

@@ -117,7 +117,9 @@ def comparison(reference: SavedRun, result: Pulsation) -> str:
     before = reference.result
     if math.isnan(gone := attenuation(before, result)):
         return f"{reference.label} has no pulsation to compare with."
-    change = f"Attenuation {gone:.0%}" if gone >= 0 else f"The pulsation is {-gone:.0%} larger"
+    change = (
+        f"Attenuation {100 * gone:.0f} %" if gone >= 0 else f"The pulsation is {-100 * gone:.0f} % larger"
+    )
     differing = {
         "frequencies": abs(result.frequency / before.frequency - 1) > SAME_SPEED,
         "mean pressures": abs(result.mean - before.mean)

@@ -25,8 +25,10 @@ def _hydraulic_power(flow: Any, *others: Any) -> Any:
     return flow * _pressure_rise(flow, *others)
 
 
-def _efficiency(electric_power: Any, *others: Any) -> Any:
-    return pump.efficiency(_hydraulic_power(*others), electric_power, LEAST_ELECTRIC_POWER)
+def _efficiency(flow: Any, suction: Any, discharge: Any, electric_power: Any, *constants: Any) -> Any:
+    return pump.efficiency(
+        _hydraulic_power(flow, suction, discharge, *constants), electric_power, LEAST_ELECTRIC_POWER
+    )
 
 
 class DisplacementTest(PumpKind):
@@ -60,7 +62,7 @@ class DisplacementTest(PumpKind):
         ]
         if "electric_power" in self.rig.channels:
             self.rig.require_channel("channels.electric_power.unit", "electric_power", "W")
-            channels = ("electric_power", *channels)
+            channels = (*channels, "electric_power")
             derived.append(Derived("efficiency", "Efficiency", "%", _efficiency, channels, constants))
         if self.geometry.displacement:
             derived.append(

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from daq.live.session import Session
 
 SHORTEST, LONGEST = 5.0, 300.0  # s; the ring holds about 390 s at the best rate of a 57600 baud line
-RETURN_TIME = 1.0  # s of the permission that are left for the full scan to come back
+RETURN_TIME = 2.0  # s of the permission that are left for the full scan to come back
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ def finding(series: NpshSeries) -> str:
     if not drop.reached:
         return (
             f"NPSHr not reached. At the lowest NPSHa, {metres(drop.lowest)}, "
-            f"the {series.by} is still {drop.last_share:.1%} of its full value."
+            f"the {series.by} is still {100 * drop.last_share:.1f} % of its full value."
         )
     spread = f" ± {series.uncertainty:.2f}" if series.uncertainty > 0 else ""
     return f"NPSHr {drop.required:.2f}{spread} m. Keep NPSHa above {metres(drop.required + 1)} in service."

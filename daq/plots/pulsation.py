@@ -40,7 +40,8 @@ def harmonics_figure(axis: Axis, results: Mapping[str, Pulsation]) -> Figure:
 
 def harmonics(label: str, result: Pulsation, group: int) -> Series:
     frequencies = result.frequency * np.arange(1, len(result.harmonics) + 1, dtype=np.float64)
-    return Series(label, frequencies, result.harmonics, "points", group)
+    strong = result.harmonics >= 0.02 * result.harmonics.max(initial=0)
+    return Series(label, frequencies[strong], result.harmonics[strong], "points", group)
 
 
 def scope_figure(

@@ -42,6 +42,8 @@ class Readout(Card):
             return
         # Digits go by the channel's range, so that noise about zero does not show as a row of decimals.
         settings = self.session.rig.channels.get(self.channel)
+        if settings and settings.pair:
+            settings = self.session.rig.channels[settings.pair[0]]
         span = units.from_si(settings.span, unit, difference=True) if settings else 0.0
         mean = level(self.session, self.channel) if self._averaged else math.nan
         value = units.from_si(mean if math.isfinite(mean) else reading.value, unit)
@@ -70,5 +72,9 @@ class Readouts(QWidget):
         if lamp.steady:
             lasted = f" for {clock_text(self.session.now() - lamp.since)}" if lamp.since is not None else ""
             self.lamp.display(f"STEADY{lasted}", "good")
+        elif (fast := self.session.fast_mode.active) and set(fast.paused) & set(
+            self.session.tester.finder.channels
+        ):
+            self.lamp.display("Steadiness is not judged in fast mode", "waiting")
         else:
             self.lamp.display(f"Not steady: {lamp.reason}", "waiting", lamp.reason)

@@ -1,5 +1,7 @@
 """The live pulsation page: the view, with fast mode and the alarm on amplitude."""
 
+from itertools import pairwise
+
 from PySide6.QtWidgets import QComboBox
 
 from daq import units
@@ -29,12 +31,15 @@ class PulsationPage(PulsationView):
         self.go_fast = button("Fast mode…", lambda: attempt(self, self._ask))
         self.top.addLayout(row(self.go_fast, self.fast_time))
         self.question, self.fast_words = Confirmation(), Status("step", wrap=True)
-        line = row(self.fast_words, button("Back to the full scan", self.fast.end, "main"))
+        self.go_back = button("Back to the full scan", self.fast.end, "main")
+        line = row(self.fast_words, self.go_back)
         line.setStretch(0, 1)
         self.fast_line = holding(line)
         self.layout().insertWidget(1, self.question)  # type: ignore[union-attr]
         self.layout().insertWidget(1, self.fast_line)  # type: ignore[union-attr]
         self._was_fast = False
+        for pair in pairwise((self.follow, self.go_fast, self.fast_time, self.go_back)):
+            self.setTabOrder(*pair)
 
         self.alarm = QuantityEdit("Pa", "Half range that sounds the alarm")
         self.alarm.setMaximumWidth(100)
@@ -74,6 +79,8 @@ class PulsationPage(PulsationView):
         def start() -> None:
             if attempt(self, lambda: self.fast.start(proposal)):
                 self.follow.setChecked(True)
+                self._show_fast_mode()
+                self.go_back.setFocus()
 
         yes = f"Go blind for {proposal.seconds:g} s" if proposal.blind else "Start fast mode"
         self.question.ask(self.fast.question(proposal), yes, start)

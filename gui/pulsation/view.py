@@ -22,6 +22,7 @@ from gui.work import in_background, say, when_done
 
 SPANS = (5, 10, 20, 30, 60)  # s
 USUAL_SPAN = 20  # seven cycles of a hose pump at 22 rpm
+LATEST = 15.0  # s by which readings may trail the clock, so a held stretch can still fill
 REDRAW = 0.4  # real seconds
 
 
@@ -85,7 +86,7 @@ class PulsationView(QWidget):
         self.when.setText(f"up to {clock_text(end)}")
         self.overlay.refresh()
         start = end - self.span.currentData()
-        asked = (channel, start, end, self.record.logbook.attachments)
+        asked = (channel, start, end, int(min(now, end + LATEST)), self.record.logbook.attachments)
         if not self._busy and asked != self._asked and time.monotonic() >= self._due:
             self._busy, self._asked, self._due = True, asked, time.monotonic() + REDRAW
             work = in_background(lambda: self._work_out(channel, start, end))
