@@ -14,6 +14,7 @@ from calibrations.record import Calibration, Point
 from calibrations.settling import Settling, settle
 
 _WAITING = Settling(False, "Waiting for readings.")
+_UNMOVED = "The signal has not moved since the last point. If the load is on, {}."
 _LOWEST_SUPPLY = 1.0  # V
 _NOTABLE_GAIN_SHIFT = 0.05
 
@@ -33,6 +34,7 @@ class Wizard:
         self._points: dict[int, Point] = {}  # by step
         self._supplies: dict[int, float] = {}
         self._supply = math.nan
+        self._last_recorded = -1  # a step
         self._latest = self._step_began = -math.inf
 
     @property
@@ -84,6 +86,10 @@ class Wizard:
         self.settling = settle(
             t[fresh], values, procedure.steady_within, procedure.average_for, procedure.fewest_readings
         )
+        if self.settling.steady and self._unmoved(self.settling.mean):
+            wrong_side = "it is on the wrong side, or the load cell is dead"
+            cause = wrong_side if procedure.over_supply else "the sensor is dead or valved off"
+            self.settling = Settling(False, _UNMOVED.format(cause))
         if supply is not None and fresh.any():
             self._supply = float(np.asarray(supply, np.float64)[-max(self.settling.count, 1) :].mean())
             if not abs(self._supply) >= _LOWEST_SUPPLY:
@@ -108,7 +114,8 @@ class Wizard:
         if reference is None or not math.isfinite(reference):
             raise CalibrationError("Enter what the reference shows, then record the point.")
         point = Point(settling.mean, float(reference), settling.deviation, settling.count)
-        self._points[self._to_do[0]] = point
+        self._last_recorded = self._to_do[0]
+        self._points[self._last_recorded] = point
         if math.isfinite(self._supply):
             self._supplies[self._to_do[0]] = self._supply
         self._go_on(self._to_do[1:])
@@ -127,8 +134,9 @@ class Wizard:
         """Passes over a step that cannot be done. The rule still demands enough points and range."""
         self._go_on(self._to_do[1:])
 
-    def start_average_again(self) -> None:
-        """The readings so far no longer count towards this step's point."""
+    def average_from(self, time: float) -> None:
+        """Earlier readings do not count towards this step's point, even those that have yet to arrive."""
+        self._latest = max(self._latest, time)
         self._go_on(self._to_do)
 
     def finish(
@@ -169,6 +177,13 @@ class Wizard:
             supply=float(np.mean(list(self._supplies.values()))) if self._supplies else None,
             problems=verdict.problems,
         )
+
+    def _unmoved(self, signal: float) -> bool:
+        """Steady, but still at the last point's load."""
+        last, step = self._points.get(self._last_recorded), self.step
+        if not (last and step) or step.target == self.procedure.steps[self._last_recorded].target:
+            return False
+        return abs(signal - last.signal) <= self.procedure.steady_within
 
     def _go_on(self, to_do: list[int]) -> None:
         self._to_do, self._step_began, self.settling = to_do, self._latest, _WAITING

@@ -106,7 +106,7 @@ def show(
     if as_json:
         print_json(_plain(made, found))
     else:
-        print_table(["", ""], listing.particulars(made, found, unit))
+        print_table(["Particular", "Value"], listing.particulars(made, found, unit))
         typer.echo()
         print_table(listing.POINT_HEADERS, listing.point_rows(made, unit))
     print_notes([*made.problems, *found.damaged])

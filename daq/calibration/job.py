@@ -17,6 +17,7 @@ from calibrations.wizard import Wizard
 from calibrations.zero import ZeroCheck, check_zero
 from daq import units
 from daq.calibration.fitting import methods, procedure_for, usual_range
+from daq.calibration.listing import between
 from daq.live.combining import at_times
 from daq.samples import Quality
 
@@ -102,10 +103,10 @@ def nominal(session: "Session", channel: str, limits: Range, signature: Signatur
 def _require_range(session: "Session", channel: str, limits: Range) -> None:
     known = configuration_of(session, channel)
     if known and not same_range(limits, (known.lower, known.upper)):
-        low, high = (units.show(end, session.channels[channel].unit) for end in limits)
+        unit = session.channels[channel].unit
         raise CalibrationError(
-            f"The transmitter's range is {known.show(known.lower)} to {known.show(known.upper)}, "
-            f"not {low} to {high}. Set it first."
+            f"The transmitter's range is {between((known.lower, known.upper), unit)}, "
+            f"not {between(limits, unit)}. Set it first."
         )
 
 
@@ -122,12 +123,13 @@ class Job:
         self.transmitter = transmitter_of(session, channel)
         self.own_reference = False  # some point's reference came from the transmitter itself
         self._spoiled = ""
+        # A zero so far out that the current is off its scale is a failed check, not a bad reading.
+        self._sound = (*_SOUND, Quality.OUT_OF_RANGE) if procedure.name == procedures.ZERO_CHECK else _SOUND
         self._first_supply: float | None = None
         self._first_point_at = math.inf
         self.blocks_pump = session.calibrating.hold(channel, out_of_service=bool(procedure.afterwards))
         session.log("calibration", f"{self.info.label}: begun. {procedures.TITLES[procedure.name]}")
-        self.wizard.observe(*self._readings())
-        self.wizard.start_average_again()
+        self.wizard.average_from(session.now())
 
     @classmethod
     def calibration(cls, session: "Session", channel: str, method: str, limits: Range) -> "Job":
@@ -149,7 +151,7 @@ class Job:
     @property
     def signal(self) -> float:
         reading = self.session.read(self.channel)
-        return reading.raw if reading.quality in _SOUND else math.nan
+        return reading.raw if reading.quality in self._sound else math.nan
 
     @property
     def reading(self) -> float:
@@ -173,7 +175,7 @@ class Job:
         quality = self.session.read(self.channel).quality
         if self._spoiled:
             settling = Settling(False, self._spoiled)
-        elif quality not in _SOUND and (settling.steady or quality in _WHY_BAD or supply is None):
+        elif quality not in self._sound and (settling.steady or quality in _WHY_BAD or supply is None):
             words = f"There is no good reading ({quality.words}). Check the instrument and its cable."
             settling = Settling(False, _WHY_BAD.get(quality, words))
         self.wizard.settling = settling
@@ -258,7 +260,7 @@ class Job:
     def _readings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
         session = self.session
         samples = session.recent(self.channel, max(LOOK_BACK, 9 * self.procedure.average_for))
-        signal = np.where(np.isin(samples.quality, _SOUND), samples.raw, np.nan)
+        signal = np.where(np.isin(samples.quality, self._sound), samples.raw, np.nan)
         if not (ratio := session.rig.channels[self.channel].ratio):
             return samples.time, signal, None
         supply = session.recent(ratio[1], LOOK_BACK + 10)

@@ -141,7 +141,9 @@ def shift_words(moved: Shift | None, unit: str) -> str:
 
 
 def between(ends: tuple[float, float], unit: str) -> str:
-    return " to ".join(f"{units.from_si(end, unit):z.5g}" for end in ends) + f" {units.symbol(unit)}"
+    low, high = (units.from_si(end, unit) for end in ends)
+    decimals = 3 - math.floor(math.log10(abs(high - low) or 1))
+    return f"{round(low, decimals):z.10g} to {round(high, decimals):z.10g} {units.symbol(unit)}"
 
 
 def particulars(calibration: Calibration, history: ChannelHistory, unit: str) -> Lines:

@@ -11,7 +11,8 @@ import numpy as np
 from calibrations.errors import CalibrationError
 from calibrations.history import Voiding, why_void
 from calibrations.record import NOMINAL, Calibration
-from daq import units
+from daq.calibration.listing import between
+from daq.events import Event
 
 if TYPE_CHECKING:
     from daq.live.calibrating import Calibrating
@@ -20,6 +21,13 @@ if TYPE_CHECKING:
 JUDGED_OVER = 3.0  # s
 OUTSIDE_FOR = 3  # steps in a row, so that a passing surge is not warned of
 _ADJUSTED = {"zero": "its transmitter was zeroed", "trim": "its transmitter's output was trimmed"}
+
+
+def _slight(event: Event, accuracy: float | None) -> bool:
+    """Zeroing a transmitter that read zero already changes nothing."""
+    return event.data["setting"] == "zero" and abs(event.data["old"] - event.data["new"]) < 0.2 * (
+        accuracy or 0
+    )
 
 
 class CalibrationWatch:
@@ -71,8 +79,8 @@ class CalibrationWatch:
         self._outside[name] = self._outside[name] + 1 if outside and not self._standing_by(name) else 0
         if self._outside[name] < OUTSIDE_FOR:
             return ""
-        low, high = (units.show(end, session.channels[name].unit) for end in calibration.covered)
-        return f"reads outside its calibrated range, {low} to {high}."
+        covered = between(calibration.covered, session.channels[name].unit)
+        return f"reads outside its calibrated range, {covered}."
 
     def _standing_by(self, name: str) -> bool:
         """It is the half of a pair that is not in use."""
@@ -104,7 +112,7 @@ class CalibrationWatch:
                 for name in session.transmitters.channels(event.data["instrument"]):
                     # The one in force at that moment: a wizard may have replaced it by now.
                     stored = session.logbook.calibration_at(name, event.time)
-                    if stored and stored["procedure"] != NOMINAL:
+                    if stored and stored["procedure"] != NOMINAL and not _slight(event, stored["accuracy"]):
                         self._void(Calibration.from_dict(stored), words, event.time)
 
     def _since(self, calibration: Calibration) -> float:

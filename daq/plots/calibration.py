@@ -53,7 +53,9 @@ def drift_figure(drift: Sequence[Drift], zero_checks: Sequence[ZeroCheck], unit:
         Series("Zero checks", checked, np.array([check.reading for check in zero_checks]), "crosses", 2),
     ]
     since = f"Time since {start:%Y-%m-%d}" if start else "Time"
-    return Figure("Drift", Axis(since, "days"), _difference("Shift", unit), [s for s in series if len(s.x)])
+    longest = ages.max(initial=0)
+    step = "min" if longest < 7200 else "h" if longest < 172_800 else "days"
+    return Figure("Drift", Axis(since, step), _difference("Shift", unit), [s for s in series if len(s.x)])
 
 
 def _difference(label: str, unit: str) -> Axis:

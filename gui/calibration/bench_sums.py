@@ -94,7 +94,7 @@ class DensityWindow(_Sum):
         for at, words in enumerate([*(step for step, _ in _WEIGHINGS), "Relative density"], start=1):
             grid.addWidget(label(words), at, 0)
         for number, edits in enumerate(self.samples, start=1):
-            grid.addWidget(label(f"Sample {number}", "heading"), 0, number)
+            grid.addWidget(label(f"Sample {number} [g]", "heading"), 0, number)
             for at, widget in enumerate([*edits, self.each[number - 1]], start=1):
                 grid.addWidget(widget, at, number)
             for index in _OF_THE_FLASK if number > 1 else ():

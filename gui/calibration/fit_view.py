@@ -36,7 +36,7 @@ class FitView(QWidget):
         self.figures = {name: label(wrap=True) for name in _FIGURES}
         self.points = TextTable("Points", ["", "Reference", "Residual"])
         self.points.setFixedWidth(255)
-        self.retake = button("Take it &again", lambda: retake(self.points.chosen or 0))
+        self.retake = button("", lambda: retake(self.points.chosen or 0))
         self.points.itemSelectionChanged.connect(self._offer_retake)
         figures = column(form(*self.figures.items()), STRETCH)
         below = row(figures, column(self.points, self.retake))
@@ -91,5 +91,5 @@ class FitView(QWidget):
         chosen = self.points.chosen
         self.retake.setEnabled(chosen is not None)
         self.retake.setText(
-            "Choose a point to take again" if chosen is None else f"Take point {chosen + 1} &again"
+            "Choose a point to take again" if chosen is None else f"Take point {chosen + 1} a&gain"
         )

@@ -25,7 +25,9 @@ _STATES = {
     "overdue": "▲ overdue",
     "outside": "▲ outside its range",
 }
-_IN_PLACE = "The pump gives the load. The present scale goes on guarding it until you finish."
+_IN_PLACE = (
+    "The pump gives the load, so go only as high as it can. The present scale guards it until you finish."
+)
 _NEEDS = {
     "dpt": "You need the air pump, and a gauge or the hand-held communicator.",
     "ppt": "You need the air pump, and a gauge or the hand-held communicator.",

@@ -35,7 +35,7 @@ def open_recompute(
 
 
 class RecomputeWindow(Window):
-    def __init__(self, parent: QWidget, archive: Archive, then: Callable[[Path], Any] | None) -> None:
+    def __init__(self, parent: QWidget | None, archive: Archive, then: Callable[[Path], Any] | None) -> None:
         super().__init__(f"Recompute {archive.path.name}", "recompute", parent)
         self.archive, self.written = archive, Path()
         self.choices: dict[str, QComboBox] = {}

@@ -46,9 +46,9 @@ class ReferenceEntry(QWidget):
         self.note = label("", "dim", wrap=True)
         self._fields: dict[str, list[tuple[str, QWidget]]] = {
             "typed": [("It &shows", self.typed)],
-            "manometer": [("Level &difference", self.height_of_mercury)],
-            "masses": [("On the &left", self.left), ("On the r&ight", self.right)],
-            "weighed flow": [("&Mass", self.mass), ("T&ime", self.time), ("&Density", self.density)],
+            "manometer": [("Level d&ifference", self.height_of_mercury)],
+            "masses": [("On the l&eft", self.left), ("On the r&ight", self.right)],
+            "weighed flow": [("Ma&ss", self.mass), ("T&ime", self.time), ("D&ensity", self.density)],
             "hart": [("", self.note)],
         }
         self._form = form(("Reference", self.way), *(each for rows in self._fields.values() for each in rows))

@@ -31,7 +31,7 @@ class SigningForm(QWidget):
             ("Sensor &serial", self.serial),
             ("Referenc&e", self.reference),
             ("Its &uncertainty", self.doubt),
-            ("Va&lid until", self.valid_until),
+            ("Val&id until", self.valid_until),
         )
         for field in (self.reference, self.doubt):
             layout.setRowVisible(field, measured)

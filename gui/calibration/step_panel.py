@@ -28,7 +28,8 @@ class StepPanel(QWidget):
         self.unit = preferences.shown(job.info.unit)
         self.instruction, self.target = label("", "step", wrap=True), label("", "title")
         self.reading, self.signal = label("", "readout"), label("", "dim")
-        self.steady = Status(wrap=True)
+        self.reading.setStyleSheet("font-size: 32pt")
+        self.steady = Status("step", wrap=True)
         self.entry = ReferenceEntry(job, self.unit)
         self.entry.entered.connect(self._go)
         self.entry.edited.connect(self._disarm)
@@ -40,7 +41,8 @@ class StepPanel(QWidget):
         self._waiting = False  # for HART or the simulated bench
         buttons = row(self.go, self.skip)
         buttons.setStretch(0, 1)
-        reading = row(self.reading, STRETCH, self.signal)
+        reading = column(row(label("It reads, by its old scale", "dim"), STRETCH, self.signal), self.reading)
+        reading.setSpacing(0)
         self.setLayout(
             column(
                 self.instruction,
@@ -151,8 +153,7 @@ class StepPanel(QWidget):
 
     def _simulate(self) -> None:
         def applied(value: float) -> None:
-            self.job.observe()
-            self.job.wizard.start_average_again()
+            self.job.wizard.average_from(self.job.session.now())
             self.entry.fill(value)
             self.go.setFocus()
 

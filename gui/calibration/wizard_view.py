@@ -40,7 +40,7 @@ class WizardView(QWidget):
         self.verdict = Status("step", wrap=True)
         self.signing = SigningForm(job.session, job.channel, job.procedure.valid_for_days)
         self.save = button("", self._save, "main")
-        self.result = holding(column(self.verdict, STRETCH, self.signing, self.save))
+        self.result = holding(column(self.verdict, self.signing, self.save, STRETCH))
         self.outcome = Status("step", wrap=True)
         self.back_at_work = button(
             "Done, it is &back in service" if job.procedure.afterwards else "&Back to the list",
@@ -48,12 +48,14 @@ class WizardView(QWidget):
             "main",
         )
         afterwards = label(job.procedure.afterwards, "step", wrap=True)
-        self.ending = holding(column(self.outcome, afterwards, STRETCH, self.back_at_work))
+        self.ending = holding(column(self.outcome, afterwards, self.back_at_work, STRETCH))
 
         top = row(self.heading, self.sure, self.go_back, self.cancel)
         top.setStretch(0, 1)
-        side = scrolling(holding(column(self.steps, self.result, self.ending)))
+        side = scrolling(inside := holding(column(self.steps, self.result, self.ending)))
         side.setFixedWidth(SIDE_WIDTH)
+        for each in (side.viewport(), inside):
+            each.setAutoFillBackground(False)
         right = holding(column(self.finding, self.fit))
         right.layout().setStretch(1, 1)  # type: ignore[union-attr]
         body = row(side, STRETCH if self._checking_zero else right)

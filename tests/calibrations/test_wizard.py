@@ -57,14 +57,27 @@ def test_the_procedures_follow_the_laboratorys():
 def test_a_weight_on_the_wrong_side_is_shown_and_retaken():
     bench = bench_for("load cell")
     wizard = at_first_point(bench)
-    for load in (0, 100, 100, 200):
+    for load in (0, 100):
         bench.apply(load)
         wizard.record()
-    assert wizard.verdict.suspects == (2,)
-    wizard.retake(2)
-    assert "100 kg on the RIGHT" in wizard.step.instruction
+    bench.apply(100)
+    with pytest.raises(CalibrationError, match="wrong side"):
+        wizard.record()
+    for load in (-100, -200):
+        bench.apply(load)
+        wizard.record()
+    assert wizard.verdict.suspects == (3,)
+    wizard.retake(3)
+    assert "200 kg on the LEFT" in wizard.step.instruction
     assert bench.run().verdict.accepted
     assert [point.reference for point in wizard.points] == targets("load cell")
+
+
+def test_a_dead_sensor_is_named_at_the_second_point():
+    wizard = at_first_point(bench_for("low dpt"))
+    wizard.observe(TIMES, np.ones(60))
+    wizard.record()
+    assert "dead or valved off" in wizard.observe(TIMES + 100, np.ones(60)).reason
 
 
 def test_all_weights_on_the_wrong_sides_get_a_remark():

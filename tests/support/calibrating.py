@@ -1,8 +1,10 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from calibrations import Wizard, procedures
+from calibrations import Calibration, History, Wizard, procedures
+from calibrations.record import Point
+from tests.support.offline import Offline
 
 NOON = datetime(2024, 4, 19, 12, tzinfo=UTC)
 
@@ -40,3 +42,36 @@ def dpt_wizard(offset=1.0, bend=0.0, previous=None, channel="dp"):
 
 def calibration(when=NOON, offset=1.0, bend=0.0, channel="dp", who="AB", **details):
     return dpt_wizard(offset, bend, channel=channel).finish(who, when, **details)
+
+
+def line(gain, channel="discharge_pressure", span=1500e3, top=None, **details):
+    """A calibration of a 1-5 V channel that reads `gain` times its nominal scale, all but exactly."""
+    references = np.linspace(0, top or span, 6)
+    points = tuple(
+        Point(1 + 4 * each / gain / span, each + (-1) ** n) for n, each in enumerate(references.tolist())
+    )
+    now = datetime.now()
+    usual = {
+        "who": "AB",
+        "when": now,
+        "valid_until": now + timedelta(days=9),
+        "signal_unit": "V",
+        "unit": "Pa",
+    }
+    slope = gain * span / 4
+    return Calibration(
+        channel=channel, procedure="ppt", slope=slope, intercept=-slope, points=points, **usual | details
+    )
+
+
+class Calibrated(Offline):
+    """A session that begins with these calibrations in its history."""
+
+    def __init__(self, folder, *calibrations, edit=None):
+        for each in calibrations:
+            History(folder / "rig-calibrations").add(each)
+        super().__init__(folder, edit)
+
+    def step(self):
+        self.session.calibrating.before_conversion()
+        super().step()
