@@ -18,7 +18,7 @@ from simulators.physics.liquids import BBTV_FLUIDS
 from tests.support.bbtv_chain import Trial, curve_error, draw_flow, points_of, right_verdict, trial
 from tests.support.rigs import running
 
-SPEED = 30
+SPEED = 25
 
 
 def test_set(fluid: str, seed: int, errors: float, score: Counter[str]) -> None:
@@ -27,7 +27,7 @@ def test_set(fluid: str, seed: int, errors: float, score: Counter[str]) -> None:
         (*draw_flow(random, fluid, laminar=index < 12), None) for index in range(16)
     ]
     for fault in Fault:
-        # Wrongly crossed lines are out of range only from 2 kPa, and a run of 1 s has to move the beam.
+        # Wrongly crossed lines are out of range only from 2 kPa, and a brief run has to move the beam.
         least = {Fault.OUT_OF_RANGE: {"least_drop": 3e3}, Fault.TOO_FEW_READINGS: {"least_flow": 5e-4}}
         laminar = fault not in least and bool(random.integers(2))
         flows.append((*draw_flow(random, fluid, laminar=laminar, **least.get(fault, {})), fault))
@@ -48,6 +48,9 @@ def test_set(fluid: str, seed: int, errors: float, score: Counter[str]) -> None:
 
 def tally(session: Session, made: Trial, score: Counter[str]) -> None:
     points, name = points_of(session, made), made.fault or "good"
+    if made.fault is Fault.TOO_FEW_READINGS and made.open_for > 1.5:
+        score["not spoiled after all, as the valve was shut late"] += 1
+        return
     score[name] += 1
     score[f"{name}: right verdict"] += (right := right_verdict(points, made.fault))
     if not right:

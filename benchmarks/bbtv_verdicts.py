@@ -1,14 +1,16 @@
 """How often a run of the balanced beam gets the right verdict, over the rig's whole range.
 
 First on made-up logs, then on the simulated rig. The seeds are not those of the tests.
-Run it from the project's folder: python -m benchmarks.bbtv_verdicts
+Run it from the project's folder: python -m benchmarks.bbtv_verdicts [RUNS_OF_EACH_KIND]
 """
 
+import sys
 from collections.abc import Iterable
 
 import numpy as np
 
 from analysis.bbtv import Fault, Readings, RunSetup, find_runs
+from analysis.bbtv.faults import QUICK_LEAK_FLOW
 from simulators.physics.liquids import BBTV_FLUIDS, ROOM
 from simulators.physics.pipe import friction
 from simulators.physics.viscometer import TAPPINGS, TUBES
@@ -36,9 +38,10 @@ def simulated(seed: int, fault: Fault | None) -> Case:
         drop = TAPPINGS * friction(BBTV_FLUIDS[fluid], TUBES[tube], ROOM).gradient(velocity)
         if 10 < seconds < 200 and seconds * per_second >= 36 and 50 < drop < 190e3:
             break
+    hold = 60 if flow < QUICK_LEAK_FLOW else 6  # as the operator is told
     name = fault and fault.name.lower()
     readings, setup, truth = simulated_run(
-        fluid, tube, velocity, seconds, name, seed=seed, per_second=per_second
+        fluid, tube, velocity, seconds, name, seed=seed, per_second=per_second, hold=hold
     )
     return readings, setup, truth["velocity"], truth["pressure_drop"]
 
@@ -47,7 +50,10 @@ def score(fault: Fault | None, cases: Iterable[Case]) -> None:
     right, right_if_fast, accepted, off = [], [], 0, 0
     for readings, setup, velocity, pressure_drop in cases:
         runs = find_runs(readings, setup)
-        right.append({run.fault for run in runs} == {fault})
+        verdicts = {run.fault for run in runs}  # a long leak is also listed before its run
+        right.append(
+            verdicts == {fault} or (fault is Fault.LEAK and fault in verdicts and None not in verdicts)
+        )
         if velocity > setup.velocity(SLOW):
             right_if_fast.append(right[-1])
         for run in (run for run in runs if run.accepted):
@@ -58,11 +64,12 @@ def score(fault: Fault | None, cases: Iterable[Case]) -> None:
 
 
 def main() -> None:
-    for source, faults, count in ((made_up, (None, *Fault), 200), (simulated, SIMULATED, 100)):
+    count = int(sys.argv[1]) if sys.argv[1:] else 100
+    for source, faults in ((made_up, (None, *Fault)), (simulated, SIMULATED)):
         headers = f"{'right':>8}{'right, if not slow':>20}{'accepted':>10}{'and off by 0.5 %':>18}"
         print(f"{source.__name__:18}{headers}")
         for fault in faults:
-            score(fault, (source(1000 + index, fault) for index in range(count)))
+            score(fault, (source(5000 + index, fault) for index in range(count)))
 
 
 if __name__ == "__main__":

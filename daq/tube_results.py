@@ -52,6 +52,10 @@ def analyse(found: TubeSet, context: Mapping[str, Any]) -> Analysis:
     )
 
 
+def set_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure], list[str]]:
+    return analyse(found, context)[:2]
+
+
 def _make_up(found: TubeSet) -> list[str]:
     origins = ", ".join(dict.fromkeys(member.origin or "this test" for member in found.members))
     lines = [f"The set: {len(found.members)} point(s) of {found.fluid.words}, from {origins}."]

@@ -37,8 +37,8 @@ def choose_tube(operator: Operator, tube: str) -> None:
     )
 
 
-def transfer(operator: Operator, velocity: float, seconds: float, hold: float = HOLD) -> dict[str, float]:
-    put_air_on(operator, velocity, hold)
+def transfer(operator: Operator, velocity: float, seconds: float) -> dict[str, float]:
+    put_air_on(operator, velocity)
     operator.bench.set("valve", "open")
     operator.wait(seconds)
     return shut(operator)

@@ -7,7 +7,7 @@ from daq.derived import Constant, Derived
 from daq.kinds.base import Choice, Kind, Results
 from daq.points import Point
 from daq.rig.model import Rig, Tube
-from daq.tube_results import analyse
+from daq.tube_results import set_results
 from daq.tube_sets import set_in_view
 
 
@@ -48,7 +48,7 @@ class TubeKind(Kind):
         }
 
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
-        figures, statements, *_ = analyse(set_in_view(self.rig, points, context), context)
+        figures, statements = set_results(set_in_view(self.rig, points, context), context)
         return Results(figures, statements + self.cautions([point for point in points if point.accepted]))
 
     def cautions(self, points: list[Point]) -> list[str]:

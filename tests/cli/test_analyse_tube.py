@@ -113,7 +113,7 @@ def test_a_log_with_no_transfer_says_so(tmp_path):
         (["rheology", LIMESTONE, "--density", "1680", "--laminar", "9"], "from 1 to 8"),
         (["rheology", LIMESTONE, "--density", "1680", "--d85", "15"], "15 um"),
         (["bbtv", WATER, *RIG], "--column time"),
-        (["bbtv", WATER, *RIG, "--diameter", "28.34"], "'28.34 mm'"),
+        (["bbtv", WATER, *RIG, "--diameter", "28.34"], '"28.34 mm"'),
     ],
 )
 def test_bad_input_names_the_cure(arguments, cure):

@@ -21,6 +21,7 @@ class Trial(NamedTuple):
     start: float
     end: float
     truth: dict
+    open_for: float  # s; on a busy computer, longer than was meant
 
 
 def draw_flow(random, fluid, *, laminar, least_drop=30.0, least_flow=1.5e-5):
@@ -29,7 +30,7 @@ def draw_flow(random, fluid, *, laminar, least_drop=30.0, least_flow=1.5e-5):
         tube = str(random.choice(list(TUBES)[:4] if laminar else list(TUBES)))
         velocity = float(np.exp(random.uniform(*np.log([0.01, 24]))))
         wall = friction(BBTV_FLUIDS[fluid], TUBES[tube], ROOM)
-        manageable = least_flow < velocity * TUBES[tube].area < 7e-3
+        manageable = least_flow < velocity * TUBES[tube].area < 5e-3
         if (
             manageable
             and wall.is_laminar(velocity) == laminar
@@ -41,7 +42,7 @@ def draw_flow(random, fluid, *, laminar, least_drop=30.0, least_flow=1.5e-5):
 def trial(rig, tube, velocity, fault=None):
     """One run, as long as its flow needs, and held under pressure first as the instructions say."""
     operator, flow = Operator(rig.session, rig.bench), velocity * TUBES[tube].area
-    seconds = min(max(15.0, 0.003 / flow), 90.0, bbtv.MOST_MOVED / flow)
+    seconds = min(max(15.0, 0.008 / flow), 90.0, bbtv.MOST_MOVED / flow)
     # Only a leak can show in the long wait, so it is spared elsewhere.
     hold = 60.0 if fault is Fault.LEAK and flow < QUICK_LEAK_FLOW else bbtv.HOLD
     bbtv.choose_tube(operator, tube)
@@ -53,10 +54,16 @@ def trial(rig, tube, velocity, fault=None):
         rig.bench.set(
             "dpt_lines", "right-high" if truth["left_contents"] > truth["right_contents"] else "left-high"
         )
+    bbtv.put_air_on(operator, (0.6 if fault is Fault.ACCELERATION else 1.0) * velocity, hold)
+    opened = rig.bench.truth()["time"]
+    rig.bench.set("valve", "open")
     if fault is Fault.ACCELERATION:
-        truth = _ever_faster(operator, velocity, seconds)
+        _speed_up(operator, velocity, seconds)
+    elif fault is not Fault.TOO_FEW_READINGS:
+        operator.wait(seconds)
     else:
-        truth = bbtv.transfer(operator, velocity, 1.0 if fault is Fault.TOO_FEW_READINGS else seconds, hold)
+        operator.wait(0.4)
+    truth = bbtv.shut(operator)
     operator.wait(6.0)
     end = rig.session.now()
     bbtv.choose_tube(operator, "13" if tube == "5" else "5")  # which has the run judged
@@ -64,17 +71,14 @@ def trial(rig, tube, velocity, fault=None):
     if fault in SWITCHED:
         rig.bench.set_fault(f"rig.{fault.name.lower()}", False)
         operator.wait(2.0)
-    return Trial(fault, start, end, truth)
+    return Trial(fault, start, end, truth, truth["time"] - opened)
 
 
-def _ever_faster(operator, velocity, seconds):
-    bbtv.put_air_on(operator, 0.6 * velocity)
-    operator.bench.set("valve", "open")
+def _speed_up(operator, velocity, seconds):
     opened = operator.session.now()
     while (share := (operator.session.now() - opened) / seconds) < 1:
         operator.bench.aim("velocity", (0.6 + 0.4 * share) * velocity)
         operator.wait(0.2)
-    return bbtv.shut(operator)
 
 
 def points_of(session, trial):
