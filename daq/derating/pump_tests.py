@@ -62,7 +62,11 @@ def _from_table(path: Path, entry: PointsEntry, geometry: PumpEntry) -> Measured
     if missing := [name.replace("_", " ") for name, value in stated.items() if value is None]:
         raise InputError(f"{path.name} is a table, so the study has to state the {' and '.join(missing)}.")
     assert entry.density is not None
-    readings = [table.column(name, si) for name, si in PumpTest.needs.items()]
+    try:
+        readings = [table.column(name, si) for name, si in PumpTest.needs.items()]
+    except InputError as error:
+        in_study = ' In a study file, that is columns = ["NAME=HEADER [UNIT]"].' * ("--column" in str(error))
+        raise InputError(f"{error}{in_study}") from None
     points = _worked_out(readings, entry.density, [getattr(geometry, name) for name in GAUGES], pump.GRAVITY)
     if np.any(points.efficiency > 1):
         table.notes.append("An efficiency is above 100 %. Check the units of the columns, and the density.")

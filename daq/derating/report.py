@@ -67,6 +67,8 @@ def write_study_report(file: StudyFile, method: str, out: Path, progress: Progre
 
 def with_studies(report: Report | None, paths: list[Path]) -> Report:
     """Adds a chapter for each study file. `report` may be None only if there is one."""
+    if report and not paths:
+        return report
     studies = [study_report(read_study(path)) for path in paths]
     if report is None and len(studies) == 1:
         return studies[0]

@@ -66,8 +66,8 @@ class PointsEntry(Settings):
 
 class RheologyEntry(Settings):
     yield_stress: Pascals = Field(0.0, ge=0, lt=1e5)
-    consistency: Fraction = Field(gt=0, lt=1e5)  # Pa s^n
-    flow_index: Fraction = Field(ge=0.02, le=3)
+    consistency: float = Field(gt=0, lt=1e5)  # Pa s^n
+    flow_index: float = Field(ge=0.02, le=3)
     plastic_viscosity: Annotated[float, in_units("Pa*s")] | None = Field(None, gt=0)
 
 
@@ -81,7 +81,7 @@ class ConstantsEntry(Settings):
 
     w: Size | None = None
     efficiency_w: Size | None = None
-    k_s: Fraction | None = Field(None, gt=0)
+    k_s: float | None = Field(None, gt=0)
     low_flow: Fraction | None = Field(None, ge=0, le=1)
 
 

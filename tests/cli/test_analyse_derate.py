@@ -54,6 +54,11 @@ def test_a_missing_reading_keeps_its_row(tmp_path):
     assert "cmc-5.csv" in outcome.err
 
 
+def test_a_missing_column_says_how_a_study_maps_it(tmp_path):
+    outcome = derate(study=changed(tmp_path, "water.csv", "torque", "twist"))
+    assert outcome.code == 2 and "columns = [" in outcome.err
+
+
 def test_the_table_plot_and_report_of_a_stored_study(tmp_path):
     plot, report = tmp_path / "study.svg", tmp_path / "study.html"
     study = changed(tmp_path, "study.toml", '"cmc-5"', '"<b>cmc</b> $5^$"')

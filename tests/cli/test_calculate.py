@@ -6,7 +6,7 @@ from fluids.friction import friction_factor
 
 from daq.calculator.sums import SUMS
 from tests.support.commands import EXAMPLES, slurrydaq
-from tests.support.offline import water_test
+from tests.support.pump_archives import pump_archive
 
 STUDY = EXAMPLES / "warman-4x3" / "study.toml"
 SYRUP = "--density 1000 --consistency 1 --bore 0.1"  # laminar: 41.53 m of head for each m³/s and m of pipe
@@ -105,11 +105,11 @@ def test_a_duty_off_the_known_curve_is_not_extrapolated(tmp_path, static, words)
     assert not found["duty_points"] and words in found["statements"][0]
 
 
-def test_a_duty_point_from_an_archive(tmp_path):
-    """Published: water gives 14.24 m at 16.5 L/s and 1206 rpm."""
-    line = "duty --density 998 --consistency 0.001 --bore 1 --length 1 --static-head 14.24 --speed '1206 rpm'"
-    (water,) = calculate(line, "--pump", water_test(tmp_path))["duty_points"]
-    assert water["flow"] == pytest.approx(0.0165, rel=0.03)
+def test_a_duty_point_from_an_archive(tmp_path_factory):
+    """Published: water gives 19.69 m at 17.6 L/s and 1404 rpm."""
+    line = "duty --density 998 --consistency 0.001 --bore 1 --length 1 --static-head 19.69 --speed '1404 rpm'"
+    (water,) = calculate(line, "--pump", pump_archive(tmp_path_factory))["duty_points"]
+    assert water["flow"] == pytest.approx(0.0176, rel=0.03)
 
 
 def test_a_duty_point_from_a_study_lies_on_the_predicted_curve():

@@ -44,23 +44,23 @@ def test_a_saved_study_has_a_version_and_finds_its_files_from_its_new_folder(tmp
     assert len(again.tests[0].points.flow) == 43
 
 
-def test_an_archive_of_two_fluids_makes_a_whole_study(tmp_path):
-    archive = pump_archive(tmp_path, "water", "cmc-9")
+def test_an_archive_of_two_fluids_makes_a_whole_study(tmp_path, tmp_path_factory):
+    archive = pump_archive(tmp_path_factory)
     water, pump = picking.water_entry(archive)
     (slurry,) = picking.slurry_entries([archive])
     tables = {
         "pump": written(pump),
         "water": written(water),
-        "fluids": [slurry | {"consistency": 8.03, "flow_index": 0.564}],
+        "fluids": [slurry | {"consistency": 21.21, "flow_index": 0.15}],
     }
     study = load_study(parse_study(tables, "study"), tmp_path)
     (test,) = study.tests
-    assert (test.slurry.name, test.slurry.density) == ("cmc-9", pytest.approx(1057.9))
-    assert test.points.head == pytest.approx(published("cmc-9")[:, 7], abs=0.05)
+    assert (test.slurry.name, test.slurry.density) == ("kaolin-21", pytest.approx(1348.1))
+    assert test.points.head == pytest.approx(published("kaolin-21")[:, 7], abs=0.05)
     speed, flow, head = published("water")[:, [0, 3, 7]].T * [[1 / 60], [1e-3], [1]]
     assert study.pump.curve.head(flow / speed) * speed**2 == pytest.approx(head, rel=0.01)
     del tables["water"]["fluid"]
-    with pytest.raises(InputError, match="'water' and 'cmc-9'"):
+    with pytest.raises(InputError, match="'water' and 'kaolin-21'"):
         load_study(parse_study(tables, "study"), tmp_path)
 
 
@@ -102,6 +102,8 @@ def test_a_prediction_that_does_not_apply_says_so():
 
 
 def test_a_study_becomes_a_chapter_of_a_report():
-    report = with_studies(Report("Pump test", "", [Chapter("", [])], simulated=True), [STORED])
+    alone = Report("Pump test", "", [Chapter("", [])], simulated=True)
+    assert with_studies(alone, []) == alone
+    report = with_studies(alone, [STORED])
     assert [each.title for each in report.chapters] == ["Pump test", "Derating study: study-v1.toml"]
     assert ("Rheology of cmc-5", "the thesis") in report.chapters[1].sections[0].facts and report.simulated

@@ -1,3 +1,4 @@
+import pickle
 from concurrent.futures import Future
 
 import pytest
@@ -39,7 +40,13 @@ def test_the_example_shows_curves_parity_and_scores():
         assert window.minimumSizeHint().width() < 1300 and window.minimumSizeHint().height() < 570
 
 
-def test_a_study_is_made_from_files_saved_and_reported(tmp_path):
+def test_a_study_is_made_from_files_saved_and_reported(tmp_path, monkeypatch):
+    reports = []  # drawing them, in another process, is slow and is tested elsewhere
+    monkeypatch.setattr("daq.derating.report.save_report", lambda report, *_: reports.append(report))
+    monkeypatch.setattr(
+        "gui.derating.study_window.Writing",
+        lambda _, __, job, *given: job(*pickle.loads(pickle.dumps(given)), None),
+    )
     with showing(StudyWindow()) as window:
         form = window.form
         press(window, "Work out")
@@ -75,9 +82,8 @@ def test_a_study_is_made_from_files_saved_and_reported(tmp_path):
         saved = read_study(until(lambda: window.path))
         assert taken.read_text("utf-8") == "not a study"
         assert saved.tests[0].slurry.name == "kaolin-30" and "limestone" in saved.file.fluids[0].rheology_from
-        window.save_report(report := tmp_path / "study.html")
-        until(lambda: "study.html" in window.message.words)
-        assert "limestone-pipes.csv" in report.read_text("utf-8")
+        window.save_report(tmp_path / "study.pdf")
+        assert "limestone-pipes.csv" in str(reports[0].chapters[0].sections[0].facts)
 
         slurry.edits["flow_index"].textEdited.emit("0.5")
         assert not window.view.isVisible() and not window.report.isEnabled() and not slurry.rheology_from
@@ -95,8 +101,8 @@ def test_the_calculator_takes_bare_numbers_in_the_units_shown():
         assert not page.text.toPlainText()
 
 
-def test_a_prediction_is_drawn_behind_a_tests_points_and_removed(tmp_path):
-    archive = Archive(pump_archive(tmp_path, "kaolin-21"))
+def test_a_prediction_is_drawn_behind_a_tests_points_and_removed(tmp_path_factory):
+    archive = Archive(pump_archive(tmp_path_factory))
     kinds = kinds_for(archive.rig)
 
     def edit(change):
