@@ -12,6 +12,7 @@ import tempfile
 PARTS = ("chart", "engine", "window", "day", "segment", "start")
 
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
 failed = False
 for part in sys.argv[1:] or PARTS:
     print(f"\n== {part}", flush=True)

@@ -17,7 +17,6 @@ SIZE = (1366, 700)  # what a 1366x768 screen leaves
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     sys.path.insert(0, str(HERE.parents[1]))
-    from PIL import Image
     from PySide6.QtWidgets import QApplication
 
     application = QApplication([])
@@ -34,10 +33,7 @@ def main() -> None:
                     application.processEvents()
                     time.sleep(0.01)
                 path = HERE / f"{picture}.png"
-                widget.grab().save(str(path))
-                Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
-                    path, optimize=True
-                )
+                widget.grab().save(str(path), quality=0)
                 print(path.name)
 
 

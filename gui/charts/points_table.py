@@ -65,7 +65,8 @@ class PointsModel(QAbstractTableModel):
             self.points = points
             self.endInsertRows()
         self.points = points
-        self.dataChanged.emit(self.index(0, 0), self.index(len(points) - 1, self.columnCount() - 1))
+        if points:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(points) - 1, self.columnCount() - 1))
 
 
 class PointsTable(QTableView):
