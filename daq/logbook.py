@@ -9,6 +9,7 @@ import json
 import math
 import threading
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
@@ -91,6 +92,13 @@ class Logbook:
         for entry in entries:
             logbook.apply(Entry(*entry))
         return logbook
+
+    def snapshot(self) -> "Logbook":
+        """As it stands now, whatever others go on writing."""
+        frozen = Logbook()
+        with self._lock:
+            vars(frozen).update({name: copy(each) for name, each in vars(self).items() if name != "_lock"})
+        return frozen
 
     def write(
         self, item: Details | Event | Stretch | Point | CalibrationSpan | Attachment | Resegmentation

@@ -120,7 +120,8 @@ def adopt(editor: Reviewer, kind: Kind, found: Found) -> str:
         for point in points:
             if homes[point.id] is None and point.accepted and is_free(point):
                 unsteady = _home(point, runs)
-                editor.reject(point.id, f"{NO_LONGER}: {unsteady.reason}" if unsteady else NO_LONGER)
+                why = kind.doubt(editor.record, point.start, point.end) or (unsteady and unsteady.reason)
+                editor.reject(point.id, f"{NO_LONGER}: {why}" if why else NO_LONGER)
     return _tell(editor.record, kind, before)
 
 

@@ -79,7 +79,7 @@ class Application:
         if window.property("adopted"):
             return
         window.setProperty("adopted", True)
-        if not window.acceptDrops():
+        if "dropEvent" not in vars(type(window)):  # or it has its own use for files
             Drops(window, self.open_files)
         menu, later = window.file_menu, window.file_menu.actions()
         menu.addAction("&Open…", "Ctrl+O", partial(self.browse, window))

@@ -26,8 +26,7 @@ def opened(path: Path, reading: str = "its list of contents") -> Iterator[h5py.F
     with IN_USE:
         _require_hdf5(path)
         try:
-            # Archives are replaced and never written in place, and many network drives have no locks.
-            with h5py.File(path, "r", locking=False, rdcc_nbytes=0) as file:
+            with read_only(path) as file:
                 yield file
         except InputError:
             raise
@@ -37,6 +36,16 @@ def opened(path: Path, reading: str = "its list of contents") -> Iterator[h5py.F
             if "locking" in str(error) or "already open" in str(error):
                 raise InputError(f"{path} is held open by other software. Close it there first.") from None
             raise DamagedArchiveError(path, f"{reading} cannot be read") from error
+
+
+def read_only(path: Path) -> h5py.File:
+    """Archives are replaced and never written in place, and many network drives have no locks."""
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+        return h5py.File(path, "r")  # a script has it open already, and the library wants both alike
 
 
 def require_format(file: h5py.File, path: Path) -> None:

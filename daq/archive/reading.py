@@ -133,7 +133,7 @@ class Archive(Record):
     def save(self, copy: Path | None = None) -> None:
         """Stores the logbook's new entries; with `copy`, in that new file, which is used from then on."""
         with self._saving:
-            logbook = Logbook.of(self.logbook.entries[:])  # others may go on writing meanwhile
+            logbook = self.logbook.snapshot()
             if copy:
                 saving.save_copy(self.path, copy, self.header, logbook)
                 self.path = copy.absolute()

@@ -13,7 +13,7 @@ import h5py
 
 from daq.archive import layout
 from daq.archive.naming import require_unused
-from daq.archive.opening import IN_USE, opened
+from daq.archive.opening import IN_USE, opened, read_only
 from daq.archive.writing import flush, holds
 from daq.errors import InputError
 from daq.logbook import Logbook
@@ -79,7 +79,7 @@ def _verified_copy(path: Path, target: Path, header: Header, logbook: Logbook) -
         for left in target.parent.glob(f"{glob.escape(target.name)}.*.saving"):
             if time.time() - left.stat().st_mtime > _ABANDONED_AFTER:
                 left.unlink()
-        with h5py.File(path, "r", locking=False) as old:
+        with read_only(path) as old:
             # A new file, since HDF5 does not give back the room of what is deleted from one.
             with layout.create(copy) as new:
                 _copy(old, new)

@@ -15,8 +15,7 @@ class DetailsPage(QWidget):
         self.desk = desk
         archive = desk.archive
         self.operator, self.notes = (QLineEdit(maxLength=2000) for _ in range(2))
-        self.operator.setText(archive.details.operator)
-        self.notes.setText(archive.details.notes)
+        self._show_details()
         self.operator.editingFinished.connect(self._correct_details)
         self.notes.editingFinished.connect(self._correct_details)
         self.file = label(wrap=True)
@@ -66,7 +65,13 @@ class DetailsPage(QWidget):
         self.fluids[fluid] = (name, density)
         self._fluid_form.addRow(row(name, density, button("Correct", lambda: attempt(self, correct))))
 
+    def _show_details(self) -> None:
+        self.operator.setText(self.desk.archive.details.operator)
+        self.notes.setText(self.desk.archive.details.notes)
+
     def _correct_details(self) -> None:
         details, typed = self.desk.archive.details, (self.operator.text().strip(), self.notes.text().strip())
         if typed != (details.operator, details.notes):
-            when_done(self, self.desk.edit(lambda editor: editor.correct_details(*typed)))
+            when_done(
+                self, self.desk.edit(lambda editor: editor.correct_details(*typed)), failed=self._show_details
+            )

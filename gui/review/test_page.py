@@ -56,9 +56,9 @@ class TestPage(QWidget):
         self.note.returnPressed.connect(self._annotate)
         self.end.returnPressed.connect(self._take_or_move)
         self.reject = button("Reject for this reason", self._reject)
+        setup = [part for each in kind.choices() for part in (label(each.label), self.choices[each.name])]
         bar = row(
-            label("From"), self.start, label("to"), self.end, self.take, *(part for each in kind.choices() for part in (label(each.label), self.choices[each.name])),
-           
+            label("From"), self.start, label("to"), self.end, self.take, *setup,
             self.note, button("&Add note", self._annotate), self.reject,
         )  # fmt: skip
         bar.setStretchFactor(self.note, 1)
