@@ -1,9 +1,9 @@
 """Kills `slurrydaq record` 200 times and recovers each archive: python -m benchmarks.kills [KILLS]
 
-A simulated pump rig runs in real time, with a tap on the 34970A's line. Two kills in three fall anywhere
-between the taking of the archive's name and the end. The third is aimed at the sealing, which is too short
-to be hit often, and half of those also kill the `recover` that follows. Exits 1 if a reading is altered, if
-anything reported as saved is missing, or if a missing reading had been sent more than 1 s before the kill.
+A simulated pump rig runs in real time, with a tap on the 34970A's line. Of every ten kills, one falls in
+the start-up, six in the recording, one while the ports close and two in the sealing; half of those two also
+kill the `recover` that follows. Exits 1 if a reading is altered, if anything reported as saved is missing,
+or if a missing reading had been sent more than 1 s before the kill. Needs POSIX signals.
 """
 
 import os
@@ -18,10 +18,10 @@ from typing import Any
 
 from daq.archive.disk import lock_path
 from tests.support.kills import Verdict, kill_and_judge, started, tapped_rig
+from tests.support.waiting import wait_until
 
 LIMIT = 1.0  # s
-RIGS = 3  # at once
-DURATION = 3.0  # s
+RIGS = 4  # at once
 
 
 def during_sealing(process: Any, out: Path, chance: random.Random) -> None:
@@ -38,20 +38,26 @@ def during_sealing(process: Any, out: Path, chance: random.Random) -> None:
 def trial(number: int, rig: Any, tap: Any) -> Verdict:
     chance, folder = random.Random(number), rig.path.parent
     out, output = folder / f"test{number:04}.h5", folder / f"output{number}.txt"
-    process = started(output, "record", rig.path, "--out", out, "--duration", DURATION, "--json")
+    process = started(output, "record", rig.path, "--out", out, "--json")
 
     def kill_recovery() -> None:
-        if number % 6 == 0:
+        if number % 10 == 9:
             recovering = started(folder / "recover.txt", "recover", out)
             time.sleep(chance.uniform(0, 0.4))
             recovering.kill()
             recovering.join()
 
-    if number % 3:
-        while process.is_alive() and not lock_path(out).exists():
-            time.sleep(0.005)
-        time.sleep(chance.uniform(0, DURATION + 0.8))
+    if number % 10 == 0:
+        wait_until(lock_path(out).exists, "the start", 120)
+        time.sleep(chance.expovariate(10))
     else:
+        wait_until(lambda: tap.sent, "the first reading", 120)
+        time.sleep(chance.uniform(0.5, 3.0))
+    if number % 10 >= 7:
+        process.terminate()  # as Ctrl-C does, this asks it to finish
+    if number % 10 == 7:
+        time.sleep(chance.uniform(0, 0.5))
+    elif number % 10 > 7:
         during_sealing(process, out, chance)
     return kill_and_judge(process, rig, tap, out, output, kill_recovery)
 
@@ -78,12 +84,14 @@ def main() -> int:
     failures = [each for each in outcomes if isinstance(each, str)]
     verdicts = [each for each in outcomes if isinstance(each, Verdict)]
     for state, count in Counter(each.state for each in verdicts).most_common():
-        print(f"{count:4} left {state}")
+        lost = max(each.lost for each in verdicts if each.state == state)
+        print(f"{count:4} left {state}, losing at most {lost:.2f} s")
     worst = max((each.lost for each in verdicts), default=0.0)
     print(f"{len(verdicts)} of {kills} recovered whole", *failures, sep="\n")
     print(f"{sum(each.reported > 0 for each in verdicts)} had reported something as saved")
     print(f"{sum(each.readings for each in verdicts)} readings compared with the line")
     print(f"oldest missing reading: sent {worst:.2f} s before the kill, limit {LIMIT:g} s")
+    print(f"{sum(each.lost > LIMIT for each in verdicts)} over the limit")
     return int(bool(failures) or worst > LIMIT)
 
 

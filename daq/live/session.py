@@ -230,14 +230,18 @@ class Session(Record):
     def _end_threads(self) -> None:
         self._notices.end()
         self._engine.end()
+        # A port can take seconds to close. What has arrived meanwhile must not wait for that to be saved.
+        converter = Worker("engine", self.acquisition.step, 0.05, self._failed)
+        converter.start()
         for source in self.sources.values():
             source.ask_to_close()
         for source in self.sources.values():
             source.close()
+        converter.end()
         self._test.end()
-        self._saver.end()
         try:
             self.acquisition.step()
             self.tester.finish()
         except Exception as error:  # the samples matter more than the last point
             self.log("warning", f"The last run could not be judged: {error!r}")
+        self._saver.end()

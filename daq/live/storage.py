@@ -167,11 +167,12 @@ class Storage:
 
     def seal(self) -> None:
         """Raises NotSavedError, or SealingError if all is in the journal. Either can be tried again."""
-        from daq.archive.sealing import SealingError
-
         with self._busy:
             if self.sealed or self.given_up:
                 return None
+            self.recorder.step()  # first, as HDF5 takes a while to load
+            from daq.archive.sealing import SealingError
+
             refusals = []
             for folder in (None, *naming.refuges()):
                 self._save_everything()

@@ -15,12 +15,12 @@ from daq.errors import InputError
 from daq.live.session import Session
 from daq.rig.lock import claim
 from daq.rig.templates import template
-from daq.samples import Quality
+from daq.samples import Block, Quality
 from tests.support import kills
 from tests.support.commands import slurrydaq
 from tests.support.journals import write_journal
 from tests.support.offline import Offline
-from tests.support.rigs import edited
+from tests.support.rigs import edited, running
 from tests.support.waiting import wait_until
 
 
@@ -173,3 +173,19 @@ def test_real_kills_lose_nothing_reported_and_leave_no_lock(tmp_path):
     assert continued.logbook.details.operator == "night shift"
     assert continued.now() > Archive(out).now() >= kills.reported(output)
     assert {event.data.get("command") for event in continued.logbook.events} <= {None, "stop"}
+
+
+def test_readings_are_saved_while_a_slow_port_closes(tmp_path):
+    with running(tmp_path, speed=1) as rig:
+        session, drained = rig.session, []
+        source = session.sources["dau"]
+        close = source.close
+
+        def close_slowly():
+            close()
+            drained.append(session.now())
+            session.acquisition.readings("flow", Block.of(drained[0], 3.0))
+            wait_until(lambda: session.read("flow").time == drained[0] and session.recorder.all_saved)
+
+        source.close = close_slowly
+    assert drained[0] in Archive(session.archive).samples("flow").time
