@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout
 
 from analysis.pump_comparison import Tolerance
 from daq import references
+from daq.archive.naming import folder_of
 from daq.errors import InputError
 from daq.references import CATALOGUE, TOLERANCE, TOLERANCES, WATER
 from gui.widgets import STRETCH, QuantityEdit, Status, button, column, label, row
@@ -75,8 +76,7 @@ class ReferenceTools:
 
     def _ask_for_water(self) -> None:
         kinds = f"Archives and tables (*.h5 {_TABLES})"
-        record: Any = self._workbench.record
-        start = (record.archive if self._workbench.live else record.path).parent
+        start = folder_of(self._workbench.record.rig)
         choose_files(
             self._workbench, "The water test", kinds, lambda paths: self.use_water(paths[0]), start=start
         )

@@ -84,7 +84,9 @@ class TakePoint(Task):
 
     def _guide_hand(self, now: float, target: float) -> bool:
         bench, plan = self._bench, self._bench.plan
-        flow = good_mean(bench.host, plan.flow_channel, now - _AVERAGING, now)
+        newest = bench.host.read(plan.flow_channel)  # which may be seconds old, on a slow scan
+        end = newest.time if newest.good else now
+        flow = good_mean(bench.host, plan.flow_channel, end - _AVERAGING, end)
         largest = max(plan.flows or bench.open_flows.values(), default=0.0)
         tolerance = max(plan.flow_tolerance * target, 0.01 * largest) or 0.3e-3
         self.approach = Approach(plan.flow_channel, flow, target, tolerance)

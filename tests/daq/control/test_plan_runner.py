@@ -226,3 +226,11 @@ def test_abort_stops_a_pump_that_was_started_by_hand_after_a_halt():
     rig.running()
     runner.abort()
     assert (runner.state.phase, rig.link.run_wanted) == ("aborted", False)
+
+
+def test_a_hand_valves_point_is_taken_on_a_slow_scan_too():
+    rig, runner = planned({"speeds": ["1200 rpm"], "flows": ["30 L/s"]}, valve=None)
+    sample = rig.sample
+    rig.sample = lambda channel, value: rig.clock.time % 4 or sample(channel, value)
+    runner.start()
+    assert finish(rig) < 60 and rig.points[0]["flow"] / LPS == pytest.approx(30, rel=0.03)
