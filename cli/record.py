@@ -82,7 +82,7 @@ def record(
     to_run = chosen_plan(plan, allow_pump_start, rig) if plan else None
     recover_earlier(rig)
     with ending_asked() as asked, recording(Session(rig, out, details=given, earlier=go_on)) as session:
-        trouble = keep_recording(session, seconds + (session.now() if go_on else 0), to_run, asked, as_json)
+        trouble = keep_recording(session, session.now() + seconds, to_run, asked, as_json)
     _say_how_it_ended(session, trouble)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from daq import folders
@@ -44,11 +45,12 @@ class DiskBar(QWidget):
         elif self.unsaved:
             words, level = self.unsaved, "bad"
         elif storage.recorder.trouble:
-            words = f"{storage.archive.parent} cannot be written. Put that right, or choose another folder."
+            name = storage.archive.parent.name or storage.archive.parent
+            words = f"The folder '{name}' cannot be written. Put that right, or choose another folder."
             level = "bad"
         else:
             words, level = storage.low_space and "Make room on the disk, or choose another folder.", "warning"
-        self.status.display(words, level)
+        self.status.display(words, level, str(storage.archive))
         self.bar.setVisible(sealing is not None)
         self.elsewhere.setVisible(level != "waiting")
         for each in (self.again, self.give_up):
@@ -77,6 +79,8 @@ class DiskBar(QWidget):
             return
         self._warned = True
         self.give_up.setText("Yes, close")
+        self.give_up.setEnabled(False)  # a double click is not a second thought
+        QTimer.singleShot(1500, self, lambda: self.give_up.setEnabled(True))
         if self.storage.recorder.all_saved:
             say(self, "Everything is in the journal, and will be recovered at the next start.", "warning")
         else:
