@@ -66,7 +66,7 @@ class FitView(QWidget):
             words = {"Slope": "the line comes with the third point"}
         self.line.draw(line)
         self.residuals.draw(off)
-        self.legend.setText(legend([off]) or "&nbsp;")
+        self.legend.setText(legend([off]) or " ")
         for name, shown in self.figures.items():
             shown.setText(words.get(name, "–"))
         self.points.display(

@@ -59,7 +59,6 @@ class HistoryView(QWidget):
         layout.setStretchFactor(self.table, 2)
         layout.setStretchFactor(self.drift, 3)
         self.setLayout(layout)
-        self.damage.hide()
         self._reads = 0
 
     @property
@@ -76,6 +75,8 @@ class HistoryView(QWidget):
         if channel != self.channel:
             self.channel, self.history, self._rows = channel, None, []
             self.table.display([])
+            for each in (self.damage, self.drift, self.legend, self.nothing):
+                each.hide()
             self._show_chosen()
         self.heading.setText(f"History of {self.session.channels[channel].label}")
         self._reads = read = self._reads + 1
@@ -119,7 +120,8 @@ class HistoryView(QWidget):
                 else ".  ".join(f"{name}: {words[name]}" for name in shown if name in words)
             )
         else:
-            self.summary.setText("" if self._rows else "Nothing yet. The channel is on the rig file's scale.")
+            empty = history and not (self._rows or history.damaged)
+            self.summary.setText("Nothing yet. The channel is on the rig file's scale." if empty else "")
 
     def _ask(self, asking: bool) -> None:
         self.asking.setVisible(asking)

@@ -109,7 +109,7 @@ class Overview(QWidget):
             if made.procedure == NOMINAL
             else "✔ in force"
         )
-        dates = [f"{each:%Y-%m-%d}" for each in (made.when, made.valid_until)] if made else ["never", ""]
+        dates = [f"{each:%Y-%m-%d}" for each in (made.when, made.valid_until)] if made else ["–", "–"]
         return [
             self.session.channels[name].label,
             *dates,

@@ -116,7 +116,8 @@ class RecomputeWindow(Window):
 
     def _words(self, made: Calibration) -> str:
         words = f"{made.when:%Y-%m-%d %H:%M} by {made.who[:30]}"
-        if not (stored := self.archive.logbook.calibration_at(made.channel, self.archive.duration)):
+        stored = self.archive.logbook.calibration_at(made.channel, self.archive.duration)
+        if not stored or stored["id"] == made.id:
             return words
         moved = shift(made, Calibration.from_dict(stored), made.covered)
         return f"{words}: {listing.shift_words(moved, self.archive.channels[made.channel].unit)}"

@@ -24,20 +24,14 @@ class SimulatedHands:
         self._as_found: dict[str, Any] = {}
 
     def connect(self) -> Future[None]:
-        def job() -> None:
-            wanted = _EMPTY_BEAM if self._channel.ratio else {"calibration_sensor": self._sensor}
-            self._as_found = {
-                each["name"]: each["value"] for each in self._bench.controls() if each["name"] in wanted
-            }
-            self._set(wanted)
-
-        return self._thread.submit(job)
+        return self._thread.submit(self._connect)
 
     def apply(self, target: float, *, exactly: bool) -> Future[float]:
         """Gives what was applied."""
         value = target if exactly else float(f"{_SHORT_OF_TARGET * target:.3g}")
 
         def job() -> float:
+            self._connect()
             if self._channel.ratio:
                 self._set({"left_weight": max(value, 0.0), "right_weight": max(-value, 0.0)})
             else:
@@ -52,6 +46,13 @@ class SimulatedHands:
         )
         self._thread.shutdown(wait=False)
         return done
+
+    def _connect(self) -> None:
+        if not self._as_found:
+            wanted = _EMPTY_BEAM if self._channel.ratio else {"calibration_sensor": self._sensor}
+            controls = self._bench.controls()
+            self._as_found = {each["name"]: each["value"] for each in controls if each["name"] in wanted}
+            self._set(wanted)
 
     def _set(self, controls: dict[str, Any]) -> None:
         try:

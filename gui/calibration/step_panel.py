@@ -12,6 +12,7 @@ from calibrations.procedures import Step
 from daq import units
 from daq.calibration import listing
 from daq.calibration.job import Job
+from daq.live.guards import pump_turning
 from gui import preferences
 from gui.calibration.reference_entry import ReferenceEntry
 from gui.calibration.simulated_hands import SimulatedHands
@@ -159,6 +160,13 @@ class StepPanel(QWidget):
 
         assert self.hands and self.step.target is not None
         self._disarm()
+        if not self.job.procedure.afterwards and pump_turning(self.job.session):
+            say(
+                self,
+                "The simulated bench applies the load in place of the pump. Stop the pump first.",
+                "warning",
+            )
+            return
         self._wait_for(self.hands.apply(self.step.target, exactly=self.step.exact), applied)
 
     def _wait_for(self, future: Future[Any], then: Callable[[Any], None]) -> None:

@@ -1,6 +1,6 @@
 """A calibration or a zero check, from its first step until the sensor is back at work."""
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from calibrations.procedures import ZERO_CHECK
@@ -56,13 +56,16 @@ class WizardView(QWidget):
         side.setFixedWidth(SIDE_WIDTH)
         for each in (side.viewport(), inside):
             each.setAutoFillBackground(False)
-        right = holding(column(self.finding, self.fit))
+        self.no_points = label(
+            "" if self._checking_zero else "The points and their line will appear here.", "dim"
+        )
+        self.no_points.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        right = holding(column(self.finding, self.fit, self.no_points))
         right.layout().setStretch(1, 1)  # type: ignore[union-attr]
-        body = row(side, STRETCH if self._checking_zero else right)
+        body = row(side, right)
         body.setSpacing(12)
-        self._right = right
         self.setLayout(column(top, body))
-        if self.hands:
+        if self.hands and job.procedure.afterwards:  # or else it sees the process, until a load is applied
             when_done(self, self.hands.connect())
 
     def refresh(self) -> None:
@@ -83,6 +86,8 @@ class WizardView(QWidget):
         self.ending.setVisible(over)
         self.fit.retake.setVisible(not over)
         self.fit.display()
+        self.fit.setVisible(bool(wizard.points) and not self._checking_zero)
+        self.no_points.setVisible(self.fit.isHidden())
         verdict = wizard.verdict
         # Until the last point, only what can be mended on the spot is worth a word.
         finding = (

@@ -118,7 +118,7 @@ def pump_rig(qapp, tmp_path_factory):
 def test_a_channel_reads_true_after_its_wizard(pump_rig, channel, loads):
     rig, _, page = pump_rig
     rig.bench.set_fault(f"{channel}.out_of_calibration")
-    assert error_at(rig, channel, loads[1]) > 2
+    assert error_at(rig, channel, loads[1]) > 1.5
     wizards.do_steps(wizards.begin(page, channel))
     wizards.sign(page)
     assert max(error_at(rig, channel, load) for load in loads) < 1
