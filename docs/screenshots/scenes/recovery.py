@@ -2,7 +2,6 @@
 
 import shutil
 
-from gui import preferences
 from gui.application import Application
 from gui.start_window import StartWindow
 from tests.support.rigs import running
@@ -23,7 +22,6 @@ def scenes(folder):
             window.disk.move_to(folder / "archives")
             until(lambda: "now saved" in window.message.words)
             session.storage.give_up()  # which leaves what a crash would
-    preferences.remember_rig(session.rig.path)
     with showing(StartWindow(Application(None))) as window:
         until(lambda: window.banner.status.level == "good")
-        yield "recovery", window
+        yield "recovery", window.banner
