@@ -1,13 +1,12 @@
-"""The speed programme against two counter pressures, then NPSH tests at two speeds."""
+"""The speed programme, then NPSH tests at two speeds."""
 
-from cli.operators.programme import AtThePump, run_programme, set_counter_pressure
+from cli.operators.programme import AtThePump, run_programme
 from cli.operators.script import Operator
 
 
 def operate(operator: Operator) -> None:
-    run_programme(operator, (2, 4))
+    run_programme(operator, (4,))
     pump = AtThePump(operator)
-    set_counter_pressure(operator, 2)
     operator.choose(test="npsh")
     for rpm in (326, 408):
         pump.run_at(rpm)

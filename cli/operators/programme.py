@@ -32,7 +32,7 @@ class AtThePump:
     def __init__(self, operator: Operator) -> None:
         assert operator.session.control.pump
         self.operator, self.session, self.pump = operator, operator.session, operator.session.control.pump
-        self._stops = self.pump.state.stops
+        self._stops, self._acted = self.pump.state.stops, 0.0
 
     def until(self, condition: Callable[[], Any], what: str) -> None:
         patience = PATIENCE + self.session.clock.patience(3.0) * 3
@@ -48,6 +48,7 @@ class AtThePump:
         self.until(
             lambda: pump.state.running or (pump.state.stopped and not pump.state.objections), "the pump"
         )
+        self._acted = self.session.now()
         if pump.state.running:
             pump.set_speed(rpm / 60)
         else:
@@ -70,20 +71,22 @@ class AtThePump:
         seen = examine(session, channel, began, fast.ended_at)
         session.submit(lambda: save_run(session.tester.editor, seen, name)).result()
 
+    def throttle_to(self, npsh: float) -> None:
+        self._acted = self.session.now()
+        self.operator.bench.aim(NPSHA, npsh)
+
     def follow_npsh_guide(self) -> NpshSeries:
-        """At the present duty, from an open suction valve until the guide is content."""
-        bench = self.operator.bench
+        """At the present duty, until the guide is content. The suction valve is then opened."""
         for _ in range(MOST_NPSH_STEPS):
             series = self.next_npsh_point()
             if math.isnan(target := series.advice().npsh):
                 break
-            bench.aim(NPSHA, target)
-        bench.set("suction_valve", 1.0)
+            self.throttle_to(target)
+        self.operator.bench.set("suction_valve", 1.0)
         return series
 
     def next_npsh_point(self) -> NpshSeries:
-        kind, logbook, since = self.session.kind, self.session.logbook, self.session.now()
+        kind, logbook = self.session.kind, self.session.logbook
         assert isinstance(kind, NpshTest)
-        self.session.submit(self.session.tester.restart_steadiness).result()
-        self.until(lambda: any(each.start >= since and each.accepted for each in logbook.points), "a point")
+        self.until(lambda: any(p.accepted and p.start > self._acted - 2 for p in logbook.points), "a point")
         return kind.series([each for each in logbook.points if each.kind == kind.name])[-1]

@@ -39,7 +39,7 @@ class DisplacementTest(PumpKind):
     watched = tuple(DUTY)
     charts = ("discharge_pressure", "flow", "electric_power", "speed")
     readouts = ("speed", "flow", "pressure_rise", "electric_power", "efficiency", "npsh_available")
-    table = ("speed", "flow", "pressure_rise", "efficiency", "slip")
+    table = ("speed", "flow", "pressure_rise", "efficiency")
     sheet = (
         "speed", "temperature", "flow", "suction_pressure", "discharge_pressure", "line_pressure_1",
         "line_pressure_2", "pressure_rise", "npsh_available", "hydraulic_power", "electric_power",
@@ -80,10 +80,7 @@ class DisplacementTest(PumpKind):
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:
-            return (
-                "Open both valves, set the counter pressure and note it here. "
-                "Then press Start, or run the speed programme under Plan."
-            )
+            return "Open both valves, set and note the counter pressure, and press Start or run a plan."
         if point_is_taken(points, lamp):
             return f"Point {points[-1].id} is taken. Go on to the next speed or counter pressure."
         return (

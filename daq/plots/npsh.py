@@ -39,7 +39,7 @@ def npsh_results(found: list[NpshSeries], by: str) -> tuple[list[Figure], list[s
         shares.append(Series("3 % drop", ends, np.full(2, 1 - DROP), "dashed", 7))
     figures = [
         Figure(MEASURES[by].label, AVAILABLE, MEASURES[by], measured),
-        Figure(f"Share of full {by}", AVAILABLE, Axis(f"Share of full {by}", "%"), shares),
+        Figure(f"{MEASURES[by].label} kept", AVAILABLE, Axis(f"{MEASURES[by].label} kept", "%"), shares),
         _curve([each for each in found if each.drop.reached], by, len(found)),
     ]
     statements = []

@@ -2,10 +2,13 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
+from analysis.steadiness.terms import LONGEST_GAP
 from cli.operators.programme import AtThePump, run_programme
 from cli.operators.script import InterruptedTestError, Operator
+from daq.archive.reading import Archive
 from daq.errors import InputError
 from daq.kinds import results_of
 from daq.live import npsh_interlock
@@ -31,6 +34,8 @@ def test_the_speed_programme_gives_three_points_and_two_ramps_and_no_flow_trips(
             -1:
         ]  # with no word from the plan of where its ramps are
 
+    if np.diff(Archive(session.archive).samples("speed", 10, last).time).max() > LONGEST_GAP:
+        pytest.skip("this computer stalled, and a hole in the readings rightly splits a steady stretch")
     points = [point for point in session.logbook.points if point.start < last]
     assert [round(point["speed"].mean * 60) for point in points if point.accepted] == [22, 48, 78]
     for runs in (session.logbook.runs, uncut):
@@ -57,7 +62,7 @@ def test_the_cavity_pumps_npsh_required_is_found_despite_a_passing_dip(tmp_path)
         pump.next_npsh_point()
         for npsh, worn in ((9.5, False), (8.5, False), (7.5, True), (6.5, False)):
             rig.bench.set_fault("rig.worn", worn)
-            rig.bench.aim("npsh_available", npsh)
+            pump.throttle_to(npsh)
             series = pump.next_npsh_point()
             assert not series.drop.confirmed
         assert series.drop.dips and not series.drop.reached

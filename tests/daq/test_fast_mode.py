@@ -15,7 +15,7 @@ PRESSURE = "discharge_pressure"
 
 @pytest.fixture(scope="module")
 def hose(tmp_path_factory):
-    with running(tmp_path_factory.mktemp("fast"), "hose", speed=10) as rig:
+    with running(tmp_path_factory.mktemp("fast"), "hose", speed=15) as rig:
         yield rig
 
 
