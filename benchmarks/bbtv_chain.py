@@ -5,6 +5,7 @@ Run it from the project's folder: python -m benchmarks.bbtv_chain [SENSOR_ERRORS
 SENSOR_ERRORS is 0 for a freshly calibrated rig, and 1 for the errors that the data sheets allow.
 """
 
+import os
 import sys
 import tempfile
 from collections import Counter
@@ -13,6 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from analysis.bbtv import Fault
+from cli.operators.bbtv import await_readings
+from cli.operators.script import Operator
 from daq.live.session import Session
 from simulators.physics.liquids import BBTV_FLUIDS
 from tests.support.bbtv_chain import Trial, curve_error, draw_flow, points_of, right_verdict, trial
@@ -35,7 +38,7 @@ def test_set(fluid: str, seed: int, errors: float, score: Counter[str]) -> None:
         tempfile.TemporaryDirectory() as folder,
         running(Path(folder), "bbtv", speed=SPEED, fluid=fluid, seed=seed, sensor_errors=errors) as rig,
     ):
-        rig.wait(15)
+        await_readings(Operator(*rig))
         trials = [trial(rig, *flow) for flow in flows]
         for each in trials:
             tally(rig.session, each, score)
@@ -71,12 +74,14 @@ def tally(session: Session, made: Trial, score: Counter[str]) -> None:
 def main() -> None:
     errors, seeds = (
         float(sys.argv[1]) if sys.argv[1:] else 0.0,
-        [int(each) for each in sys.argv[2:]] or [100, 200],
+        [int(each) for each in sys.argv[2:]] or [400, 500],
     )
     score: Counter[str] = Counter()
-    for seed in seeds:
-        for offset, fluid in enumerate(name for name in BBTV_FLUIDS if name != "water"):
-            test_set(fluid, seed + offset, errors, score)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["SLURRYDAQ_HOME"] = home  # for the archives
+        for seed in seeds:
+            for offset, fluid in enumerate(name for name in BBTV_FLUIDS if name != "water"):
+                test_set(fluid, seed + offset, errors, score)
     for name, count in sorted(score.items()):
         print(f"{name:50}{count:5}")
 

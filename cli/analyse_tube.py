@@ -65,6 +65,7 @@ def roughness(
     fully_rough: Annotated[
         bool, typer.Option("--nikuradse", help="Fit the fully rough law instead.")
     ] = False,
+    tube: Annotated[str | None, typer.Option(metavar="NAME", help="Use this tube's points alone.")] = None,
     fluid: OfFluid = None,
     column: Columns = None,
     as_json: AsJson = False,
@@ -75,11 +76,12 @@ def roughness(
     from cli import tube_output
     from daq.plots.tube import water_check_figure
     from daq.tables import read_table
+    from daq.tube_study import of_one_wall
     from daq.tube_tables import tube_points
 
     table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     kelvin = setting(table, "temperature", temperature, "K")
-    check = check_water(tube_points(table), kelvin, fully_rough=fully_rough)
+    check = check_water(of_one_wall(tube_points(table), tube), kelvin, fully_rough=fully_rough)
     save_plot([water_check_figure(check)], plot)
     print_notes(table.notes + check.notes)
     if as_json:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from analysis.tube import WATER_BAND, WaterCheck
+from analysis.tube import WATER_BAND, TubePoint, WaterCheck
 from analysis.tube.points import PointArrays
 from daq import tube_sets, units
 from daq.errors import InputError
@@ -90,6 +90,19 @@ def water_temperature(kelvin: float) -> float:
     if not 273.15 < kelvin < 373.15:
         raise InputError(f"Water is not liquid at {units.show(kelvin, 'degC')}. Type it like 22 degC.")
     return kelvin
+
+
+def of_one_wall(points: list[TubePoint], tube: str | None) -> list[TubePoint]:
+    """The named tube's points; or all, if they can share one roughness."""
+    tubes = dict.fromkeys(point.tube for point in points)
+    names = f"Give --tube and one of: {', '.join(each.name for each in tubes)}."
+    if tube is None:
+        if len(tubes) > 1 and not all(each.smooth for each in tubes):
+            raise InputError(f"A rough tube has a roughness of its own. {names}")
+        return points
+    if not (own := [point for point in points if point.tube.name == tube]):
+        raise InputError(f"There are no points of a tube '{tube}'. {names}")
+    return own
 
 
 def save_roughness(rig: Rig, tube: str, check: WaterCheck) -> str:

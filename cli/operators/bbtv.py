@@ -1,7 +1,7 @@
 """A test set on the balanced beam: laminar runs in the four smooth tubes, and some turbulent ones."""
 
 from analysis.tube import Rheology
-from cli.operators.script import Operator
+from cli.operators.script import InterruptedTestError, Operator
 from simulators.physics.liquids import BBTV_FLUIDS
 from simulators.physics.viscometer import DIRECTIONS, TUBES
 
@@ -20,12 +20,22 @@ WATER_RUNS = {"28": (20, 35, 55, 80), "28-coarse": (20, 35, 55, 80), "13": (12, 
 def operate(operator: Operator) -> None:
     fluid = BBTV_FLUIDS[operator.session.logbook.details.fluid]
     rheology = Rheology(fluid.yield_stress, fluid.consistency, fluid.flow_index)
+    await_readings(operator)
     for tube, shares in (WATER_RUNS if fluid.name == "water" else SLURRY_RUNS).items():
         choose_tube(operator, tube)
         for share in shares:
             velocity = share * rheology.transition_velocity(fluid.density, TUBES[tube].bore)
             flow = velocity * TUBES[tube].area
             transfer(operator, velocity, min(max(10.0, 0.0025 / flow), 25.0, MOST_MOVED / flow))
+    operator.wait(HOLD)
+
+
+def await_readings(operator: Operator) -> None:
+    """The 34970A's clock takes its first few readings to be matched to the computer's."""
+    if not operator.until(
+        lambda: operator.session.read("imbalance").good, 10 * operator.session.clock.patience(3.0)
+    ):
+        raise InterruptedTestError("the load cell gives no readings")
     operator.wait(HOLD)
 
 

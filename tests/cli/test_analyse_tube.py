@@ -33,6 +33,18 @@ def test_a_water_test_by_flow_fails_on_a_point_outside_the_band(tmp_path):
     assert (tmp_path / "w.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_rough_tube_is_checked_alone(tmp_path):
+    rows = "".join(f"{name},0.02718,2,{k},{v},{drop}\n" for name, k, v, drop in (
+        ("plain", 1e-6, 2, 3100), ("coarse", 3e-4, 2, 5860), ("coarse", 3e-4, 4, 23150), ("coarse", 3e-4, 6, 51860),
+    ))  # fmt: skip
+    table = tmp_path / "water.csv"
+    header = "tube,diameter [m],length [m],roughness [m],velocity [m/s],pressure_drop [Pa]\n"
+    table.write_text(header + rows, encoding="utf-8")
+    arguments = ("analyse", "roughness", table, "--temperature", "20 degC")
+    assert "one of: plain, coarse" in slurrydaq(*arguments).err
+    assert slurrydaq(*arguments, "--tube", "coarse").code == 0
+
+
 def test_the_published_limestone_slurry():
     result = slurrydaq(
         "analyse", "rheology", LIMESTONE, "--density", 1680, "--model", "bingham", "--json"

@@ -3,6 +3,8 @@
 import pytest
 
 from analysis.bbtv import Fault
+from cli.operators.bbtv import await_readings
+from cli.operators.script import Operator
 from tests.support.bbtv_chain import curve_error, points_of, right_verdict, trial
 from tests.support.rigs import running
 
@@ -11,7 +13,7 @@ GOOD = [("46", 0.35), ("46", 1.0), ("28", 1.0), ("28", 2.0), ("28", 3.0), ("13",
 
 def test_runs_become_true_points_and_a_true_curve(tmp_path):
     with running(tmp_path, "bbtv", speed=30, fluid="kaolin-thick", sensor_errors=0, seed=1) as rig:
-        rig.wait(10)
+        await_readings(Operator(*rig))
         good = [trial(rig, *flow) for flow in GOOD]
         spoiled = [trial(rig, "28", 1.0, fault) for fault in (Fault.SWINGING, Fault.LEAK)]
         for each in good + spoiled:
