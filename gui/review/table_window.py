@@ -17,6 +17,7 @@ from daq.rig.from_log import rig_for_log
 from daq.table_results import PointTable, recognise
 from daq.tables import MissingUnitError, Table, read_table
 from daq.tables.judged import channels_to_judge
+from daq.wording import titled
 from gui.charts.results_view import ResultsView
 from gui.review.job import Job
 from gui.widgets import STRETCH, QuantityEdit, Status, button, column, holding, label, named, row, scrolling
@@ -72,10 +73,9 @@ class TableWindow(Window):
         self.results.findings.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
         self.results.hide()
         self.buttons = row()
-        self._questions = scrolling(holding(self.form))
-        body = column(
-            self.step, self._questions, row(self.buttons, self.job, STRETCH), self.results, margin=6
-        )
+        questions = scrolling(holding(self.form))
+        questions.setMinimumHeight(150)
+        body = column(self.step, questions, row(self.buttons, self.job, STRETCH), self.results, margin=6)
         body.setStretch(1, 1)
         body.setStretch(3, 3)
         self.file_menu.addAction("Close", "Ctrl+W", self.close)
@@ -103,7 +103,7 @@ class TableWindow(Window):
             self._add_row(f"Unit of '{header}'", box)
         for setting in found.points.settings if found.points else ():
             self.settings[setting.name] = QuantityEdit(setting.unit, setting.label)
-            self._add_row(setting.label, self.settings[setting.name])
+            self._add_row(titled(setting.label, setting.unit), self.settings[setting.name])
         for name in found.channels:
             box_ = self.steady[name] = named(QCheckBox("has to be steady"), f"{name} has to be steady")
             box_.setChecked(name in found.judged)
