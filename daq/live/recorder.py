@@ -20,6 +20,7 @@ from daq.samples import Samples
 
 COMMIT_INTERVAL = 0.25  # real seconds
 MOST_HELD = 256_000_000  # bytes that wait for a bad disk; after that, only the rings hold new samples
+LATE_ARRIVAL = 2.0  # s from the taking of a reading to its arrival
 SLOWEST_DISK = 5.0  # real seconds for one commit
 
 
@@ -74,7 +75,7 @@ class Recorder:
 
     def _take(self) -> None:
         entries = self._logbook.entries[self._entries_taken :]
-        new, lost = [], 0
+        new, lost, silent = [], 0, set(self._acquisition.silent)
         for name, reader in self._readers.items():
             columns, missed = reader.read()
             new.append(behind_gap(Samples(*columns), self._taken[name]) if missed else Samples(*columns))
@@ -82,10 +83,14 @@ class Recorder:
             if len(new[-1].time):
                 self._taken[name] = float(new[-1].time[-1])
         self._entries_taken += len(entries)
-        heard = [time for name, time in self._taken.items() if name not in self._acquisition.silent]
+        # A silent channel holds nothing up for long, but may yet return with readings taken just now.
+        quiet_until = max(self._taken.values()) - LATE_ARRIVAL
+        through = min(
+            max(time, quiet_until) if name in silent else time for name, time in self._taken.items()
+        )
         commit = Commit.of(entries, new)
         if commit.data or not self._waiting:
-            self._waiting.append((commit, self._reach(min(heard, default=max(self._taken.values())))))
+            self._waiting.append((commit, self._reach(through)))
             self.held += len(commit.data)
         if lost:
             self._log("warning", f"{lost} samples were lost while the disk could not be written", lost=lost)

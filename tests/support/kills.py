@@ -146,11 +146,12 @@ def kill_and_judge(process, rig, tap, out, output, before_recovery=lambda: None)
             group = file["channels"][name]
             if reported(output):
                 # A channel that has fallen silent ends in a bad sample, and has nothing more to save.
-                assert group["time"][-1] >= reported(output) or group["quality"][-1], name
+                last, claimed = group["time"][-1], reported(output)
+                assert last >= claimed or group["quality"][-1], f"{name} ends at {last}, before {claimed}"
             if channel.instrument == "dau" and group["raw"].attrs["units"] == "V":
                 raw = group["raw"][:][np.isfinite(group["raw"][:])]
                 own = [(when, value) for when, number, value in sent if number == channel.input]
-                assert list(raw) == [value for _, value in own[: len(raw)]], name
+                assert list(raw) == [value for _, value in own[: len(raw)]], f"{name} holds {raw}, not {own}"
                 readings += len(raw)
                 lost = max([lost, *(killed - when for when, _ in own[len(raw) :])])
     return Verdict(state, reported(output), readings, lost)
