@@ -181,7 +181,7 @@ def slow_leak(before: Readings, core: Readings, transfer: Transfer) -> Rejection
         return None
     rest, scatter = np.median(pressure.value[-6:]), noise(before.pressure_drop)
     step = abs(np.median(core.pressure_drop.value) - rest)
-    stirred = pressure.time[np.abs(pressure.value - rest) > max(0.1 * step, 5 * scatter)]
+    stirred = pressure.time[np.abs(pressure.value - rest) > 5 * scatter]  # however slow a run before it was
     idle = before.imbalance.between(stirred[-1] + 2 * DPT_LAG if len(stirred) else -np.inf, np.inf)
     run_rate = abs(Trend.fit(core.imbalance, 1).slope)
     for seconds in (60, 30, 15) if step > 5 * scatter else ():

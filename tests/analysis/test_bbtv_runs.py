@@ -121,6 +121,11 @@ def test_nor_has_one_that_sways_slowly(period, amplitude):
     assert runs_in(time, imbalance + sway, pressure) == []
 
 
+def test_a_slow_run_just_before_a_fast_one_is_no_leak():
+    time, imbalance, pressure = plain_log([0.05, 2.0], run=60, rest=9, ramp=1, pressure_noise=0.0005)
+    assert [run.fault for run in runs_in(time, imbalance, pressure)] == [None, None]
+
+
 def test_a_slow_leak_shows_in_a_minute_under_pressure():
     flow = ("kaolin-thin", "5", 0.5, 90)  # the leak is 0.01 kg/s
     runs = {fault: find_runs(*simulated_run(*flow, fault, hold=60)[:2]) for fault in (None, "leak")}

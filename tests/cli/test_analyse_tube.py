@@ -34,9 +34,8 @@ def test_a_water_test_by_flow_fails_on_a_point_outside_the_band(tmp_path):
 
 
 def test_a_rough_tube_is_checked_alone(tmp_path):
-    rows = "".join(f"{name},0.02718,2,{k},{v},{drop}\n" for name, k, v, drop in (
-        ("plain", 1e-6, 2, 3100), ("coarse", 3e-4, 2, 5860), ("coarse", 3e-4, 4, 23150), ("coarse", 3e-4, 6, 51860),
-    ))  # fmt: skip
+    rows = "plain,0.02718,2,1e-6,2,3100\n"
+    rows += "".join(f"coarse,0.02718,2,3e-4,{v},{drop}\n" for v, drop in ((2, 5860), (4, 23150), (6, 51860)))
     table = tmp_path / "water.csv"
     header = "tube,diameter [m],length [m],roughness [m],velocity [m/s],pressure_drop [Pa]\n"
     table.write_text(header + rows, encoding="utf-8")
