@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from cli import simulated
 from cli.operators.script import InterruptedTestError, Operator
@@ -40,7 +41,9 @@ class Demonstration:
         with ExitStack() as stack:
             running = stack.enter_context(simulated.simulation(rig, speed=speed, fluid=fluid))
             self.bench = running.bench
-            self.session = stack.enter_context(Session(simulated.rig_for(running), out))
+            # A scripted test must not meet a calibration that someone made while practising.
+            apart = Path(stack.enter_context(TemporaryDirectory()), f"{rig}.toml") if operated else None
+            self.session = stack.enter_context(Session(simulated.rig_for(running, apart), out))
             operator = Operator(self.session, self.bench)
             stack.callback(operator.dismissed.set)
             operator.choose(fluid=running.fluid.name, density=running.fluid.density)

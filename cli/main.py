@@ -1,5 +1,7 @@
 """The `slurrydaq` command. Command modules import their heavy parts late, so that --help is quick."""
 
+import io
+import logging
 import sys
 
 import typer
@@ -55,11 +57,23 @@ def main() -> None:
     from calibrations.errors import CalibrationError
     from daq.errors import InputError, RefusedCommandError
 
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe has no Greek letters
     try:
         app(prog_name="slurrydaq")
     except (InputError, AnalysisError, CalibrationError, RefusedCommandError) as error:
-        typer.echo(f"Error: {error}", err=True)
-        sys.exit(2)
+        _fail(str(error))
     except OSError as error:
-        typer.echo(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
-        sys.exit(2)
+        _fail(f"{error.filename or 'a file'}: {error.strerror or error}.")
+    except Exception as error:
+        from daq.error_log import keep_error_log
+
+        path = keep_error_log()
+        logging.getLogger(__name__).exception("Unexpected error in %s", sys.argv)
+        _fail(f"unexpected {error!r}. This is a fault in slurrydaq; the details are in {path}.", 3)
+
+
+def _fail(text: str, code: int = 2) -> None:
+    typer.echo(f"Error: {text}", err=True)
+    sys.exit(code)

@@ -6,7 +6,6 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
-from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -15,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from daq import folders, open_archive
 from daq.archive.recognising import is_archive
+from daq.error_log import keep_error_log
 from gui import lazy, preferences, theme
 from gui.live.connection import Live
 from gui.review.archive_list import remember_archive
@@ -223,11 +223,7 @@ class Application:
             window.close()
 
     def run(self) -> None:
-        handler = RotatingFileHandler(
-            folders.folder("logs") / "slurrydaq.log", "a", 1_000_000, 2, "utf-8", True
-        )
-        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-        logging.getLogger().addHandler(handler)
+        keep_error_log()
         sys.excepthook = lambda kind, error, trace: self._unexpected(error)
         for number in (getattr(signal, name) for name in ENDINGS if hasattr(signal, name)):
             signal.signal(number, lambda *_: QTimer.singleShot(0, self.close_all))

@@ -63,3 +63,12 @@ def test_bad_options_name_the_cause(arguments, words):
     outcome = slurrydaq("analyse", "pump", WARMAN / "water.csv", *arguments)
     assert (outcome.code, outcome.out) == (2, "")
     assert words in outcome.err
+
+
+def test_an_unexpected_error_is_logged_and_shown_with_no_traceback(private_home, monkeypatch):
+    monkeypatch.setattr("analysis.pump.total_head", lambda *_: 1 / 0)
+    outcome = analyse(WARMAN / "water.csv")
+    assert outcome.code == 3
+    assert "slurrydaq.log" in outcome.err
+    assert "Traceback" not in outcome.err
+    assert "total_head" in (private_home / "logs" / "slurrydaq.log").read_text(encoding="utf-8")
