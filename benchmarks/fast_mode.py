@@ -36,7 +36,7 @@ class Collector:
             self.count += len(block.time)
 
     def gap(self, channel: str, quality: Quality = Quality.GAP) -> None:
-        self.gaps += channel == "pressure"
+        self.gaps += channel == "pressure" and quality != Quality.PAUSED  # which marks a change of mode
 
     def log(self, kind: str, text: str, **data: Any) -> None:
         print(text)

@@ -49,7 +49,9 @@ class Readout(Card):
         value = units.from_si(mean if math.isfinite(mean) else reading.value, unit)
         size = max(abs(value), span / 5 or (1e-3 if settings else 1.0))
         decimals = min(max(3 - math.floor(math.log10(size)), 0), 1 if unit == "%" else 6 if settings else 2)
-        self.title.setText(preferences.with_unit(info.label, info.unit))
+        self.title.setText(
+            preferences.with_unit(info.label + (", mean" if self._averaged else ""), info.unit)
+        )
         self.value.setText(f"{value:z.{decimals}f}")
 
 
