@@ -9,7 +9,7 @@ from daq.buffers.ring import Columns, Reader, Ring
 from daq.samples import Samples
 
 CAPACITY = 1 << 16  # nine hours at two readings a second
-FOLD = 8
+FOLD = 8  # a power of two
 LEVELS = 5
 LEVEL_CAPACITY = 1 << 14  # with FOLD and LEVELS, the coarsest level spans 500 million samples
 _BATCH = 256  # rows left to gather before they are folded, so that small appends stay cheap
@@ -36,6 +36,18 @@ def merge(rows: Envelope, firsts: np.ndarray) -> Envelope:
         np.fmax.reduceat(rows.high, firsts),
         np.logical_or.reduceat(rows.broken, firsts),
     )
+
+
+def _folded(rows: Envelope) -> Envelope:
+    """As `merge`, for runs of FOLD rows. Halving is several times quicker than reducing short runs."""
+    time, low, high, broken = rows
+    while len(low) * FOLD > len(time):
+        low, high, broken = (
+            np.fmin(low[::2], low[1::2]),
+            np.fmax(high[::2], high[1::2]),
+            broken[::2] | broken[1::2],
+        )
+    return Envelope(time[::FOLD], low, high, broken)
 
 
 def into_bins(rows: Envelope, start: float, end: float, bins: int) -> Envelope:
@@ -80,7 +92,7 @@ class Trace:
             if reader.waiting < self._batch:
                 return
             rows = self._envelope(depth, reader.read(reader.waiting // FOLD * FOLD)[0])
-            level.append(merge(rows, np.arange(0, len(rows.time), FOLD)))
+            level.append(_folded(rows))
 
     @staticmethod
     def _envelope(depth: int, columns: Columns) -> Envelope:

@@ -53,6 +53,7 @@ class Acquisition:
         self._arrived = {name: self._began for name, channel in rig.channels.items() if channel.instrument}
         self._queue: deque[tuple[str, Block | Quality]] = deque()
         self._stepped = self._began
+        self._aligned: dict[tuple[str, str, float, float], combining.Aligned] = {}  # shared within a step
 
     def readings(self, channel: str, block: Block) -> None:
         if len(block.time):
@@ -72,6 +73,7 @@ class Acquisition:
 
     def step(self) -> None:
         now = self.clock.now()
+        self._aligned.clear()
         self._take_in(now)
         for name, arrived in self._arrived.items():
             if name not in self.silent and now - arrived > self.clock.patience(2 * self.interval(name) + 2):
@@ -106,7 +108,9 @@ class Acquisition:
             self.append(name, self.converters[name].convert(block, self.withheld(name)))
 
     def append(self, name: str, samples: Samples) -> None:
-        time = np.maximum.accumulate(np.maximum(samples.time, self._newest[name].time))
+        time, newest = samples.time, self._newest[name].time
+        if time[0] < newest or (time[1:] < time[:-1]).any():
+            time = np.maximum.accumulate(np.maximum(time, newest))
         self.traces[name].append(samples._replace(time=time))
         self._newest[name] = Reading(
             float(time[-1]), float(samples.value[-1]), float(samples.raw[-1]), Quality(samples.quality[-1])
@@ -135,9 +139,11 @@ class Acquisition:
         lead = self.traces[heard[0]].window(math.nextafter(done, math.inf), reached)
         if not len(times := lead.time):
             return None
-        return times, [
-            (lead.value, lead.quality)
-            if parent == heard[0]
-            else combining.at_times(self.traces[parent].window(times[0], times[-1], margin=1), times)
-            for parent in parents
-        ]
+        keys = [(parent, heard[0], done, reached) for parent in parents]
+        for parent, key in zip(parents, keys, strict=True):
+            if parent == heard[0]:
+                self._aligned[key] = (lead.value, lead.quality)
+            elif key not in self._aligned:
+                around = self.traces[parent].window(times[0], times[-1], margin=1)
+                self._aligned[key] = combining.at_times(around, times)
+        return times, [self._aligned[key] for key in keys]

@@ -17,6 +17,13 @@ def at_times(samples: Samples, times: Floats) -> Aligned:
     """Interpolated between two good neighbours; never carried over a bad sample or past the last one."""
     if not len(samples.time):
         return np.full(len(times), np.nan), np.full(len(times), Quality.GAP, np.uint8)
+    if (
+        not samples.quality.any()
+        and len(times)
+        and samples.time[0] <= times[0]
+        and times[-1] <= samples.time[-1]
+    ):
+        return np.interp(times, samples.time, samples.value), np.zeros(len(times), np.uint8)
     after = np.minimum(samples.time.searchsorted(times), len(samples.time) - 1)
     before = np.where(samples.time[after] <= times, after, np.maximum(after - 1, 0))
     quality = np.where(samples.quality[before] != 0, samples.quality[before], samples.quality[after])
