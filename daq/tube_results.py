@@ -99,7 +99,7 @@ def water_statements(check: WaterCheck) -> list[str]:
 
 def fit_words(fit: Fit) -> str:
     parts = [
-        "{} {:.4g}{} ({:.3g} to {:.3g})".format(
+        "{} {:.4g}{} ({:.4g} to {:.4g})".format(
             words, getattr(fit.rheology, name), unit, *fit.intervals[name]
         )
         for name, (words, unit) in _PARAMETERS.items()

@@ -160,7 +160,8 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
         return None
     flowing = pressure.time[size > (rest + peak) / 2]
     moving = around.imbalance.between(flowing[0], flowing[-1])
-    if len(moving) < 3:
+    # A brief surge as the valve opens may be all that shows of a very small pressure drop.
+    if len(moving) < 3 or (np.ptp(flowing) < 2 * DPT_LAG and flowing[0] < transfer.start + 2 * DPT_LAG):
         return None
     run_rate = abs(Trend.fit(moving, 1).slope)
     for first, last in stretches(size <= rest + 0.03 * (peak - rest) + 3 * scatter):

@@ -2,10 +2,12 @@
 
 from analysis.tube import Rheology
 from cli.operators.script import InterruptedTestError, Operator
-from simulators.physics.liquids import BBTV_FLUIDS
-from simulators.physics.viscometer import DIRECTIONS, TUBES
+from simulators.physics.liquids import BBTV_FLUIDS, ROOM
+from simulators.physics.pipe import friction
+from simulators.physics.viscometer import DIRECTIONS, TAPPINGS, TUBES
 
 HOLD = 6.0  # s with the air on and the valve shut, in which a leak would show
+LEAST_DROP, MOST_DROP = 25.0, 170e3  # Pa; what the two DPTs can read
 MOST_MOVED = 0.08  # m³; the fuller vessel always has this to spare
 # Velocities, as shares of each tube's transition velocity.
 SLURRY_RUNS = {
@@ -26,7 +28,8 @@ def operate(operator: Operator) -> None:
         for share in shares:
             velocity = share * rheology.transition_velocity(fluid.density, TUBES[tube].bore)
             flow = velocity * TUBES[tube].area
-            transfer(operator, velocity, min(max(10.0, 0.0025 / flow), 25.0, MOST_MOVED / flow))
+            if LEAST_DROP < TAPPINGS * friction(fluid, TUBES[tube], ROOM).gradient(velocity) < MOST_DROP:
+                transfer(operator, velocity, min(max(10.0, 0.0025 / flow), 20.0, MOST_MOVED / flow))
     operator.wait(HOLD)
 
 

@@ -126,6 +126,11 @@ def test_a_slow_run_just_before_a_fast_one_is_no_leak():
     assert [run.fault for run in runs_in(time, imbalance, pressure)] == [None, None]
 
 
+def test_a_pressure_drop_that_shows_only_as_the_valve_opens_is_no_leak():
+    runs = find_runs(*simulated_run("glycerol", "46", 0.05, 25)[:2])  # 4 Pa
+    assert runs and Fault.LEAK not in [run.fault for run in runs]
+
+
 def test_a_slow_leak_shows_in_a_minute_under_pressure():
     flow = ("kaolin-thin", "5", 0.5, 90)  # the leak is 0.01 kg/s
     runs = {fault: find_runs(*simulated_run(*flow, fault, hold=60)[:2]) for fault in (None, "leak")}
