@@ -34,7 +34,10 @@ def settled_index(value: Floats, limit: float, latest: int) -> int:
 def hidden_tail(value: Floats, limit: float) -> int:
     """Readings to drop for safety next to a change, where noise could hide its beginning or its end."""
     count = min(len(value) // 50, 5)
-    return count if count and value.std() > limit / 4 else 0
+    if not count:
+        return 0
+    offset = value - value.sum() / len(value)
+    return count if offset @ offset / len(value) > (limit / 4) ** 2 else 0
 
 
 class Departure(NamedTuple):

@@ -73,8 +73,8 @@ def look_back(
 
 def _floor_near_zero(trend: Trend, level: Floats, criterion: Criterion, largest_level: float) -> Floats:
     """A fraction of nothing is no limit. With no floor given, small noise about zero sets its own."""
-    if criterion.floor:
-        return np.zeros_like(level)
+    if criterion.floor or 0 < 0.05 * largest_level <= np.abs(level).min():
+        return np.zeros(level.shape)
     if largest_level:
         quiet = (np.abs(level) < 0.05 * largest_level) & (trend.scatter < 0.01 * largest_level)
     else:

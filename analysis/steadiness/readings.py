@@ -21,7 +21,9 @@ class Readings(NamedTuple):
         return cls(*np.empty((5, 0)))
 
     def part(self, first: int, stop: int | None = None) -> "Readings":
-        return Readings(*[column[first:stop] for column in self])
+        rows = slice(first, stop)
+        start, time, value, variance, resolution = self
+        return Readings(start[rows], time[rows], value[rows], variance[rows], resolution[rows])
 
     def then(self, later: "Readings") -> "Readings":
         return Readings(*map(np.concatenate, zip(self, later, strict=True)))

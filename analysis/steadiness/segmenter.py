@@ -34,6 +34,7 @@ class Segmenter:
         self._watches = {each.name: Watch(each, self._timing) for each in criteria}
         self._trackers = [tracker for watch in self._watches.values() for tracker in watch.trackers]
         self._plateaus: dict[Tracker, Change] = {}
+        self._time_steady: dict[Tracker, float] = {}  # on plateaus left since `_closed_at`
         self._earliest, self._latest = math.inf, -math.inf  # of all the samples fed
         self._now = self._judged = -math.inf
         self._closed_at = math.inf  # everything before it has been returned; infinite until the first sample
@@ -76,10 +77,11 @@ class Segmenter:
             watch.cut(self._now)
         closed += self._merge_changes()
         closed += self._close_steady(self._now)
-        self._plateaus.clear()
         if self._now > self._closed_at:
             closed.append(Stretch(self._closed_at, self._now, False, self._explain(self._now, self._now)))
-            self._closed_at = self._now
+        self._closed_at = self._now
+        self._plateaus.clear()
+        self._time_steady.clear()
         return closed
 
     def finish(self) -> list[Stretch]:
@@ -122,6 +124,7 @@ class Segmenter:
                 self._open_steady(change.noticed)
             else:
                 closed += self._close_steady(change.time)
+                self._time_steady[tracker] = self._steady_for(tracker, change.time)
                 self._plateaus.pop(tracker, None)
         if judged > self._judged:
             self._judged = judged
@@ -143,6 +146,7 @@ class Segmenter:
         start, reason = self._settled(since, end)
         closed = [Stretch(self._closed_at, start, False, reason)] if start > self._closed_at else []
         self._closed_at = end
+        self._time_steady.clear()
         return [*closed, Stretch(start, end, True)]
 
     def _trim_if_old(self, now: float) -> None:
@@ -167,6 +171,19 @@ class Segmenter:
         return start, reason
 
     def _explain(self, end: float, now: float) -> str:
-        """Why the time up to `end` is rejected."""
+        """Why the time up to `end` is rejected. A channel that was steady for most of it is blamed last."""
         start = max(self._closed_at, now - self._timing.memory)
-        return max(watch.complaint_over(start, end, now) for watch in self._watches.values())[1]
+        most = max((end - self._closed_at) / 2, self._timing.min_duration)
+
+        def blame(watch: Watch) -> tuple[bool, reasons.Complaint]:
+            complaint = watch.complaint_over(start, end, now)
+            unsteady = any(self._steady_for(tracker, end) < most for tracker in watch.trackers)
+            return unsteady and complaint > reasons.WAITING, complaint
+
+        return max(map(blame, self._watches.values()))[1][1]
+
+    def _steady_for(self, tracker: Tracker, end: float) -> float:
+        """Its time on plateaus, from the end of the last stretch to `end`."""
+        plateau = self._plateaus.get(tracker)
+        present = max(end - max(plateau.time, self._closed_at), 0) if plateau else 0
+        return self._time_steady.get(tracker, 0) + present

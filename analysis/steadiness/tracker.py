@@ -14,7 +14,7 @@ from analysis.steadiness.readings import Readings
 from analysis.steadiness.terms import Criterion, Timing
 
 HARMLESS_CREEP = 40  # minimum durations; a ramp slower to use up the tolerance only splits a stretch
-SMALLEST_BITE, LARGEST_BITE = 64, 2048  # readings judged at once; work past a change is wasted
+SMALLEST_BITE, LARGEST_BITE = 16, 2048  # readings judged at once; work past a change is wasted
 
 
 class Change(NamedTuple):
@@ -33,6 +33,7 @@ class Tracker:
         self._largest_level = 0.0  # of the plateaus so far
         self._at_zero = False
         self._plateau: Plateau | None = None
+        self._bites = {False: 64, True: 256}  # off a plateau and on one
         self.restart(-math.inf)
 
     def restart(self, time: float) -> None:
@@ -62,11 +63,20 @@ class Tracker:
             return
         new = len(self.readings.time)
         self.readings = self.readings.then(readings)
-        bite, total = SMALLEST_BITE, len(self.readings.time)
-        while new < total:
-            plateau = self._plateau
-            new = self._follow(plateau, new, 4 * bite) if plateau else self._seek(new, min(new + bite, total))
-            bite = min(2 * bite, LARGEST_BITE) if self._plateau is plateau else SMALLEST_BITE
+        while new < len(self.readings.time):
+            new = self._until_change(new)
+
+    def _until_change(self, first: int) -> int:
+        """The first bite is a little more than it took last time, as the steps of a test are much alike."""
+        plateau, new, total = self._plateau, first, len(self.readings.time)
+        bite = self._bites[bool(plateau)]
+        while new < total and self._plateau is plateau:
+            stop = min(new + bite, total)
+            new = self._follow(plateau, new, stop) if plateau else self._seek(new, stop)
+            bite = min(2 * bite, LARGEST_BITE)
+        if self._plateau is not plateau:
+            self._bites[bool(plateau)] = min(max((new - first) * 5 // 4, SMALLEST_BITE), LARGEST_BITE)
+        return new
 
     def _recalled(self, index: int, span: float) -> int:
         """The earliest reading that a decision at `index` may use."""
@@ -92,13 +102,12 @@ class Tracker:
         first, last = base + int(windows.first[window]), new + column
         floor = float(windows.floor[window])
         if not creeping[column]:  # noise may have kept the plateau from being recognised at once
-            earliest = min(self._recalled(last, reach), first)
-            limit = self.criterion.drift_limit(
-                windows.level[window], max(floor, self.readings.resolution[last])
-            )
-            first = earliest + settled_index(
-                self.readings.value[earliest : last + 1], float(limit), first - earliest
-            )
+            earliest = self._recalled(last, reach)
+            if earliest < first:
+                least = max(floor, self.readings.resolution[last])
+                limit = float(self.criterion.drift_limit(windows.level[window], least))
+                values = self.readings.value[earliest : last + 1]
+                first = earliest + settled_index(values, limit, first - earliest)
         self._enter_plateau(first, last, floor)
         return last + 1
 
@@ -116,8 +125,8 @@ class Tracker:
             self._largest_level = max(self._largest_level, abs(self._plateau.level))
         self._plateau = None
 
-    def _follow(self, plateau: Plateau, new: int, count: int) -> int:
-        offered = self.readings.part(new, new + count)
+    def _follow(self, plateau: Plateau, new: int, stop: int) -> int:
+        offered = self.readings.part(new, stop)
         taken = plateau.extend(offered)
         if taken == len(offered.time):
             return new + taken
@@ -125,18 +134,18 @@ class Tracker:
         base = self._recalled(broken, self._timing.memory)
         last, rate = departure(time[base : broken + 1], self.readings.value[base : broken + 1])
         last += base
-        end = float(time[last - hidden_tail(self.readings.value[base : last + 1], plateau.limit)])
+        limit = plateau.limit
+        end = float(time[last - hidden_tail(self.readings.value[base : last + 1], limit)])
         ramp_time = time[broken] - time[last]
-        limit = self.criterion.drift_limit(plateau.level, 0) if self.criterion.pulsating else plateau.limit
+        if self.criterion.pulsating:
+            limit = float(self.criterion.drift_limit(plateau.level, 0))
         if ramp_time >= duration / 2 and 0 < abs(rate) * duration < 2 * limit:
             if abs(rate) * HARMLESS_CREEP * duration < limit:
                 last, end = broken - 1, float(time[broken - 1])
             else:
                 self._creep = rate
-                if (
-                    base == self._first and end - time[base] < ramp_time / 2
-                ):  # a ramp all along, but for noise
-                    end = -math.inf
+                if base == self._first and end - time[base] < ramp_time / 2:
+                    end = -math.inf  # a ramp all along, but for noise
         self.changes.append(Change(float(time[broken]), False, end))
         self._leave_plateau()
         self._first = last + 1

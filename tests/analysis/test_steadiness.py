@@ -107,6 +107,16 @@ def test_every_channel_must_be_steady_and_the_reason_names_the_one_that_is_not()
     assert [each.end for each in stretches] == pytest.approx([50, 60, 120, 150, 199], abs=1)
 
 
+@pytest.mark.parametrize("flows", [(10, 8, 10), (10, 8, 6)])
+def test_a_drift_between_two_steps_of_another_channel_gets_the_blame(flows):
+    time = np.arange(0, 180, 0.5)
+    flow = np.take(flows, (time // 60).astype(int)) + noise(time, 0.01)
+    torque = np.interp(time, [60, 120], [50, 56]) + noise(time, 0.05)
+    signals = {"flow": (time, flow), "torque": (time, torque)}
+    stretches = segment(signals, [FLOW, Criterion("torque", "Torque")])
+    assert verdicts(stretches) == ["steady", "Torque is rising", "steady"]
+
+
 def test_short_and_empty_logs():
     assert verdicts(split(np.arange(5.0), np.ones(5))) == ["steady for too short a time"]
     assert verdicts(split(np.arange(50.0), np.full(50, np.nan))) == ["Flow has no good readings"]
