@@ -15,6 +15,9 @@ from analysis.steadiness.cleaning import quantisation_step
 _FREEDOM = np.array([1, 1.5, 2, 3, 4, 6, 10, 20, 60, np.inf])
 _STUDENT = np.array([12.706, 6.017, 4.303, 3.182, 2.776, 2.447, 2.228, 2.086, 2.000, 1.960])
 MOST_COSINES = 16
+SPIKE = 7  # times the ordinary distance from the median
+ONE_SPIKE_IN = 20  # readings, at most
+GLANCE = 1000  # readings that show whether a long stretch could have a spike
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def average(time: ArrayLike, value: ArrayLike, *, pulsating: bool = False) -> Av
     if len(values) < 2:
         mean = float(values[0]) if len(values) else math.nan
         return Average(mean, math.nan, len(values), len(values), math.nan, math.nan)
-    if spikes := _spikes(values, most=max(1, len(values) // (500 if pulsating else 20))):
+    if spikes := _spikes(values, one_in=500 if pulsating else ONE_SPIKE_IN):
         times, values = np.delete(times, spikes), np.delete(values, spikes)
     if pulsating and len(values) >= FEWEST_SAMPLES and times[-1] > times[0]:
         found = analyse_pulsation(times, values)
@@ -53,26 +56,42 @@ def average(time: ArrayLike, value: ArrayLike, *, pulsating: bool = False) -> Av
     return _plain_average(values, len(spikes))
 
 
+def scatter_and_count(value: Floats) -> tuple[float, int]:
+    """As `average` gives them, without the cost of the mean's error."""
+    good = value[np.isfinite(value)]
+    if spikes := _spikes(good, ONE_SPIKE_IN):
+        good = np.delete(good, spikes)
+    return float(good.std(ddof=1)) if len(good) > 1 else math.nan, len(good)
+
+
 def _dot(one: Floats, other: Floats) -> float:
     """Not `@`, which for long arrays wakes BLAS threads that then spin on every core."""
     return float(np.einsum("i,i", one, other))
 
 
-def _spikes(value: Floats, most: int) -> list[int]:
+def _spikes(value: Floats, one_in: int) -> list[int]:
     """A few lone readings that lie far outside all the others."""
-    count = len(value)
-    if count < 8:
+    if len(value) < 8:
         return []
-    ordered = np.sort(value)
-    median = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
+    if len(value) > 2 * GLANCE:  # sorting them all is the dearest step, and most stretches have no spike
+        median, ordinary, _ = _distances(value[:: len(value) // GLANCE], one_in)
+        if max(value.max() - median, median - value.min()) <= (SPIKE - 1) * ordinary:
+            return []
+    median, ordinary, farthest = _distances(value, one_in)
+    if farthest <= SPIKE * ordinary:
+        return []
+    far = np.abs(value - median) > max(SPIKE * ordinary, 1.5 * quantisation_step(value).max())
+    return np.flatnonzero(far & ~np.append(far[1:], False) & ~np.append(False, far[:-1])).tolist()
+
+
+def _distances(value: Floats, one_in: int) -> tuple[float, float, float]:
+    """The median; the r.m.s. distance from it, without the farthest `one_in` so many; and the greatest."""
+    count, ordered = len(value), np.sort(value)
+    median, most = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2, max(1, count // one_in)
     ordered -= median
     inner, ends = ordered[most:-most], np.concatenate((ordered[:most], ordered[-most:])) ** 2
     ends.sort()
-    ordinary = math.sqrt((_dot(inner, inner) + ends[:most].sum()) / (count - most))
-    if math.sqrt(ends[-1]) <= 7 * ordinary:
-        return []
-    far = np.abs(value - median) > max(7 * ordinary, 1.5 * quantisation_step(value).max())
-    return np.flatnonzero(far & ~np.append(far[1:], False) & ~np.append(False, far[:-1])).tolist()
+    return median, math.sqrt((_dot(inner, inner) + ends[:most].sum()) / (count - most)), math.sqrt(ends[-1])
 
 
 def _plain_average(value: Floats, spikes: int) -> Average:

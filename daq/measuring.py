@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import uncertainties
 
-from analysis.averaging import Average, average
+from analysis.averaging import average, scatter_and_count
 from calibrations.record import Calibration
 from daq.derived import Constants, Derived
 from daq.live.conversion import WATER_WEIGHT
@@ -68,21 +68,17 @@ def measure(
     }
     values = {}
     for name, channel in record.rig.channels.items():
-        found = _average(record, name, start, end, channel.pulsating)
+        samples = record.samples(name, start, end)
+        found = average(samples.time, samples.value, pulsating=channel.pulsating)
         errors = instrument_errors(record, name, start, end, found.mean) if found.count else {}
         errors[f"{record.channels[name].label}: scatter"] = found.standard_error * found.coverage_factor
         known[name] = uncertain(found.mean, errors)
         values[name] = replace(estimate(known[name], found.scatter, found.count), spikes=found.spikes)
     for quantity in derived:
         arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
-        found = _average(record, quantity.name, start, end, False)
-        values[quantity.name] = estimate(_propagate(quantity, arguments), found.scatter, found.count)
+        scatter, count = scatter_and_count(record.samples(quantity.name, start, end).value)
+        values[quantity.name] = estimate(_propagate(quantity, arguments), scatter, count)
     return values
-
-
-def _average(record: Record, name: str, start: float, end: float, pulsating: bool) -> Average:
-    samples = record.samples(name, start, end)
-    return average(samples.time, samples.value, pulsating=pulsating)
 
 
 def _propagate(quantity: Derived, arguments: list[Uncertain]) -> Uncertain:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from analysis.averaging import average
+from analysis.averaging import average, scatter_and_count
 from tests.support.signals import damped_noise, pulse
 
 
@@ -28,11 +28,13 @@ def test_a_constant_has_no_scatter():
     assert (found.mean, found.standard_error, found.coverage_factor) == (4, 0, pytest.approx(2.228))
 
 
-def test_a_spike_is_left_out_and_counted():
-    value = 10 + 0.01 * np.random.default_rng(0).normal(size=30)
-    value[12] = 11
-    found = average(np.arange(30), value)
-    assert (found.mean, found.count, found.spikes) == (pytest.approx(10, abs=0.005), 29, 1)
+@pytest.mark.parametrize("count", [30, 24_000])
+def test_a_spike_is_left_out_and_counted(count):
+    value = 10 + 0.01 * np.random.default_rng(0).normal(size=count)
+    value[13] = 11
+    found = average(np.arange(count), value)
+    assert (found.mean, found.count, found.spikes) == (pytest.approx(10, abs=0.005), count - 1, 1)
+    assert scatter_and_count(np.append(value, np.nan)) == pytest.approx((found.scatter, count - 1))
 
 
 def test_the_flicker_of_a_last_digit_is_no_spike():
