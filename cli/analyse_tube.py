@@ -32,7 +32,7 @@ def bbtv(
     from cli import tube_output
     from daq.plots.bbtv import run_figures
     from daq.tables import read_log
-    from daq.tube_tables import bbtv_readings, require_bore
+    from daq.tubes.tables import bbtv_readings, require_bore
 
     table = read_log(log, column)
     parts = {}
@@ -76,8 +76,8 @@ def roughness(
     from cli import tube_output
     from daq.plots.tube import water_check_figure
     from daq.tables import read_table
-    from daq.tube_study import of_one_wall
-    from daq.tube_tables import tube_points
+    from daq.tubes.study import of_one_wall
+    from daq.tubes.tables import tube_points
 
     table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     kelvin = setting(table, "temperature", temperature, "K")
@@ -115,7 +115,7 @@ def rheology(
     from daq.errors import InputError
     from daq.plots.tube import flow_curve_figures
     from daq.tables import read_table
-    from daq.tube_tables import tube_points
+    from daq.tubes.tables import tube_points
 
     table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     measured, particle = tube_points(table), quantity("--d85", d85, "m", positive=False)

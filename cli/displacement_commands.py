@@ -10,7 +10,7 @@ from cli.options import AsJson, Columns, Plot, quantity
 from cli.output import print_json, print_notes, print_table, save_plot
 
 if TYPE_CHECKING:
-    from daq.npsh import NpshSeries
+    from daq.pumps.npsh import NpshSeries
 
 analyses = typer.Typer()
 TablePath = Annotated[Path, typer.Argument(metavar="TABLE", help="A table or an archive.")]
@@ -29,8 +29,8 @@ def displacement(
 ) -> None:
     """Hydraulic power, efficiency and slip from speed, flow, pressure_rise and electric_power."""
     from daq import units
-    from daq.displacement_tables import displacement_points
     from daq.plots.displacement import AXES, displacement_results
+    from daq.pumps.displacement_tables import displacement_points
     from daq.tables import read_table
 
     swept = quantity("--displacement", displacement, "m^3") if displacement else None
@@ -61,8 +61,8 @@ def npsh(
     plot: Plot = None,
 ) -> None:
     """The NPSH required, from npsh_available and head or flow: where that has fallen 3 % for good."""
-    from daq.displacement_tables import npsh_of_table
     from daq.plots.npsh import cautions, npsh_results
+    from daq.pumps.displacement_tables import npsh_of_table
     from daq.tables import read_table
 
     table = read_table(path, column, tests=("npsh",), fluid=fluid)

@@ -11,7 +11,7 @@ from analysis.tube import TITLES, Fit, FlowCurve, WaterCheck, pseudo_shear_rate,
 from analysis.tube.fitting import PARAMETERS
 from cli.output import print_table
 from daq.bbtv.directions import DIRECTIONS
-from daq.tube_results import suggestion_words, transition_words, water_statements
+from daq.tubes.results import suggestion_words, transition_words, water_statements
 from daq.units import show
 
 

@@ -7,9 +7,9 @@ from typing import Any
 from cli.operators.script import InterruptedTestError, Operator
 from daq.control.plans.files import shipped_plan
 from daq.kinds.npsh import NpshTest
-from daq.npsh import NPSHA, NpshSeries
-from daq.pulsation import examine
-from daq.pulsation_runs import save_run
+from daq.pulsation.examining import examine
+from daq.pulsation.runs import save_run
+from daq.pumps.npsh import NPSHA, NpshSeries
 
 PATIENCE = 120.0  # s for the pump or a point
 MOST_NPSH_STEPS = 30

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from daq.errors import InputError
-from daq.tube_sets import flow_curve
+from daq.tubes.sets import flow_curve
 from daq.units import show
 
 

@@ -13,9 +13,9 @@ from daq.kinds.base import Choice, Finder, Lamp, Results, SteadyFinder
 from daq.kinds.displacement import COUNTER_PRESSURE, DisplacementTest
 from daq.kinds.pumps import DUTY, HEAD, PumpKind, npsh_available
 from daq.logbook import Details
-from daq.npsh import NPSHA, NpshSeries, metres, npsh_series
 from daq.plots.npsh import npsh_results
 from daq.points import Point
+from daq.pumps.npsh import NPSHA, NpshSeries, metres, npsh_series
 from daq.rig.model import Rig
 from daq.samples import Samples
 

@@ -10,8 +10,8 @@ from daq.figures import Axis
 from daq.kinds.base import Column, Kind, Lamp, Results
 from daq.plots.pulsation import harmonics_figure, mean_cycle_figure
 from daq.points import Point
-from daq.pulsation import examine, main_pressure
-from daq.pulsation_runs import KIND, VALUES, SavedRun, comparison, saved_runs, with_pulsation
+from daq.pulsation.examining import examine, main_pressure
+from daq.pulsation.runs import KIND, VALUES, SavedRun, comparison, saved_runs, with_pulsation
 from daq.record import Record
 from daq.rig.model import Rig
 from daq.units import show

@@ -7,8 +7,8 @@ from daq.derived import Constant, Derived
 from daq.kinds.base import Choice, Kind, Results
 from daq.points import Point
 from daq.rig.model import Rig, Tube
-from daq.tube_results import set_results
-from daq.tube_sets import set_in_view
+from daq.tubes.results import set_results
+from daq.tubes.sets import set_in_view
 
 
 def wall_stress(pressure_drop: Any, bore: Any, length: Any) -> Any:

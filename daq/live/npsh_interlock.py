@@ -3,7 +3,7 @@
 from daq.control.alarms import Alarms
 from daq.control.settings import AlarmSettings, written
 from daq.errors import InputError
-from daq.npsh import NPSHA, metres
+from daq.pumps.npsh import NPSHA, metres
 
 LOWERED_FOR = 1800.0  # s
 LOWEST_TRIP = 0.2  # m; the suction gauge cannot tell less than this from boiling

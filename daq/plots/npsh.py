@@ -7,8 +7,8 @@ import numpy as np
 from analysis.npsh import DROP
 from analysis.pump import nominal_speeds
 from daq.figures import Axis, Figure, Series
-from daq.npsh import NpshSeries, metres
 from daq.points import means, uncertainties
+from daq.pumps.npsh import NpshSeries, metres
 from daq.units import show
 
 AVAILABLE = Axis("NPSHa", "m")

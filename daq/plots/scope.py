@@ -8,8 +8,8 @@ import numpy as np
 from analysis.pulsation import Spectrogram, attenuation, spectrogram, spectrum
 from daq.figures import Figure
 from daq.plots.pulsation import ORDERS_SHOWN, harmonics, mean_cycle_figure, scope_figure, spectrum_figure
-from daq.pulsation import Examined, examine, one_scan
-from daq.pulsation_runs import SavedRun, comparison
+from daq.pulsation.examining import Examined, examine, one_scan
+from daq.pulsation.runs import SavedRun, comparison
 from daq.record import Record
 
 HISTORY = 60.0  # s in the spectrogram

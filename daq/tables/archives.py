@@ -19,7 +19,7 @@ from daq.samples import Quality, Samples
 from daq.stages import stages
 from daq.tables.column import Column
 from daq.tables.table import Part, Table, content_of
-from daq.tube_sets import Fluid
+from daq.tubes.sets import Fluid
 
 Mapped = Callable[[list[Column], list[str]], list[Column]]  # applies --column, and adds to the notes
 _TUBE = {"diameter": "bore", "length": "length", "roughness": "roughness"}

@@ -8,7 +8,7 @@ from daq.control.alarms import Alarms
 from daq.live import npsh_interlock
 from daq.live.npsh_interlock import LOWERED_FOR, LOWEST_TRIP, trip_level
 from daq.live.session import Session
-from daq.npsh import metres
+from daq.pumps.npsh import metres
 from gui.confirmation import Confirmation
 from gui.widgets import QuantityEdit, Status, button, column, holding, row
 from gui.work import attempt

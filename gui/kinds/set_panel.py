@@ -7,11 +7,11 @@ from typing import Any, Protocol
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QMenu, QPushButton, QSplitter
 
-from daq import tube_sets, tube_study
 from daq.fluids import check_density
-from daq.tube_results import METHODS, is_water_check, particle_size
-from daq.tube_sets import Fluid, Member, TubeSet
-from daq.tube_study import Overview
+from daq.tubes import sets, study
+from daq.tubes.results import METHODS, is_water_check, particle_size
+from daq.tubes.sets import Fluid, Member, TubeSet
+from daq.tubes.study import Overview
 from gui.charts.results_view import ResultsView
 from gui.kinds.set_table import SetTable
 from gui.widgets import QuantityEdit, button, column, holding, label, named, row
@@ -69,9 +69,7 @@ class SetPanel(QSplitter):
         self.fluid.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.fluid.activated.connect(self._choose_fluid)
         self.method.addItems(list(METHODS.values()))
-        self.method.activated.connect(
-            lambda at: self.keeper.attach(tube_sets.METHOD, list(METHODS)[at] or None)
-        )
+        self.method.activated.connect(lambda at: self.keeper.attach(sets.METHOD, list(METHODS)[at] or None))
         self.d85, self.temperature = QuantityEdit("um", "d85"), QuantityEdit("degC", "Water temperature")
         self.d85.setToolTip("85 % of the solids are finer than this. It sets the turbulent predictions.")
         self.temperature.setToolTip("For points that were taken with no thermometer")
@@ -97,7 +95,7 @@ class SetPanel(QSplitter):
         self._stale = self._busy
         if not self._busy:
             self._busy, gather, context = True, self.keeper.gathering(), self.keeper.context
-            job = in_background(lambda: tube_study.overview(gather(), context))
+            job = in_background(lambda: study.overview(gather(), context))
             when_done(self, job, self._display, self._done)
 
     def _done(self) -> None:
@@ -111,17 +109,17 @@ class SetPanel(QSplitter):
         self.table.display(overview.rows)
         self.fluid.clear()
         self.fluid.addItems([each.words for each in (found.fluid, *found.others) if found.members])
-        self.method.setCurrentText(METHODS[context.get(tube_sets.METHOD) or ""])
+        self.method.setCurrentText(METHODS[context.get(sets.METHOD) or ""])
         water = is_water_check(found, context)
         unmeasured = any(member.temperature is None for member in found.members)
         for edit, value, shown in (
             (self.d85, particle_size(found, context) or None, not water),
-            (self.temperature, context.get(tube_sets.TEMPERATURE), water and unmeasured),
+            (self.temperature, context.get(sets.TEMPERATURE), water and unmeasured),
         ):
             self.form.setRowVisible(edit, shown)
             if not edit.isModified():
                 edit.set_value(value)
-        files = {each["source"]: each["origin"] for each in context.get(tube_sets.EARLIER) or ()}
+        files = {each["source"]: each["origin"] for each in context.get(sets.EARLIER) or ()}
         _offer(self.remove, [(name, partial(self._remove, source)) for source, name in files.items()])
         if save := self._save_roughness:
             _offer(self.save, [(f"Tube {name}", partial(save, name, overview)) for name in overview.checks])
@@ -146,7 +144,7 @@ class SetPanel(QSplitter):
                 self.keeper.context,
             )
             say(self, "Reading…", "waiting")
-            job = in_background(lambda: tube_study.added(context, paths, unstated, self.keeper.source))
+            job = in_background(lambda: study.added(context, paths, unstated, self.keeper.source))
             when_done(self, job, self._added)
 
         attempt(self, add)
@@ -156,21 +154,21 @@ class SetPanel(QSplitter):
         say(self, f"The files that have been added hold {len(members)} point(s).", "good")
 
     def _keep(self, members: list[Member]) -> None:
-        self.keeper.attach(tube_sets.EARLIER, tube_study.stored(members))
+        self.keeper.attach(sets.EARLIER, study.stored(members))
 
     def _remove(self, source: str) -> None:
-        self._keep([each for each in tube_sets.earlier_members(self.keeper.context) if each.source != source])
+        self._keep([each for each in sets.earlier_members(self.keeper.context) if each.source != source])
 
     def _overrule(self, regime: str | None) -> None:
         if chosen := self.table.selected:
             if chosen.member.source:
-                self._keep(tube_study.overruled(self.keeper.context, chosen.member, regime))
+                self._keep(study.overruled(self.keeper.context, chosen.member, regime))
             elif self._overrule_own:
                 self._overrule_own(chosen.member.number, regime)
 
     def _choose_fluid(self, index: int) -> None:
         if self.overview and index:
-            self.keeper.attach(tube_sets.FLUID, list(self.overview.found.others[index - 1]))
+            self.keeper.attach(sets.FLUID, list(self.overview.found.others[index - 1]))
 
     def _typed(self, edit: QuantityEdit, keep: Callable[[float | None], None]) -> None:
         if edit.isModified():
@@ -180,12 +178,12 @@ class SetPanel(QSplitter):
 
     def _keep_d85(self, size: float | None) -> None:
         if self.overview:
-            sizes = tube_study.particle_sizes(self.keeper.context, self.overview.found.fluid, size or 0.0)
-            self.keeper.attach(tube_sets.D85, sizes)
+            sizes = study.particle_sizes(self.keeper.context, self.overview.found.fluid, size or 0.0)
+            self.keeper.attach(sets.D85, sizes)
 
     def _keep_temperature(self, kelvin: float | None) -> None:
-        checked = None if kelvin is None else tube_study.water_temperature(kelvin)
-        self.keeper.attach(tube_sets.TEMPERATURE, checked)
+        checked = None if kelvin is None else study.water_temperature(kelvin)
+        self.keeper.attach(sets.TEMPERATURE, checked)
 
 
 def _offer(opener: QPushButton, actions: list[tuple[str, Callable[[], None]]]) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from daq import units
-from daq.tube_study import Row
+from daq.tubes.study import Row
 from gui.charts.points_table import Index, Role
 
 HEADERS = ("Point", "Tube", "8V/D [1/s]", "τ₀ [Pa]", "Verdict", "From")

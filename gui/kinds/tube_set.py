@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from daq.tube_sets import TubeSet, set_in_view
+from daq.tubes.sets import TubeSet, set_in_view
 from gui.kinds.set_panel import SetPanel
 from gui.widgets import column
 from gui.window import Window, choose_files

@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu
 
-from daq import tube_study
-from daq.tube_sets import TubeSet, set_in_view, source_of
-from daq.tube_study import Overview
+from daq.tubes import study
+from daq.tubes.sets import TubeSet, set_in_view, source_of
+from daq.tubes.study import Overview
 from gui.charts.workbench import Workbench
 from gui.kinds.set_panel import REGIMES, SetPanel
 from gui.kinds.tube_set import SIZE
@@ -93,6 +93,4 @@ class TubeTools:
             say(shown, words, "good")
 
         check = overview.checks[tube]
-        when_done(
-            shown, in_background(lambda: tube_study.save_roughness(self.record.rig, tube, check)), saved
-        )
+        when_done(shown, in_background(lambda: study.save_roughness(self.record.rig, tube, check)), saved)

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox
 
 from daq.logbook import Attachment
-from daq.pulsation_runs import OVERLAY, SavedRun, runs_in_archive, saved_runs
+from daq.pulsation.runs import OVERLAY, SavedRun, runs_in_archive, saved_runs
 from daq.record import Record
 from gui.charts.workbench import Edit
 from gui.widgets import named

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from daq import units
 from daq.plots.scope import Scope
-from daq.pulsation_runs import VALUES
+from daq.pulsation.runs import VALUES
 from gui import preferences
 from gui.live.readouts import Card
 from gui.widgets import row

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QSlider, 
 from analysis.errors import AnalysisError
 from daq.figures import Figure
 from daq.plots.scope import Scope, scope
-from daq.pulsation import pressure_channels
-from daq.pulsation_runs import SavedRun, save_run, saved_runs
+from daq.pulsation.examining import pressure_channels
+from daq.pulsation.runs import SavedRun, save_run, saved_runs
 from daq.record import Record
 from daq.wording import clock_text
 from gui.charts.figure_view import FigureView, legend

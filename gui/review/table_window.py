@@ -14,9 +14,9 @@ from daq.errors import InputError
 from daq.importing import import_log
 from daq.kinds.base import Results
 from daq.rig.from_log import rig_for_log
-from daq.table_results import PointTable, recognise
 from daq.tables import MissingUnitError, Table, read_table
 from daq.tables.judged import channels_to_judge
+from daq.tables.results import PointTable, recognise
 from daq.wording import titled
 from gui.charts.results_view import ResultsView
 from gui.review.job import Job

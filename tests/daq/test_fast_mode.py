@@ -5,7 +5,7 @@ from cli.operators.programme import AtThePump
 from cli.operators.script import Operator
 from daq.control.settings import AlarmSettings
 from daq.errors import InputError, RefusedCommandError
-from daq.pulsation import damping_of, examine
+from daq.pulsation.examining import damping_of, examine
 from daq.samples import Quality
 from tests.support.rigs import running
 from tests.support.waiting import wait_until

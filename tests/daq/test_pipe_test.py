@@ -3,11 +3,11 @@ import math
 import fluids
 import pytest
 
-from daq import tube_study
 from daq.errors import InputError
 from daq.kinds import results_of
 from daq.rig.model import parse_rig
-from daq.tube_sets import METHOD, set_in_view
+from daq.tubes import study
+from daq.tubes.sets import METHOD, set_in_view
 from tests.support.offline import Offline
 
 DENSITY, VISCOSITY = 995.65, 0.7972e-3  # of water at 30 °C
@@ -33,7 +33,7 @@ def hold(rig, flow, bore=0.0812, length=2.5, small=False, off=1.0):
 
 def checks(rig, **context):
     found = set_in_view(rig.session.rig, rig.session.logbook.points, context)
-    return tube_study.overview(found, context).checks
+    return study.overview(found, context).checks
 
 
 def test_water_gives_each_pipes_roughness_which_is_saved_on_request(rig):
@@ -51,9 +51,9 @@ def test_water_gives_each_pipes_roughness_which_is_saved_on_request(rig):
     assert "Passed" in results.statements[0] and "point 5" in results.statements[1]
     assert checks(rig, **{METHOD: "nikuradse"})["81"].law == "Nikuradse"
 
-    tube_study.save_roughness(rig.session.rig, "81", found["81"])
+    study.save_roughness(rig.session.rig, "81", found["81"])
     with pytest.raises(InputError, match="has not passed"):
-        tube_study.save_roughness(rig.session.rig, "56", found["56"])
+        study.save_roughness(rig.session.rig, "56", found["56"])
     path = rig.session.rig.path
     saved = parse_rig(path.read_text(encoding="utf-8"), path)
     assert [tube.roughness for tube in saved.tubes.values()] == pytest.approx([40e-6, 8e-6], rel=0.02)

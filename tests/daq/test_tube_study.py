@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 
-from daq import tube_study
 from daq.errors import InputError
 from daq.logbook import plain
-from daq.tube_sets import EARLIER, FLUID, Fluid, flow_curve, set_in_view, with_files
+from daq.tubes import study
+from daq.tubes.sets import EARLIER, FLUID, Fluid, flow_curve, set_in_view, with_files
 from tests.support.beam import Beam
 from tests.support.commands import EXAMPLES
 
@@ -29,8 +29,8 @@ def days(tmp_path_factory):
 
 
 def view(members, **context):
-    context = json.loads(json.dumps(plain({EARLIER: tube_study.stored(members)} | context)))
-    return tube_study.overview(set_in_view(None, [], context), context), context
+    context = json.loads(json.dumps(plain({EARLIER: study.stored(members)} | context)))
+    return study.overview(set_in_view(None, [], context), context), context
 
 
 def test_one_fluid_is_gathered_across_days_and_another_is_left_out(days):
@@ -41,7 +41,7 @@ def test_one_fluid_is_gathered_across_days_and_another_is_left_out(days):
     )
     assert "Left out, as another fluid: Kaolin-thin , 1177.9 kg/m³." in shown.results.statements
 
-    members = tube_study.overruled(context, shown.rows[4].member, "turbulent")
+    members = study.overruled(context, shown.rows[4].member, "turbulent")
     shown, _ = view(members, **{FLUID: context[FLUID]})
     assert shown.rows[4].verdict == "turbulent (overruled)" and shown.found.curve().fitted.sum() == 4
     assert len(view(members)[0].rows) == 1  # with no choice made, the latest fluid
@@ -58,12 +58,12 @@ def test_a_copy_of_an_archive_does_not_count_twice(days, tmp_path):
     members = with_files([], [days[0], copy], UNKNOWN)
     assert [member.origin for member in members] == ["copy.h5"] * 3
     with pytest.raises(InputError, match="this very test"):
-        tube_study.added({}, [copy], UNKNOWN, own=members[0].source)
+        study.added({}, [copy], UNKNOWN, own=members[0].source)
 
 
 def test_a_table_needs_a_density():
     with pytest.raises(InputError, match="density"):
-        tube_study.added({}, [LIMESTONE], UNKNOWN)
+        study.added({}, [LIMESTONE], UNKNOWN)
     assert flow_curve([LIMESTONE], 1680.0, model="bingham").chosen.rheology.yield_stress == pytest.approx(
         18.0, abs=0.1
     )

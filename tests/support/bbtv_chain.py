@@ -8,7 +8,7 @@ from analysis.bbtv import Fault
 from analysis.bbtv.faults import QUICK_LEAK_FLOW
 from cli.operators import bbtv
 from cli.operators.script import Operator
-from daq.tube_sets import set_in_view
+from daq.tubes.sets import set_in_view
 from simulators.physics.liquids import BBTV_FLUIDS, ROOM
 from simulators.physics.pipe import Pipe, friction
 from simulators.physics.viscometer import TAPPINGS, TUBES

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from daq.displacement_tables import MEASURED as DISPLACEMENT
-from daq.displacement_tables import displacement_points
 from daq.errors import InputError
 from daq.fluids import check_density
 from daq.kinds.base import Results
@@ -12,10 +10,12 @@ from daq.plots.displacement import displacement_results
 from daq.plots.pump import pump_results
 from daq.pump_tables import MEASURED as PUMP
 from daq.pump_tables import pump_points
+from daq.pumps.displacement_tables import MEASURED as DISPLACEMENT
+from daq.pumps.displacement_tables import displacement_points
 from daq.tables import Table
-from daq.tube_results import set_results
-from daq.tube_sets import TEMPERATURE, Fluid, gather, table_members
-from daq.tube_tables import WIDEST_BORE
+from daq.tubes.results import set_results
+from daq.tubes.sets import TEMPERATURE, Fluid, gather, table_members
+from daq.tubes.tables import WIDEST_BORE
 
 Given = Mapping[str, float]
 

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from analysis.tube import WATER_BAND, TubePoint, WaterCheck
 from analysis.tube.points import PointArrays
-from daq import tube_sets, units
+from daq import units
 from daq.errors import InputError
 from daq.kinds.base import Results
 from daq.rig.model import Rig
 from daq.rig.saving import change_rig_file
-from daq.tube_results import analyse
-from daq.tube_sets import Fluid, Member, TubeSet
+from daq.tubes import sets
+from daq.tubes.results import analyse
+from daq.tubes.sets import Fluid, Member, TubeSet
 
 LARGEST_PARTICLE = 5e-3  # m
 
@@ -59,7 +60,7 @@ def stored(members: Sequence[Member]) -> list[dict[str, Any]] | None:
 
 def added(context: Mapping[str, Any], paths: Sequence[Path], unstated: Fluid, own: str = "") -> list[Member]:
     """The earlier points with those of more files. `own` is the source of the test in hand."""
-    members = tube_sets.with_files(tube_sets.earlier_members(context), paths, unstated)
+    members = sets.with_files(sets.earlier_members(context), paths, unstated)
     for member in members:
         if member.source == own:
             raise InputError(f"{member.origin} is this very test, whose points are in the set already.")
@@ -73,17 +74,17 @@ def added(context: Mapping[str, Any], paths: Sequence[Path], unstated: Fluid, ow
 
 def overruled(context: Mapping[str, Any], chosen: Member, regime: str | None) -> list[Member]:
     return [
-        replace(each, point=replace(each.point, laminar=tube_sets.REGIMES.get(regime or "")))
+        replace(each, point=replace(each.point, laminar=sets.REGIMES.get(regime or "")))
         if (each.source, each.number) == (chosen.source, chosen.number)
         else each
-        for each in tube_sets.earlier_members(context)
+        for each in sets.earlier_members(context)
     ]
 
 
 def particle_sizes(context: Mapping[str, Any], fluid: Fluid, size: float) -> dict[str, float]:
     if not 0 <= size <= LARGEST_PARTICLE:
         raise InputError("d85 goes from 0 to 5 mm. Type it like 15 um.")
-    return (context.get(tube_sets.D85) or {}) | {fluid.name: size}
+    return (context.get(sets.D85) or {}) | {fluid.name: size}
 
 
 def water_temperature(kelvin: float) -> float:

@@ -12,7 +12,7 @@ from analysis.pulsation import MeanCycle, Pulsation, attenuation
 from analysis.pump import SAME_SPEED
 from daq.errors import InputError
 from daq.points import Estimate, Point
-from daq.pulsation import Examined
+from daq.pulsation.examining import Examined
 from daq.stages import stage_at
 
 if TYPE_CHECKING:

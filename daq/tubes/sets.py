@@ -17,7 +17,7 @@ from daq.points import Point
 from daq.record import Record
 from daq.rig.model import Rig
 from daq.tables import Table, read_table
-from daq.tube_tables import tube_points
+from daq.tubes.tables import tube_points
 
 TESTS = ("bbtv", "pipe")
 SAME_DENSITY = 0.01  # flask samples of one slurry agree within this

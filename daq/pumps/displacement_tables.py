@@ -9,8 +9,8 @@ from analysis import displacement, npsh, pump
 from analysis.arrays import Floats
 from daq import units
 from daq.errors import InputError
-from daq.npsh import NPSHA, SAME_FLOW, NpshSeries, npsh_series
 from daq.points import Estimate, Point, means
+from daq.pumps.npsh import NPSHA, SAME_FLOW, NpshSeries, npsh_series
 from daq.tables import Table
 
 MEASURED = {"speed": "rev/s", "flow": "m^3/s", "pressure_rise": "Pa", "electric_power": "W"}

@@ -9,7 +9,7 @@ from analysis.errors import AnalysisError
 from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, WaterCheck, check_water
 from daq.figures import Figure
 from daq.plots.tube import empty_diagram, flow_curve_figures, water_check_figure
-from daq.tube_sets import D85, METHOD, TEMPERATURE, TubeSet
+from daq.tubes.sets import D85, METHOD, TEMPERATURE, TubeSet
 from daq.units import show
 
 WATER_LAWS = {"colebrook-white": "Water check: Colebrook-White", "nikuradse": "Water check: Nikuradse"}

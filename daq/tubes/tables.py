@@ -32,7 +32,7 @@ def require_bore(diameter: float) -> float:
 def tube_points(table: Table) -> list[TubePoint]:
     """One point a row. Columns `tube`, `roughness`, `direction` and the two uncertainties are optional."""
     if table.points:
-        from daq.tube_sets import members_of
+        from daq.tubes.sets import members_of
 
         return [member.point for member in members_of(*table.points)]
     if not 0 < len(table) <= MOST_POINTS:

@@ -1,0 +1,1 @@
+"""The pulsation of a recorded pressure, and the runs saved from it."""

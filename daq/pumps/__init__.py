@@ -1,0 +1,1 @@
+"""Points and NPSH series of pumps, from tables and records."""
