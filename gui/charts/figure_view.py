@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QTextOption
 
 from analysis.arrays import Floats
 from daq import units
@@ -48,6 +48,17 @@ def _fingerprint(series: Series) -> tuple[Any, ...]:
 
 
 class _Axis(pg.AxisItem):
+    def resizeEvent(self, event: Any = None) -> None:
+        """A title that is longer than its axis goes on to a second line."""
+        if self.label is not None:
+            length = self.height() if self.orientation == "left" else self.width()
+            lines = self.label.boundingRect().height()
+            self.label.document().setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignCenter))
+            self.label.setTextWidth(max(length + 24, 110))
+            if self.label.boundingRect().height() != lines:
+                self._adjustSize()
+        super().resizeEvent(event)
+
     def logTickStrings(self, values: list[float], scale: float, spacing: Any) -> list[str]:
         """Whole decades, and 2 and 5 between them where there is room."""
         leads = (1, 2, 5) if abs(self.range[1] - self.range[0]) < 2.2 else (1,)
@@ -60,7 +71,7 @@ class FigureView(pg.PlotWidget):
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
         self.figure = Figure("", Axis(""), Axis(""))
         self._items: dict[tuple[Any, ...], list[Any]] = {}
-        self.setMinimumSize(200, 140)
+        self.setMinimumSize(180, 140)
         self.setToolTip("Wheel to zoom, drag to move, double-click to see everything")
         self.showGrid(True, True, 0.15)
         self.hideButtons()
@@ -79,14 +90,15 @@ class FigureView(pg.PlotWidget):
             item.setPen(theme.colour("dim"))
             item.setTextPen(theme.colour("text"))
             item.setLabel(html.escape(preferences.with_unit(axis.label, axis.unit)))
-        titled = self.figure.title not in ("", self.figure.y.label)
-        self.setTitle(
-            html.escape(self.figure.title) if titled else None, color=theme.colour("text"), size="9pt"
-        )
-        self.plotItem.titleLabel.setMinimumWidth(0)
+        self.show_title("" if self.figure.title == self.figure.y.label else self.figure.title)
         self.setAccessibleName(self.figure.title)
         self.enableAutoRange()
         self.draw(self.figure)
+
+    def show_title(self, title: str) -> None:
+        self._title = title
+        self.plotItem.layout.setContentsMargins(1, self.fontMetrics().height() + 2 if title else 5, 4, 1)
+        self.viewport().update()
 
     def draw(self, figure: Figure) -> None:
         """Only the series that have changed are drawn again."""
@@ -133,6 +145,15 @@ class FigureView(pg.PlotWidget):
                 if error is not None:
                     bars[end] = np.nan_to_num(np.abs(_placed(values + sign * error, axis) - placed))[known]
         return [*items, pg.ErrorBarItem(x=x[known], y=y[known], pen=colour, **bars)] if bars else items
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """pyqtgraph's own title, when it is long, pushes the end of the plot out of view."""
+        super().paintEvent(event)
+        if self._title:
+            painter = QPainter(self.viewport())
+            painter.setPen(theme.colour("text"))
+            title = self.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignHCenter, title)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.enableAutoRange()

@@ -3,36 +3,50 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLabel, QPlainTextEdit, QTabBar, QWidget
+from PySide6.QtGui import QResizeEvent, QTextBlockFormat, QTextCursor
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QLabel, QSizePolicy, QTabBar, QTextEdit, QWidget
 
 from daq.kinds.base import Results, Toggle
 from gui.charts.figure_view import FigureView, legend
-from gui.widgets import STRETCH, column, named, row
+from gui.widgets import STRETCH, Status, column, holding, named, row
 from gui.work import in_background, when_done
 
 ABREAST = 3
+TALL = 400  # pixels. In a pane lower than this, the findings stand beside the plots and not under them.
+_VERDICTS = {"PASS": "good", "FAIL": "bad"}  # a statement that begins so is also shown as a lamp
 
 
 class ResultsView(QWidget):
+    """`tools` is the row of buttons over the findings, for others to add to."""
+
     def __init__(self, toggles: tuple[Toggle, ...] = ()) -> None:
         super().__init__()
         self.results = Results()
         self.boxes = {each.name: QCheckBox(each.label) for each in toggles}
         for toggle in toggles:
             self.boxes[toggle.name].setChecked(toggle.default)
-        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs = QTabBar(drawBase=False, expanding=False, elideMode=Qt.TextElideMode.ElideRight)
         self.tabs.currentChanged.connect(self.restyle)
+        self.tabs.setUsesScrollButtons(False)
         self.tabs.hide()
         self.views = [FigureView() for _ in range(ABREAST)]
         self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
-        self.findings = named(QPlainTextEdit(readOnly=True), "Findings")
-        self.findings.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 12)
-        self.findings.hide()
-        self.tools = row(self.legend, *self.boxes.values())
-        self.tools.setStretch(0, 1)
-        layout = column(row(self.tabs, STRETCH), row(*self.views), self.tools, self.findings)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.findings = named(QTextEdit(readOnly=True), "Findings")
+        self.findings.setPlaceholderText("Findings appear here once there are points.")
+        for part in (*self.views, self.findings):
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.verdict = Status("step", shrink=True)
+        self.verdict.hide()
+        self.tools = row(*self.boxes.values(), STRETCH)
+        plots = column(row(self.tabs, STRETCH), row(*self.views), self.legend)
+        plots.setSpacing(1)
+        plots.setStretch(1, 1)
+        words = column(self.tools, self.verdict, self.findings)
+        words.setStretch(2, 1)
+        self._parts = row(holding(plots), holding(words))
+        self._parts.setStretch(0, 3)
+        self._parts.setStretch(1, 1)
+        self.setLayout(column(self._parts))
         self._inputs: object = None
         self._busy = False
 
@@ -60,12 +74,27 @@ class ResultsView(QWidget):
             self.tabs.setCurrentIndex(current)
             self.tabs.blockSignals(False)
             self.tabs.setVisible(len(pages) > 1)
-        if (text := "\n".join(results.statements)) != self.findings.toPlainText():
+        self._show_findings(results.statements)
+        self.restyle()
+
+    def _show_findings(self, statements: list[str]) -> None:
+        verdict = next((each for each in statements if each[:4] in _VERDICTS), "")
+        self.verdict.setVisible(bool(verdict))
+        self.verdict.display(verdict.partition(": ")[0], _VERDICTS.get(verdict[:4], "info"), verdict)
+        if (text := "\n".join(statements)) != self.findings.toPlainText():
             position = self.findings.verticalScrollBar().value()
             self.findings.setPlainText(text)
+            spaced, cursor = QTextBlockFormat(), QTextCursor(self.findings.document())
+            spaced.setBottomMargin(5)
+            cursor.select(QTextCursor.SelectionType.Document)
+            cursor.mergeBlockFormat(spaced)
             self.findings.verticalScrollBar().setValue(position)
-        self.findings.setVisible(bool(text))
-        self.restyle()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        ways, tall = QBoxLayout.Direction, self.height() >= TALL
+        self._parts.setDirection(ways.TopToBottom if tall else ways.LeftToRight)
+        self._parts.setStretch(0, 2 if tall else 3)
 
     def restyle(self) -> None:
         figures = self.results.figures[max(self.tabs.currentIndex(), 0) * ABREAST :][:ABREAST]

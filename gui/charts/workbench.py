@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter
 
 from daq.editing import PointEditor
@@ -40,14 +41,17 @@ class Workbench(QSplitter):
         more = QPushButton("Compare and more")
         more.setMenu(self.menu)
         self.tools = row(self.reject, more, STRETCH)
-        upper = QSplitter(childrenCollapsible=False)
+        self._upper = upper = QSplitter(childrenCollapsible=False)
         upper.setObjectName("charts")
         upper.addWidget(self.charts)
         upper.addWidget(holding(column(self.tools, self.table)))
         upper.setSizes([4700, 5300])
         self.addWidget(upper)
         self.addWidget(self.results)
-        self.setSizes([5200, 4800])
+        self.setSizes([4700, 5300])
+        self.enlarge = button("Enlarge (F11)", self._enlarge_or_not)
+        self.enlarge.setToolTip("Gives the plots and findings the whole page")
+        QShortcut(QKeySequence("F11"), self, self._enlarge_or_not)
         self._points: list[Point] | None = None
         self._revision = 0
         self._attachments: object = None
@@ -56,6 +60,7 @@ class Workbench(QSplitter):
         self.chart.following_changed.connect(self._leave_point)
         self.charts.show_channels(kind.charts)
         self.extras = [lazy.build(name, self) for name in EXTRAS.get(kind.name, ())]
+        self.results.tools.addWidget(self.enlarge)
         if self.menu.isEmpty():
             more.hide()
         self._show_selected()
@@ -79,6 +84,10 @@ class Workbench(QSplitter):
         for extra in self.extras:
             extra.refresh()
 
+    def _enlarge_or_not(self) -> None:
+        self._upper.setVisible(self._upper.isHidden() or self.results.isHidden())
+        self.enlarge.setText("Shrink (F11)" if self._upper.isHidden() else "Enlarge (F11)")
+
     def _show_selected(self) -> None:
         point = self.table.selected
         self.reject.setEnabled(point is not None)
@@ -91,7 +100,7 @@ class Workbench(QSplitter):
         if point := self.table.selected:
             length = point.end - point.start
             self.chart.look_at(point.start - length, point.end + length)
-            self.charts.cursor_words.setText("Drag the blue edges to change the point.")
+            self.charts.cursor_words.setText("Drag its blue edges.")
 
     def _leave_point(self) -> None:
         if self.chart.following:
