@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QProgressBar, QWidget
 
 from daq.apart import Apart
 from daq.archive.naming import unused
-from daq.reports.document import draft_of
+from daq.files import draft_of
 from gui.widgets import button, label, row
 from gui.window import choose_files
 from gui.work import say, when_done

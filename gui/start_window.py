@@ -1,6 +1,7 @@
 """The first window: recent rigs, simulated rigs and archives. It imports little, so that it opens at once."""
 
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
@@ -13,6 +14,7 @@ from gui.review.archive_list import ArchiveList
 from gui.tools import TOOLS
 from gui.widgets import STRETCH, button, column, label, named, row, tip
 from gui.window import Window, choose_files
+from gui.work import in_background, when_done
 
 if TYPE_CHECKING:
     from gui.application import Application
@@ -76,7 +78,7 @@ class StartWindow(Window):
     def _tools(self) -> QGroupBox:
         tools = [button(title, partial(self.open_tool, title)) for title in TOOLS if title != SET_UP]
         box = QGroupBox("Tools")
-        box.setLayout(column(*tools, STRETCH, margin=8))
+        box.setLayout(column(*tools, button("Manual (F1)", self.open_manual), STRETCH, margin=8))
         return box
 
     def changeEvent(self, event: QEvent) -> None:
@@ -97,6 +99,23 @@ class StartWindow(Window):
         self.rigs.setVisible(bool(paths))
         self.connect_button.setVisible(bool(paths))
         self.no_rig.setVisible(not paths)
+
+    def offer(self, path: Path) -> None:
+        """A rig file joins the list, and waits for the operator to connect."""
+
+        def read() -> None:
+            from daq.rig.wiring import load_rig
+
+            load_rig(path)
+
+        def listed(_: None) -> None:
+            preferences.remember_rig(path)
+            self._show_rigs()
+            self.rigs.setCurrentRow(0)
+            self.connect_button.setFocus()
+            self.say(f"Press Connect and record to use {path.stem}.")
+
+        when_done(self, in_background(read), listed)
 
     def _connect(self) -> None:
         if item := self.rigs.currentItem():

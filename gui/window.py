@@ -47,9 +47,16 @@ class Window(QMainWindow):
         tools = self.menuBar().addMenu("&Tools")
         for title in TOOLS:
             tools.addAction(title, partial(self.open_tool, title))
+        self.menuBar().addMenu("&Help").addAction("&Manual", "F1", self.open_manual)
 
     def open_tool(self, title: str) -> Any:
-        tool = lazy.build(TOOLS[title], self)
+        return self._open(TOOLS[title])
+
+    def open_manual(self) -> Any:
+        return self._open("gui.manual:ManualWindow")
+
+    def _open(self, window: str) -> Any:
+        tool = lazy.build(window, self)
         open_beside(tool, self)
         return tool
 

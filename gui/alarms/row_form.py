@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from daq import units
 from daq.control.alarm_editing import LEVELS, typed_row
 from daq.control.settings import AlarmSettings
 from daq.record import ChannelInfo
-from gui.widgets import label
+from gui.widgets import Dropdown, label
 
 _TEXTS = {
     "name": ("Name", ""),
@@ -41,7 +41,7 @@ class RowForm(QWidget):
         self.texts = {key: QLineEdit(maxLength=80) for key in _TEXTS}
         for key, (_, hint) in _TEXTS.items():
             self.texts[key].setToolTip(hint)
-        self.choices = {key: QComboBox(minimumContentsLength=8) for key in _CHOICES}
+        self.choices = {key: Dropdown(minimumContentsLength=8) for key in _CHOICES}
         self.ticks = {key: QCheckBox(text) for key, text in _TICKS.items()}
         self.choices["minus"].addItem("nothing", "")
         for when in ("above", "below"):
@@ -49,9 +49,6 @@ class RowForm(QWidget):
         for key in ("channel", "minus"):
             for name, info in channels.items():
                 self.choices[key].addItem(info.label, name)
-            self.choices[key].setSizeAdjustPolicy(
-                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-            )
         self.choices["channel"].currentIndexChanged.connect(self._show_units)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

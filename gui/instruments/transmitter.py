@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from daq import units
 from daq.errors import RefusedCommandError
@@ -14,7 +14,19 @@ from daq.live.session import Session
 from daq.sources.hart_panel import Overview
 from drivers.hart import Configuration
 from gui.confirmation import Confirmation
-from gui.widgets import STRETCH, QuantityEdit, Status, button, column, holding, label, named, row, scrolling
+from gui.widgets import (
+    STRETCH,
+    Dropdown,
+    QuantityEdit,
+    Status,
+    button,
+    column,
+    holding,
+    label,
+    named,
+    row,
+    scrolling,
+)
 from gui.work import attempt, say, when_done
 
 TEST_TIME = 300.0
@@ -39,7 +51,7 @@ class TransmitterView(QWidget):
         self.descriptor.setMaxLength(16)
         self.descriptor.setPlaceholderText("descriptor")
         self.at_4, self.at_20 = QuantityEdit("1", "Value at 4 mA"), QuantityEdit("1", "Value at 20 mA")
-        self.unit, self.damping = named(QComboBox(), "Unit"), QuantityEdit("s", "Damping")
+        self.unit, self.damping = named(Dropdown(), "Unit"), QuantityEdit("s", "Damping")
         self.current, self.measured = (
             QuantityEdit("mA", "Test current"),
             QuantityEdit("mA", "Meter's reading"),

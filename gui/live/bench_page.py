@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QListWidget, QL
 from daq import units
 from daq.errors import InputError
 from gui.live.connection import Live
-from gui.widgets import STRETCH, QuantityEdit, column, holding, label, named, row, scrolling
+from gui.widgets import STRETCH, Dropdown, QuantityEdit, column, holding, label, named, row, scrolling
 from gui.work import attempt, in_background, when_done
 
 
@@ -55,7 +55,7 @@ class BenchPage(QWidget):
             self._groups.insertWidget(self._groups.count() - 1, box)
         field: QComboBox | QuantityEdit
         if control["choices"]:
-            field = QComboBox()
+            field = Dropdown()
             field.addItems(control["choices"])
             field.textActivated.connect(lambda text: self._send(lambda: self.bench.set(name, text)))
         else:

@@ -1,11 +1,12 @@
 """The test in progress: its next step in plain words, charts, points and results."""
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QWidget
 
 from daq.live.session import Session
 from gui.charts.workbench import Workbench
 from gui.live.connection import Live
-from gui.widgets import Status, button, column, label, named, row
+from gui.widgets import Dropdown, Status, button, column, label, named, row
 from gui.work import when_done
 
 
@@ -36,13 +37,13 @@ class TestPage(QWidget):
         self.take = button(
             "Take point now (F5)", lambda: when_done(self, session.submit(session.tester.take_by_hand))
         )
-        self.take.setShortcut("F5")
+        QShortcut(QKeySequence("F5"), self, self.take.click)  # also while the plots have the whole page
         self.workbench.tools.insertWidget(0, self.take)
         top = row(self.step)
         top.setStretch(0, 1)
-        self.choices: dict[str, QComboBox] = {}
+        self.choices: dict[str, Dropdown] = {}
         for choice in kind.choices():
-            box = self.choices[choice.name] = named(QComboBox(), choice.label)
+            box = self.choices[choice.name] = named(Dropdown(), choice.label)
             box.addItems(choice.options)
             box.textActivated.connect(lambda option, name=choice.name: self._choose(name, option))
             top.addLayout(row(label(choice.label), box))

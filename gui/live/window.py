@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from daq.live.session import STOP_UNCONFIRMED
 from gui import lazy
@@ -18,7 +18,7 @@ from gui.live.status_strip import StatusStrip
 from gui.live.test_page import TestPage
 from gui.plans.strip import PlanStrip
 from gui.recovery.disk_bar import DiskBar
-from gui.widgets import STRETCH, button, column, holding, named, row, scrolling
+from gui.widgets import STRETCH, Dropdown, button, column, holding, named, row, scrolling
 from gui.window import Window
 from gui.work import in_background, when_done
 
@@ -42,7 +42,7 @@ class LiveWindow(Window):
         valve = control.valve
         self.valve = ValvePanel(valve, session.channels[valve.settings.flow_channel].unit) if valve else None
         self._panels: list[Any] = [each for each in (self.plan, self.pump, self.valve, self.details) if each]
-        self.test_choice = named(QComboBox(), "Kind of test")
+        self.test_choice = named(Dropdown(), "Kind of test")
         for name, kind in session.kinds.items():
             self.test_choice.addItem(kind.title, name)
         self.test_choice.activated.connect(

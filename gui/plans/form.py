@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from daq.control.plans.files import check_plan, load_plan, save_plan, shipped_plan, shipped_plans
 from daq.control.plans.form import LINES, STYLES, from_form, to_form
@@ -12,7 +12,7 @@ from daq.control.settings import rpm
 from daq.errors import InputError
 from daq.live.session import Session
 from gui import preferences
-from gui.widgets import STRETCH, button, column, named, row
+from gui.widgets import STRETCH, Dropdown, button, column, named, row
 from gui.window import choose_files
 from gui.work import attempt, in_background, say, when_done
 
@@ -30,9 +30,9 @@ class PlanForm(QWidget):
         self._base = Plan.model_validate({"name": "New plan", "speeds": [rpm(session.rig.control.max_speed)]})
         self._flow_unit = preferences.shown(session.control.units.get("flow", "L/s"))
         self._path: Path | None = None
-        self.shipped = named(QComboBox(placeholderText="Ready-made plans"), "Ready-made plans")
+        self.shipped = named(Dropdown(placeholderText="Ready-made plans"), "Ready-made plans")
         self.shipped.activated.connect(lambda: self.show_plan(self.shipped.currentData()))
-        self.name, self.kind = QLineEdit(maxLength=200), QComboBox()
+        self.name, self.kind = QLineEdit(maxLength=200), Dropdown()
         self.kind.addItems(list(STYLES))
         self.lines = {key: QLineEdit() for key in LINES}
         self._form = QFormLayout()

@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Any, Literal
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
 
 from daq import units
 from daq.errors import InputError
 from daq.rig.document import Keys
 from daq.rig.draft import Draft
-from gui.widgets import STRETCH, column, holding, label, named, row, scrolling
+from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row, scrolling
 
 
 @dataclass(frozen=True)
@@ -29,16 +28,6 @@ class Field:
     default: Any = None  # what applies while the key is left out
     read: Callable[[], Any] | None = None  # where a choice is more than one key
     write: Callable[[Any], None] | None = None
-
-
-class Choice(QComboBox):
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling down a form must not change a drive's profile
 
 
 class Form(QWidget):
@@ -98,7 +87,7 @@ class Form(QWidget):
             tick.clicked.connect(edited)
             return [tick]
         if field.choices is not None:
-            choice = named(Choice(), field.label)
+            choice = named(Dropdown(minimumContentsLength=8), field.label)
             for value, words in field.choices.items():
                 choice.addItem(words, value)
             choice.activated.connect(edited)

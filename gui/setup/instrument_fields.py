@@ -44,6 +44,7 @@ def instrument_fields(kind: str, found: Found) -> list[Field]:
         return [
             Field("profile", "Make of drive", "choice", warning, choices=plain(found.profiles)),
             *_bus(ports),
+            Field("watchdog_tested", "Watchdog tested", "tick", "Once pulling its cable stops the pump"),
             Field("full_speed", "Full speed", "quantity", "Of the pump, at the drive's top frequency", "rpm"),
             Field("full_frequency", "Top frequency", "quantity", unit="Hz", default="50 Hz"),
             Field("zero_speed", "Lowest speed", "quantity", "At zero reference", "rpm", default="0 rpm"),

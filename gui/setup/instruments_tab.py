@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from daq.rig.draft import Draft
 from daq.rig.trial import CHECK_WITHIN
 from daq.sources.base import CheckResult
-from gui.setup.form import Choice, Field
+from gui.setup.form import Field
 from gui.setup.instrument_fields import KINDS, instrument_fields
 from gui.setup.tabs import ListTab
 from gui.theme import SIGNS
-from gui.widgets import Status, button, named, row
+from gui.widgets import Dropdown, Status, button, named, row
 from gui.work import when_done
 
 if TYPE_CHECKING:
@@ -23,10 +23,9 @@ class InstrumentsTab(ListTab):
         super().__init__(
             owner, "Choose each instrument's port, then test it. A test only reads: nothing moves."
         )
-        self.new_kind = named(Choice(), "Kind of the new instrument")
+        self.new_kind = named(Dropdown(minimumContentsLength=20), "Kind of the new instrument")
         for kind, words in KINDS.items():
             self.new_kind.addItem(words, kind)
-        self.new_kind.setMinimumContentsLength(20)
         self.adding.insertWidget(1, self.new_kind)
         self._test_one = button("&Test this one", lambda: self._test([self.list.current]), "main")
         self._test_all = button("Test a&ll", lambda: self._test([]), "main")
