@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from analysis.steadiness import Stretch
 from daq.events import Event
 from daq.points import Point
+from daq.stored import rebuilt
 
 
 @dataclass(frozen=True)
@@ -108,22 +109,23 @@ class Logbook:
         self.apply(Entry(kind, json.dumps(plain(body), default=str)))
 
     def apply(self, entry: Entry) -> None:
+        """A kind of entry that only a later release knows is kept, and has no effect."""
         body = json.loads(entry.body)
         with self._lock:
             if entry.kind == "details":
-                self.details = Details(**body)
+                self.details = rebuilt(Details, body)
                 self.details_since.append((self._reached, self.details))
             elif entry.kind == "event":
-                self._add_event(Event(**body))
+                self._add_event(rebuilt(Event, body))
             elif entry.kind == "run":
-                self.runs.append(Stretch(**body))
                 self._reached = max(self._reached, body["end"])
+                self.runs.append(rebuilt(Stretch, body))
             elif entry.kind == "resegmentation":
                 self.runs = [
                     run for run in self.runs if not body["start"] <= (run.start + run.end) / 2 <= body["end"]
                 ]
             elif entry.kind == "calibration":
-                self.calibrations.append(CalibrationSpan(**body))
+                self.calibrations.append(rebuilt(CalibrationSpan, body))
             elif entry.kind == "attachment":
                 self.attachments = self.attachments | {body["name"]: body["value"]}
             elif entry.kind == "point":

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
+from daq.stored import rebuilt
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,12 @@ class Point:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Point":
-        fields: dict[str, Any] = {
-            "values": {name: _estimate(each) for name, each in stored["values"].items()}
-        }
-        return cls(**stored | fields)
+        values = {name: _estimate(each) for name, each in stored["values"].items()}
+        return rebuilt(cls, stored | {"values": values})
 
 
 def _estimate(stored: dict[str, Any]) -> Estimate:
-    fields: dict[str, Any] = {key: math.nan if each is None else each for key, each in stored.items()}
-    return Estimate(**fields)
+    return rebuilt(Estimate, {key: math.nan if each is None else each for key, each in stored.items()})
 
 
 def means(points: list[Point], name: str) -> Floats:

@@ -10,6 +10,7 @@ from daq.events import Event, EventKind
 from daq.logbook import Logbook
 from daq.rig.model import Rig
 from daq.samples import Samples
+from daq.stored import rebuilt
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Header:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Header":
-        channels = {name: ChannelInfo(**info) for name, info in stored["channels"]}
+        channels = {name: rebuilt(ChannelInfo, info) for name, info in stored["channels"]}
         return cls(
             datetime.fromisoformat(stored["started"]),
             stored["rig_path"],

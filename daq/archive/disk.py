@@ -1,4 +1,4 @@
-"""What it takes to trust a file: synced folders, and one program at a time on an archive's name."""
+"""One program at a time on an archive's name."""
 
 import os
 from collections.abc import Iterator
@@ -12,21 +12,6 @@ from daq.errors import InputError
 
 class InUseError(InputError):
     """Another program is recording or sealing this archive."""
-
-
-def sync_folder(folder: Path) -> None:
-    """Makes a new name outlast a power cut. Windows and some network disks cannot be asked to."""
-    with suppress(OSError):
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
-
-
-def cause(error: OSError) -> str:
-    """HDF5 wraps the system's words in a paragraph of its own."""
-    return os.strerror(error.errno) if error.errno else str(error)
 
 
 def lock_path(archive: Path) -> Path:

@@ -12,11 +12,11 @@ from daq.logbook import Entry, Logbook
 from daq.points import Point
 from daq.samples import Block, Quality, Samples
 
-_MARK_DELAY = 1e-4  # s after the last sample
+MARK_DELAY = 1e-4  # s from the last sample to a gap's mark
 
 
 def gap_mark(after: float) -> Samples:
-    time, nothing, quality = Block.of(after + _MARK_DELAY, math.nan, Quality.GAP)
+    time, nothing, quality = Block.of(after + MARK_DELAY, math.nan, Quality.GAP)
     return Samples(time, nothing, nothing, quality)
 
 
@@ -37,6 +37,7 @@ class Salvage:
         self._broken: set[int] = set()  # channels that have had no sample since the damage
         self._unreadable = 0  # bytes since the last samples
         self._points_lost: set[int] = set()
+        self._entries_lost = 0
 
     @property
     def reached(self) -> float:
@@ -63,6 +64,13 @@ class Salvage:
         return marked
 
     def entry(self, entry: Entry) -> None:
+        """One that makes no sense must not keep a day's readings from being sealed."""
+        try:
+            self._apply(entry)
+        except (ValueError, TypeError, KeyError, AttributeError):
+            self._entries_lost += 1
+
+    def _apply(self, entry: Entry) -> None:
         if entry.kind == "point":
             scratch = Logbook()
             scratch.apply(entry)
@@ -84,6 +92,8 @@ class Salvage:
                 f"The journal is cut off: its last {self._unreadable:,} bytes could not be read. "
                 f"Anything recorded after {self.reached:.1f} s is lost."
             )
+        if self._entries_lost:
+            self._lost(f"Notes, points or other entries that could not be understood: {self._entries_lost}.")
         if self._points_lost:
             self._lost(f"Points lost: {', '.join(map(str, sorted(self._points_lost)))}.")
 

@@ -14,9 +14,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from daq.archive.disk import sync_folder
 from daq.archive.frames import Kind, ReadAt, frame, frames, pack, unpack
 from daq.errors import InputError
+from daq.files import sync_folder
 from daq.logbook import Entry
 from daq.record import Header
 from daq.samples import Samples
@@ -69,7 +69,8 @@ def contents(
         if kind == Kind.SAMPLES:
             bodies += body
         elif kind == Kind.ENTRY:
-            yield Entry(*body.decode().split("\n", 1))
+            name, _, text = body.decode(errors="replace").partition("\n")
+            yield Entry(name, text)
         if bodies and (kind == Kind.UNREADABLE or len(bodies) >= _BATCH_BYTES):
             yield unpack(bodies, channel_count)
             bodies = bytearray()

@@ -1,19 +1,20 @@
 """How an archive lies in its HDF5 file. docs/reference/archive.md describes it for users."""
 
 import json
+import tomllib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+from pydantic import TypeAdapter
 
 from daq import units
 from daq.buffers.trace import Envelope, as_envelope, merge
 from daq.logbook import Logbook
 from daq.points import Point
 from daq.record import Header
-from daq.rig.model import Rig
 from daq.samples import Quality, Samples
 
 FORMAT = "slurrydaq archive"
@@ -45,16 +46,18 @@ def stored(file: h5py.File, name: str) -> Any:
     return json.loads(file["slurrydaq"][name][:].tobytes())
 
 
-def begin(file: h5py.File, header: Header, rig: Rig) -> None:
-    """Everything that is fixed, and empty channels."""
+def begin(file: h5py.File, header: Header) -> None:
+    """Everything that is fixed, and empty channels. The rig file is not checked, so that a journal is
+    sealed even by a release that would refuse it."""
+    rig = tomllib.loads(header.rig_text)["rig"]
     file.attrs.update(
         format=FORMAT,
         format_version=FORMAT_VERSION,
         program_version=header.program_version,
         start_time=header.started.isoformat(),
-        rig=_text(rig.rig.name),
-        rig_kind=rig.rig.kind,
-        simulated=rig.rig.simulated,
+        rig=_text(rig["name"]),
+        rig_kind=rig["kind"],
+        simulated=TypeAdapter(bool).validate_python(rig.get("simulated", False)),
         NX_class="NXroot",
         default="channels",
     )

@@ -3,6 +3,7 @@
 import itertools
 import re
 import tempfile
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
@@ -12,9 +13,13 @@ from daq.errors import InputError
 from daq.rig.model import Rig
 
 
-def unused(path: Path) -> Path:
+def free_names(path: Path) -> Iterator[Path]:
     others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
-    return next(each for each in itertools.chain([path], others) if not _taken(each))
+    return (each for each in itertools.chain([path], others) if not _taken(each))
+
+
+def unused(path: Path) -> Path:
+    return next(free_names(path))
 
 
 def _taken(path: Path) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 import h5py
 
 from daq.archive import layout
+from daq.archive.journal import journal_path
 from daq.archive.recognising import SIGNATURE
 from daq.errors import InputError
 
@@ -65,7 +66,7 @@ def _require_hdf5(path: Path) -> None:
         with path.open("rb") as file:
             start = file.read(len(SIGNATURE))
     except OSError as error:
-        if path.with_name(path.name + ".journal").exists():
+        if journal_path(path).exists():
             raise InputError(
                 f"{path} is still being recorded, or its recording was interrupted. "
                 f'End the test, or seal it with: slurrydaq recover "{path}"'

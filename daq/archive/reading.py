@@ -18,7 +18,7 @@ from daq.events import Event, EventKind
 from daq.logbook import Details, Logbook
 from daq.points import Point
 from daq.record import Header, Record
-from daq.rig.model import parse_rig
+from daq.rig.model import Rig, parse_rig
 from daq.samples import Samples
 from daq.settings import suggestion
 
@@ -37,7 +37,7 @@ class Archive(Record):
             self.header = Header.from_dict(layout.stored(file, "header"))
             self.logbook = Logbook.of(layout.stored(file, "logbook"))
             self.duration = float(layout.stored(file, "summary")["duration"])
-        self.rig = parse_rig(self.header.rig_text, Path(self.header.rig_path))
+        self.rig = _recorded_rig(self.path, self.header)
         self.reviewer = _login()
         self._saved = len(self.logbook.entries)
         self._saving = threading.Lock()
@@ -160,6 +160,17 @@ class Archive(Record):
 
 
 _NONE = Samples(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.uint8))
+
+
+def _recorded_rig(path: Path, header: Header) -> Rig:
+    """A setting that is not known here may change the results, so it is not passed over."""
+    try:
+        return parse_rig(header.rig_text, Path(header.rig_path))
+    except InputError as error:
+        raise InputError(
+            f"{path} was recorded by slurrydaq {header.program_version}, with rig settings that this one "
+            f"does not know. Update slurrydaq. The archive is unharmed, and h5py reads it. ({error})"
+        ) from None
 
 
 def _login() -> str:

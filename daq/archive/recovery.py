@@ -13,7 +13,7 @@ from daq.errors import InputError
 from daq.rig.model import Rig
 
 if TYPE_CHECKING:
-    from daq.archive.sealing import Progress
+    from daq.archive.writing import Progress
 
 
 @dataclass(frozen=True)

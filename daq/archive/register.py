@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from daq import folders
-from daq.archive.disk import sync_folder
-from daq.rig.saving import replace_text
+from daq.errors import InputError
+from daq.files import replace_text
 
 FORMAT_VERSION = 1
 _FOLDER = "recordings-in-progress"
@@ -22,11 +22,10 @@ def _card(archive: Path) -> Path:
 def enter(archive: Path) -> None:
     """A card that cannot be written is no reason not to record."""
     try:
-        folder = folders.folder(_FOLDER)
+        folders.folder(_FOLDER)
         card = {"format_version": FORMAT_VERSION, "archive": str(archive.resolve())}
         replace_text(_card(archive), json.dumps(card))
-        sync_folder(folder)
-    except OSError as error:
+    except (OSError, InputError) as error:
         logging.getLogger(__name__).warning("%s could not be registered: %s", archive, error)
 
 

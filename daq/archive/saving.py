@@ -14,13 +14,13 @@ import h5py
 from daq.archive import layout
 from daq.archive.naming import require_unused
 from daq.archive.opening import IN_USE, opened, read_only
-from daq.archive.writing import flush, holds
+from daq.archive.writing import holds
 from daq.errors import InputError
+from daq.files import cause, flush, patiently, sync_folder
 from daq.logbook import Logbook
 from daq.record import Header
 
 _ABANDONED_AFTER = 3600.0  # s
-_PATIENCE = 3.0  # s for a virus scanner or a backup program to let go of the file
 
 
 def why_read_only(path: Path) -> str:
@@ -44,27 +44,27 @@ def save_in_place(path: Path, header: Header, logbook: Logbook) -> None:
     )
     if theirs != [list(entry) for entry in logbook.entries[: len(theirs)]]:
         raise changed
+
+    def replace(copy: Path) -> None:
+        with IN_USE:
+            if identity(path) != before:
+                raise changed
+            copy.replace(path)
+
     with _verified_copy(path, path, header, logbook) as copy:
         with contextlib.suppress(OSError):  # not every drive has permissions
             shutil.copymode(path, copy)
-        deadline = time.monotonic() + _PATIENCE
-        while identity(path) == before:
-            try:
-                with IN_USE:
-                    copy.replace(path)
-                return
-            except PermissionError:
-                if time.monotonic() > deadline:
-                    raise InputError(f"{path} is held open by other software. Close it there.") from None
-                time.sleep(0.1)
-        raise changed
+        try:
+            patiently(lambda: replace(copy))
+        except PermissionError:
+            raise InputError(f"{path} is held open by other software. Close it there.") from None
 
 
 def save_copy(path: Path, target: Path, header: Header, logbook: Logbook) -> None:
     require_unused(target)
     with _verified_copy(path, target, header, logbook) as copy:
         require_unused(target)
-        copy.rename(target)
+        patiently(lambda: copy.rename(target))
 
 
 def identity(path: Path) -> tuple[int, ...]:
@@ -90,13 +90,13 @@ def _verified_copy(path: Path, target: Path, header: Header, logbook: Logbook) -
                     f"channels/{name}/{each}" for name in old["channels"] for each in old["channels"][name]
                 ]
                 if not (holds(new, logbook) and all(_same_chunks(old[key], new[key]) for key in keys)):
-                    raise OSError(0, "the copy did not read back as it was written")
+                    raise OSError("the copy did not read back as it was written")
         yield copy
+        sync_folder(target.parent)
     except (OSError, RuntimeError, KeyError) as error:
-        number = getattr(error, "errno", None)
-        cause = os.strerror(number) if number else getattr(error, "strerror", None) or str(error)
+        why = cause(error) if isinstance(error, OSError) else error
         raise InputError(
-            f"{target} was not saved: {cause}. Check the disk, or save a copy elsewhere."
+            f"{target} was not saved: {why}. Check the disk, or save a copy elsewhere."
         ) from error
     finally:
         with contextlib.suppress(OSError):

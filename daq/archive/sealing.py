@@ -11,18 +11,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from daq.archive import register
-from daq.archive.disk import cause, sync_folder
 from daq.archive.gaps import Salvage
 from daq.archive.journal import Damage, JournalReader, journal_path, open_journal
 from daq.archive.naming import for_damaged, refuges, unused
 from daq.archive.reading import Archive
-from daq.archive.writing import write_verified
+from daq.archive.writing import Progress, write_verified
 from daq.errors import InputError
 from daq.events import Event
+from daq.files import cause, patiently, sync_folder
 from daq.logbook import Attachment, Entry
 from daq.samples import Samples
 
-Progress = Callable[[float], None]  # from 0 to 1; it may raise, to give up
 _ORIGIN = "sealed_from"  # an attachment
 _WRITING = 0.9  # of the work; the rest is reading back
 _SPARE_BYTES = 2_000_000
@@ -55,10 +54,10 @@ def seal(
     if sealed.losses:
         sealed = replace(sealed, kept_journal=for_damaged(path))
     with suppress(OSError):  # on a read-only disk it stays, and is known next time to be sealed
-        if sealed.kept_journal:
-            path.rename(sealed.kept_journal)
+        if kept := sealed.kept_journal:
+            patiently(lambda: path.rename(kept))
         else:
-            path.unlink()
+            patiently(path.unlink)
         sync_folder(path.parent)
     register.strike_off(archive)
     return replace(sealed, kept_journal=path) if path.exists() else sealed
@@ -93,7 +92,7 @@ def _seal_as(journal: JournalReader, target: Path, own_name: bool, progress: Pro
             lambda share: progress(_WRITING + (1 - _WRITING) * share),
         )
         final = target if own_name and not target.exists() else unused(target)
-        partial.rename(final)
+        patiently(lambda: partial.rename(final))
     except (OSError, RuntimeError, InputError) as error:  # h5py raises either of the first two
         words = cause(error) if isinstance(error, OSError) else str(error).rstrip(".")
         raise SealingError(

@@ -12,9 +12,9 @@ import numpy as np
 from daq.archive import layout
 from daq.archive.naming import require_unused
 from daq.errors import InputError
+from daq.files import flush, patiently
 from daq.logbook import Logbook
 from daq.record import Header
-from daq.rig.model import parse_rig
 from daq.samples import Samples
 
 Pieces = Iterable[tuple[str, Samples]]  # a channel's name and its next samples; the channels in any order
@@ -30,7 +30,7 @@ def write_archive(path: Path, header: Header, logbook: Logbook, pieces: Pieces) 
     try:
         write_verified(partial, header, logbook, pieces)
         require_unused(path)
-        partial.rename(path)
+        patiently(lambda: partial.rename(path))
     finally:
         partial.unlink(missing_ok=True)
 
@@ -41,7 +41,7 @@ def write_verified(
     """Writes `path` in place, flushes it to the disk and reads it all back."""
     checksums: dict[str, int] = defaultdict(int)
     with layout.create(path) as file:
-        layout.begin(file, header, parse_rig(header.rig_text, Path(header.rig_path)))
+        layout.begin(file, header)
         for name, samples in _whole_chunks(pieces):
             layout.append(file, name, samples)
             for column, values in samples.columns.items():
@@ -63,11 +63,6 @@ def write_verified(
 
 def holds(file: h5py.File, logbook: Logbook) -> bool:
     return layout.stored(file, "logbook") == [list(entry) for entry in logbook.entries]
-
-
-def flush(path: Path) -> None:
-    with path.open("rb+") as written:
-        os.fsync(written.fileno())
 
 
 def _whole_chunks(pieces: Pieces) -> Iterator[tuple[str, Samples]]:

@@ -1,7 +1,6 @@
 """A report as plain data, so that PDF and HTML say the same."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -55,20 +54,3 @@ def require_suffix(path: Path, what: str, *suffixes: str) -> str:
 
 def draft_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.part")
-
-
-@contextmanager
-def drafting(path: Path) -> Iterator[Path]:
-    """Gives a name to write to. `path` appears whole or not at all."""
-    draft = draft_of(path)
-    try:
-        draft.touch()
-        yield draft
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Close it if it is open, or choose another place."
-        ) from None
-    finally:
-        if draft.is_file():
-            draft.unlink()

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from daq.archive.reading import Archive
+from daq.files import drafting
 from daq.reports import sheets
 from daq.reports.contents import tests_in
-from daq.reports.document import Progress, drafting, require_suffix
+from daq.reports.document import Progress, require_suffix
 
 
 def export(

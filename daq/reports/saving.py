@@ -7,7 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 from daq.figures import Figure
-from daq.reports.document import Progress, Report, drafting, require_suffix
+from daq.files import drafting
+from daq.reports.document import Progress, Report, require_suffix
 
 SUFFIXES = (".pdf", ".html", ".htm")
 SIMULATED = "SIMULATED RIG. These readings come from a computer model, not from a real test."
