@@ -7,6 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
+from daq.errors import InputError
+
 
 def _work(pipe: Any, job: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
     try:
@@ -51,6 +53,8 @@ class Apart:
                     return value
                 self.progress = value
             return None
+        except (EOFError, BrokenPipeError):
+            raise InputError("The work was cut short, perhaps for lack of memory. Try again.") from None
         finally:
             process.kill()
             process.join()

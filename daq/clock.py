@@ -14,10 +14,11 @@ class Clock:
     def __init__(self, speed: float = 1.0, start: float = 0.0) -> None:
         self.speed = speed
         self.anchor = datetime.now(UTC) - timedelta(seconds=start)
-        self._zero = time.monotonic() - start / speed
+        # Not time.monotonic, which on Windows can tick every 16 ms: longer than a fast reading takes.
+        self._zero = time.perf_counter() - start / speed
 
     def now(self) -> float:
-        return (time.monotonic() - self._zero) * self.speed
+        return (time.perf_counter() - self._zero) * self.speed
 
     def real(self, seconds: float) -> float:
         """How long to wait, in real seconds, for so many session seconds to pass."""

@@ -43,6 +43,7 @@ def control_of(session: "Session") -> Control:
             clock=session.clock,
             log=session.log,
             lacking=lacking,
+            channels=rig.channels,
         )
     except InputError as error:
         raise InputError(f"{rig.path}: {error}") from None

@@ -9,18 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from daq.archive.disk import cause
 from daq.archive.gaps import behind_gap
 from daq.archive.journal import Commit, Damage, JournalWriter, contents
 from daq.buffers.ring import Reader
 from daq.events import Log
+from daq.files import cause
 from daq.live.acquisition import Acquisition
 from daq.logbook import Entry, Logbook
 from daq.samples import Samples
 
 COMMIT_INTERVAL = 0.25  # real seconds
 MOST_HELD = 256_000_000  # bytes that wait for a bad disk; after that, only the rings hold new samples
-LATE_ARRIVAL = 2.0  # s from the taking of a reading to its arrival
 SLOWEST_DISK = 5.0  # real seconds for one commit
 
 
@@ -37,7 +36,8 @@ class Recorder:
 
     def __init__(self, journal: JournalWriter, acquisition: Acquisition, logbook: Logbook, log: Log) -> None:
         self.journal = journal
-        self.saved_through = 0.0  # session time up to which every channel that is being heard is on the disk
+        self.complete_through = 0.0  # of the rings; the engine sets it after each step
+        self.saved_through = 0.0  # every reading up to this time is on the disk, and no more are to come
         self._acquisition, self._logbook, self._log = acquisition, logbook, log
         self._readers = {
             name: Reader(each.ring, each.ring.written) for name, each in acquisition.traces.items()
@@ -75,7 +75,8 @@ class Recorder:
 
     def _take(self) -> None:
         entries = self._logbook.entries[self._entries_taken :]
-        new, lost, silent = [], 0, set(self._acquisition.silent)
+        through = self.complete_through  # before the rings are read, which then hold at least that much
+        new, lost = [], 0
         for name, reader in self._readers.items():
             columns, missed = reader.read()
             new.append(behind_gap(Samples(*columns), self._taken[name]) if missed else Samples(*columns))
@@ -83,11 +84,6 @@ class Recorder:
             if len(new[-1].time):
                 self._taken[name] = float(new[-1].time[-1])
         self._entries_taken += len(entries)
-        # A silent channel holds nothing up for long, but may yet return with readings taken just now.
-        quiet_until = max(self._taken.values()) - LATE_ARRIVAL
-        through = min(
-            max(time, quiet_until) if name in silent else time for name, time in self._taken.items()
-        )
         commit = Commit.of(entries, new)
         if commit.data or not self._waiting:
             self._waiting.append((commit, self._reach(through)))

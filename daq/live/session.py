@@ -19,10 +19,11 @@ from daq.control.plans.plan import Plan
 from daq.control.plans.runner import PlanRunner
 from daq.errors import RefusedCommandError
 from daq.kinds import derived_for, kinds_for
-from daq.kinds.base import Kind
+from daq.kinds.base import Kind, Lamp
 from daq.live.acquisition import Acquisition
 from daq.live.assembly import channels_of, control_of
 from daq.live.calibrating import Calibrating
+from daq.live.completeness import complete_through
 from daq.live.fast_mode import FastMode
 from daq.live.going_on import Earlier
 from daq.live.notices import Notices
@@ -61,8 +62,8 @@ class Session(Record):
         earlier: Path | None = None,
     ) -> None:
         self.rig = rig
-        archive = archive or (naming.continued(earlier) if earlier else naming.new_archive(rig))
-        naming.require_unused(archive)
+        if archive:
+            naming.require_unused(archive)
         self.wiring = Wiring(rig)
         self.kinds = kinds_for(rig)
         derived = derived_for(rig, self.kinds)
@@ -94,7 +95,6 @@ class Session(Record):
         self.plan: PlanRunner | None = None
         self.stop_confirmed = True  # False if the session ended with the pump perhaps running
         self.ended = False  # the pump is stopped and the ports are closed; sealing may be yet to come
-        self._pump_has_run = False
         self._closing = threading.Lock()
         self._ports = ExitStack()
 
@@ -163,14 +163,19 @@ class Session(Record):
     def _withheld(self, name: str) -> Quality:
         return self.calibrating.withholds(name) or self.transmitters.withholds(name)
 
+    def convert(self) -> None:
+        """Takes what has arrived into the rings. Only one thread at a time may call it."""
+        promised = {name: source.delivered_through for name, source in self.sources.items()}
+        self.acquisition.step()
+        self.recorder.complete_through = complete_through(self.acquisition, promised)
+
     def _step_engine(self) -> None:
         try:
             self.calibrating.before_conversion()
-            self.acquisition.step()
+            self.convert()
             self.fast_mode.step()
         finally:  # if conversion fails its readings go stale, and the interlocks have to see that
             self.control.step()
-            self._pump_has_run |= bool(self.control.pump and self.control.pump.state.running)
 
     def _step_test(self) -> None:
         self.tester.set_automatic(not (self.plan and self.plan.takes_points))
@@ -219,19 +224,18 @@ class Session(Record):
         return self.archive
 
     def _stop_pump(self) -> None:
-        self._pump_has_run |= bool(self.control.pump and self.control.pump.state.running)
         self.control.shut_down()
-        if (pump := self.control.pump) and self._pump_has_run:
+        if pump := self.control.pump:
             deadline = time.monotonic() + LONGEST_STOP
-            while not (pump.state.stopped or pump.state.overdue) and time.monotonic() < deadline:
+            while pump.state.may_be_running and not pump.state.overdue and time.monotonic() < deadline:
                 time.sleep(0.02)
-            self.stop_confirmed = pump.state.stopped
+            self.stop_confirmed = not pump.state.may_be_running
 
     def _end_threads(self) -> None:
         self._notices.end()
         self._engine.end()
         # A port can take seconds to close. What has arrived meanwhile must not wait for that to be saved.
-        converter = Worker("engine", self.acquisition.step, 0.05, self._failed)
+        converter = Worker("engine", self.convert, 0.05, self._failed)
         converter.start()
         for source in self.sources.values():
             source.ask_to_close()
@@ -240,8 +244,9 @@ class Session(Record):
         converter.end()
         self._test.end()
         try:
-            self.acquisition.step()
+            self.convert()
             self.tester.finish()
         except Exception as error:  # the samples matter more than the last point
             self.log("warning", f"The last run could not be judged: {error!r}")
+        self.tester.lamp, self.tester.open_stretch = Lamp(False, "the test has ended"), None
         self._saver.end()

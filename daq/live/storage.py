@@ -4,12 +4,14 @@ import shutil
 import threading
 import time
 from contextlib import ExitStack, suppress
+from itertools import islice
 from pathlib import Path
 
 from daq.archive import naming, register
-from daq.archive.disk import cause, holding, lock_path
+from daq.archive.disk import holding, lock_path
 from daq.archive.journal import JournalWriter, journal_path
 from daq.errors import InputError
+from daq.files import cause
 from daq.live.acquisition import Acquisition
 from daq.live.going_on import Earlier
 from daq.live.recorder import Recorder
@@ -19,6 +21,7 @@ from daq.samples import Samples
 UNATTENDED_PATIENCE = 2.0  # real seconds of a bad disk before the recording moves by itself
 RETRY_REFUGES = 15.0  # real seconds
 LOOK_EVERY = 2.0  # real seconds between looks at the free space
+NAMES_TRIED = 8
 LOW_SPACE = 200_000_000  # bytes, beyond what sealing will need
 
 
@@ -28,9 +31,9 @@ class NotSavedError(InputError):
 
 class Storage:
     def __init__(
-        self, archive: Path, record: Record, acquisition: Acquisition, earlier: Earlier | None = None
+        self, archive: Path | None, record: Record, acquisition: Acquisition, earlier: Earlier | None = None
     ) -> None:
-        self.archive = archive
+        """With no `archive`, it finds a name itself."""
         self.patience = UNATTENDED_PATIENCE
         self.moved = ""  # in words, once the recording has left its first folder by itself
         self.low_space = ""
@@ -42,23 +45,35 @@ class Storage:
         self._busy = threading.RLock()
         self._bad_since: float | None = None
         self._next_refuge = self._looked = 0.0
-        journal, self._lock = self._open(archive)
+        if archive:
+            self.archive, journal, self._lock = self._open(archive)
+        else:
+            wanted = naming.continued(earlier.path) if earlier else naming.new_archive(record.rig)
+            self.archive, journal, self._lock = self._open_free(wanted)
         try:
             if earlier:
                 earlier.restore(journal, acquisition)
         except BaseException:
-            self._abandon(archive, journal, self._lock)
+            self._abandon(self.archive, journal, self._lock)
             raise
         self.recorder = Recorder(journal, acquisition, record.logbook, record.log)
 
-    def _open(self, archive: Path) -> tuple[JournalWriter, ExitStack]:
+    def _open_free(self, wanted: Path) -> tuple[Path, JournalWriter, ExitStack]:
+        """Another program may take a name between its being found free and its being locked."""
+        names = naming.free_names(wanted)
+        for archive in islice(names, NAMES_TRIED):
+            with suppress(InputError):
+                return self._open(archive)
+        return self._open(next(names))
+
+    def _open(self, archive: Path) -> tuple[Path, JournalWriter, ExitStack]:
         archive.parent.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             stack.enter_context(holding(archive))
             naming.require_unused(archive)
             register.enter(archive)
             try:
-                return JournalWriter(journal_path(archive), self._record.header), stack.pop_all()
+                return archive, JournalWriter(journal_path(archive), self._record.header), stack.pop_all()
             except OSError as error:
                 register.strike_off(archive)
                 raise OSError(error.errno, cause(error), str(archive)) from None
@@ -157,8 +172,7 @@ class Storage:
         wanted = folder / self.archive.name
         if wanted.resolve() == self.archive.resolve():  # its lock may still be held
             wanted = wanted.with_stem(f"{wanted.stem}-2")
-        archive = naming.unused(wanted)
-        journal, lock = self._open(archive)
+        archive, journal, lock = self._open_free(wanted)
         try:
             return archive, lock, self.recorder.move_to(journal)
         except BaseException:

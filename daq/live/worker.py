@@ -20,6 +20,7 @@ class Worker:
         self._step, self._period, self._failed = step, period, failed
         self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
         self._ending = False
+        self._queueing = threading.Lock()  # a job queued behind the end would never be answered
         self._last_error = ""
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
@@ -28,17 +29,19 @@ class Worker:
 
     def end(self) -> None:
         """Jobs already asked for are done first."""
-        self._ending = True
-        self._jobs.put(None)
+        with self._queueing:
+            self._ending = True
+            self._jobs.put(None)
         if self._thread.is_alive():
             self._thread.join()
 
     def submit(self, job: Callable[[], T]) -> Future[T]:
         future: Future[T] = Future()
-        if self._ending:
-            future.set_exception(RefusedCommandError("The test has ended."))
-        else:
-            self._jobs.put((job, future))
+        with self._queueing:
+            if self._ending:
+                future.set_exception(RefusedCommandError("The test has ended."))
+            else:
+                self._jobs.put((job, future))
         return future
 
     def _run(self) -> None:
@@ -57,6 +60,8 @@ class Worker:
             if waiting is None:
                 return
             job, future = waiting
+            if not future.set_running_or_notify_cancel():
+                continue
             try:
                 future.set_result(job())
             except Exception as error:

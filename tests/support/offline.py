@@ -47,7 +47,7 @@ class Offline:
             self.step()
 
     def step(self):
-        self.acquisition.step()
+        self.session.convert()
         self.session.tester.step()
 
     def all(self, name):

@@ -12,7 +12,6 @@ from daq.archive.journal import journal_path
 from daq.archive.reading import Archive
 from daq.buffers.trace import CAPACITY
 from daq.live.notices import Notices
-from daq.live.recorder import LATE_ARRIVAL
 from daq.live.storage import NotSavedError
 from daq.samples import Quality
 from tests.support.commands import slurrydaq
@@ -65,11 +64,11 @@ def test_a_full_disk_alarms_claims_no_more_and_loses_nothing_once_there_is_room(
     alarm = record(rig, 5)["disk"]
     assert (alarm.level, "No space left" in alarm.text) == ("alarm", True)
     count = 20 + flood(rig)
-    assert 4 - LATE_ARRIVAL < saved == rig.session.recorder.saved_through
+    assert 4 < saved == rig.session.recorder.saved_through
     assert len(rig.all("flow").time) == count
     disk.full.clear()
     assert "disk" not in record(rig, 5)
-    assert rig.session.recorder.saved_through > 17 - LATE_ARRIVAL
+    assert rig.session.recorder.saved_through > 17
     assert readings(rig.session.close()) == count + 10
 
 
@@ -98,7 +97,7 @@ def test_a_deleted_folder_is_noticed_and_the_whole_test_moves(rig, tmp_path):
     assert "has gone" in record(rig, 5)["disk"].text
     assert rig.session.recorder.saved_through == 0
     rig.storage.move_to(tmp_path / "other")
-    assert rig.session.recorder.saved_through > 12 - LATE_ARRIVAL
+    assert rig.session.recorder.saved_through > 12
     rig.storage.give_up()
     (found,) = recovery.interrupted()
     assert readings(recovery.recover(found).archive) == count
@@ -156,10 +155,3 @@ def test_a_journal_on_a_full_disk_is_sealed_on_another(disk, tmp_path, private_h
     assert slurrydaq("recover", out, "--to", private_home).code == 0
     assert readings(private_home / "test.h5") == 80
     assert not list(tmp_path.glob("test*"))
-
-
-def test_a_channel_that_returns_a_little_late_was_not_claimed_as_saved(rig):
-    rig.hold(10, torque=None)
-    rig.storage.step()
-    claimed = rig.session.recorder.saved_through
-    assert 10 < claimed < rig.clock.time - 1  # when a reading that arrives now may have been taken

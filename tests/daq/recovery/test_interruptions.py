@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from daq.archive import recovery, register
-from daq.archive.disk import lock_path
+from daq.archive import naming, recovery, register
+from daq.archive.disk import holding, lock_path
 from daq.archive.journal import journal_path
 from daq.archive.reading import Archive
 from daq.clock import ManualClock
@@ -74,6 +74,13 @@ def test_a_journal_is_found_wherever_it_is_but_never_while_it_is_written(tmp_pat
     away.rename(tmp_path)
     assert [each["archive"] for each in slurrydaq("recover", "--json").json["recovered"]] == [str(out)]
     assert register.entered() == []
+
+
+def test_a_name_that_another_program_has_just_locked_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setattr(naming, "new_archive", lambda rig: tmp_path / "noon.h5")
+    with holding(tmp_path / "noon.h5"):
+        session = Session(edited(template("pump"), path=tmp_path / "rig.toml"), clock=ManualClock())
+    assert session.close() == tmp_path / "noon-2.h5"
 
 
 def test_a_test_goes_on_next_day_with_its_points_and_a_marked_gap(tmp_path):
@@ -168,6 +175,7 @@ def test_real_kills_lose_nothing_reported_and_leave_no_lock(tmp_path):
         process.join()
         again = slurrydaq("record", rig.path, "--go-on", out, "--duration", "1")
     assert again.code == 0, again.err
+    assert again.out.startswith("saved_through ")
     assert "crashed.h5 has been recovered" in again.err
     continued = Archive(tmp_path / "crashed-continued.h5")
     assert continued.logbook.details.operator == "night shift"
