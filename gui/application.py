@@ -99,17 +99,19 @@ class Application:
     def open_files(self, paths: Sequence[Path]) -> None:
         """Several archives are compared."""
         when_done(
-            self._errands, in_background(lambda: {path: is_archive(path) for path in paths}), self._open_files
+            self._errands, in_background(lambda: {path: _sort_of(path) for path in paths}), self._open_files
         )
 
-    def _open_files(self, files: dict[Path, bool]) -> None:
-        if archives := [path for path, sealed in files.items() if sealed]:
+    def _open_files(self, files: dict[Path, str]) -> None:
+        if archives := [path for path, sort in files.items() if sort == "archive"]:
             self.review(archives[0], archives[1:])
         for path in [path for path in files if path not in archives][:MOST_AT_ONCE]:
-            if path.suffix.lower() == ".journal":
+            if files[path] == "journal":
                 self.open_start().banner.recover(path)
-            elif path.suffix.lower() == ".toml":
-                self.run_rig(path)
+            elif files[path] == "study":
+                self._front().open_tool("Derating study…").open_study(path)
+            elif files[path] == "rig":
+                self.open_start().offer(path)
             else:
                 self.show(lazy.build("gui.review.table_window:TableWindow", self, path))
 
@@ -161,6 +163,7 @@ class Application:
         except BaseException:
             live.close()  # no pump may run with no window
             raise
+        gc.freeze()  # searching all that is loaded by now for garbage would stall the window
         return self.live
 
     def run_rig(self, path: Path) -> None:
@@ -212,6 +215,7 @@ class Application:
             window.deleteLater()
         if (live := self.live) and window is live:
             self.live = None
+            gc.unfreeze()
             remember_archive(live.session.archive)
             if live.review_afterwards:
                 self.review(live.session.archive)
@@ -265,7 +269,18 @@ class Application:
             window.deleteLater()
         self.windows, self.live = [], None
         self.qt.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        gc.unfreeze()
         gc.collect()
+
+
+def _sort_of(path: Path) -> str:
+    if is_archive(path):
+        return "archive"
+    if path.suffix.lower() == ".toml":
+        from daq.settings import parse_toml, read_text
+
+        return "study" if "water" in parse_toml(read_text(path), str(path)) else "rig"
+    return "journal" if path.suffix.lower() == ".journal" else "table"
 
 
 def _brought_forward(window: W) -> W:

@@ -72,10 +72,8 @@ def main():
     heart.timeout.connect(lambda: beats.append(time.perf_counter()))
     heart.start()
     for when, what in ((SETTLING, mark), (SETTLING + CALM, disturb), (SETTLING + CALM + BUSY, mark)):
-        QTimer.singleShot(1000 * when, Qt.TimerType.PreciseTimer, window, what)
-    QTimer.singleShot(
-        1000 * (SETTLING + CALM + BUSY + 1), Qt.TimerType.PreciseTimer, window, application.close_all
-    )
+        QTimer.singleShot(1000 * when, window, what)
+    QTimer.singleShot(1000 * (SETTLING + CALM + BUSY + 1), window, application.close_all)
     application.run()
 
     assert all(each.result() for each in fits)

@@ -56,7 +56,8 @@ def into_bins(rows: Envelope, start: float, end: float, bins: int) -> Envelope:
     # Edges at multiples of the width keep a scrolling trace from shimmering.
     width = (end - start) / bins
     edges = rows.time.searchsorted((np.floor(start / width) + np.arange(bins + 2)) * width)
-    return merge(rows, np.unique(np.append(0, edges[edges < len(rows.time)])))
+    edges = np.append(0, edges)
+    return merge(rows, edges[(np.diff(edges, prepend=-1) > 0) & (edges < len(rows.time))])
 
 
 def outline(envelope: Envelope) -> tuple[Floats, Floats]:

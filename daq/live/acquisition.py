@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
+from daq.archive.gaps import MARK_DELAY
 from daq.buffers.trace import Trace
 from daq.clock import Clock
 from daq.derived import Constants, Derived
@@ -17,7 +18,7 @@ from daq.live.conversion import Converter
 from daq.rig.model import Rig
 from daq.samples import Block, Quality, Reading, Samples
 
-MARK_DELAY = 1e-4  # a gap's mark follows the last sample by this long
+CONNECTING = 5.0  # real seconds for a port to open
 
 
 class Acquisition:
@@ -54,6 +55,10 @@ class Acquisition:
         self._queue: deque[tuple[str, Block | Quality]] = deque()
         self._stepped = self._began
         self._aligned: dict[tuple[str, str, float, float], combining.Aligned] = {}  # shared within a step
+
+    def begin(self) -> None:
+        """The sources are starting, so silence counts from when they can have connected."""
+        self._arrived = dict.fromkeys(self._arrived, self.clock.now() + CONNECTING * self.clock.speed)
 
     def readings(self, channel: str, block: Block) -> None:
         if len(block.time):
@@ -120,7 +125,8 @@ class Acquisition:
     def _mark(self, name: str, quality: Quality) -> None:
         newest = self._newest[name]
         if name not in self.silent or newest.quality != quality:
-            time, nothing, qualities = Block.of(max(newest.time + MARK_DELAY, self._began), math.nan, quality)
+            after = max(newest.time + MARK_DELAY, self._began) if math.isfinite(newest.time) else 0.0
+            time, nothing, qualities = Block.of(after, math.nan, quality)
             self.append(name, Samples(time, nothing, nothing, qualities))
             self.silent.add(name)
 

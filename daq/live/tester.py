@@ -64,6 +64,10 @@ class Tester:
         if math.isfinite(reached):
             self._close(self.finder.advance(reached))
             self.lamp = self.finder.lamp
+            if self.lamp.alarm:
+                self._session.control.alarms.notify("test", self.lamp.alarm, "alarm")
+            else:
+                self._session.control.alarms.clear("test")
         self.open_stretch = run = self.finder.open_stretch
         if run and run.steady:
             self._take_early(run)

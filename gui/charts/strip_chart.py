@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from daq import units
@@ -32,6 +32,13 @@ class TimeAxis(pg.AxisItem):
             clock_text(t + 1e-6) + (f"{(t + 1e-6) % 1:.2f}"[1:] if spacing < 1 else "") if t >= 0 else ""
             for t in values
         ]
+
+
+class _Curve(pg.PlotCurveItem):
+    """It fills the view, so there is no need to search its points for their bounds at every frame."""
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
 
 
 class StripChart(pg.PlotWidget):
@@ -73,7 +80,7 @@ class StripChart(pg.PlotWidget):
         for curve in self.curves:
             self.removeItem(curve)
         self.lanes = [self._lane(name, len(channels) - 1 - index) for index, name in enumerate(channels)]
-        self.curves = [pg.PlotCurveItem(connect="finite") for _ in channels]
+        self.curves = [_Curve(connect="finite") for _ in channels]
         for curve in self.curves:
             self.addItem(curve, ignoreBounds=True)
         self._pens = [
@@ -124,6 +131,7 @@ class StripChart(pg.PlotWidget):
         if self.following:
             end = max(now, self.span or 10.0)
             self.box.setXRange(end - self.span if self.span else 0.0, end, padding=0)
+            self.box.updateMatrix()  # left to the next paint, it would ask for a second one
         start, end = self.box.viewRange()[0]
         bins = max(int(self.box.width()) // PIXELS_A_BIN, 100)
         wanted = (start, end, bins, min(now, end + 5))  # nothing new can show once the present has passed by
