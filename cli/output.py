@@ -2,7 +2,11 @@
 
 import json
 import math
+import shutil
+import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,17 +15,21 @@ import typer
 if TYPE_CHECKING:
     from daq.figures import Figure
 
+_GAP = "   "
+
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, Mapping):
         return {key: _plain(each) for key, each in value.items()}
     if hasattr(value, "tolist"):
-        value = value.tolist()
+        return _plain(value.tolist())
     if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
-    if isinstance(value, Path):
-        return str(value)
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return str(value) if isinstance(value, Path) else value
 
 
 def print_json(result: Mapping[str, Any]) -> None:
@@ -30,19 +38,29 @@ def print_json(result: Mapping[str, Any]) -> None:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """On a terminal, the widest columns are folded until the table fits. No word or number is split."""
+    listed = list(rows)
+    columns = list(zip_longest(headers, *listed, fillvalue=""))
+    widths = [max(map(len, column)) for column in columns]
+    gaps = len(_GAP) * (len(widths) - 1)
+    if sys.stdout and sys.stdout.isatty():
+        words = [max(map(len, " ".join(column).split()), default=1) for column in columns]
+        while sum(widths) + gaps >= shutil.get_terminal_size().columns:
+            if not (wide := [at for at, width in enumerate(widths) if width > words[at]]):
+                break
+            widths[max(wide, key=widths.__getitem__)] -= 1
+    lines = [*_lines(headers, widths), "-" * (sum(widths) + gaps)]
+    typer.echo("\n".join(lines + [line for row in listed for line in _lines(row, widths)]))
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for header in headers:
-        table.add_column(Text(header), overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    console = Console()
-    console.width = console.width if console.is_terminal else 200
-    console.print(table)
+
+def _lines(row: Sequence[str], widths: list[int]) -> list[str]:
+    cells = [
+        [cell]
+        if len(cell) <= width and "\n" not in cell
+        else textwrap.wrap(cell, width, break_on_hyphens=False)
+        for cell, width in zip(row, widths, strict=False)
+    ]
+    return [_GAP.join(map(str.ljust, line, widths)).rstrip() for line in zip_longest(*cells, fillvalue="")]
 
 
 def print_notes(notes: Iterable[str]) -> None:
