@@ -1,5 +1,7 @@
 """A centrifugal pump's points, from a table."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from analysis import pump
@@ -16,20 +18,28 @@ MEASURED = {
 }
 
 
+def worked_out(
+    readings: Sequence[Floats], density: float | Floats, gauges: Sequence[float], gravity: float
+) -> dict[str, Floats]:
+    """`readings` are as in MEASURED; `gauges` are the suction bore, the discharge bore and the gauge rise."""
+    speed, flow, suction, discharge, torque = readings
+    suction_bore, discharge_bore, rise = gauges
+    head = pump.total_head(flow, suction, discharge, density, suction_bore, discharge_bore, rise, gravity)
+    useful, shaft = pump.hydraulic_power(flow, head, density, gravity), pump.shaft_power(speed, torque)
+    columns = {"speed": speed, "flow": flow, "head": head, "shaft_power": shaft}
+    return columns | {"efficiency": pump.efficiency(useful, shaft), "hydraulic_power": useful}
+
+
 def pump_points(
     table: Table, density: float | Floats, bores: tuple[float, float], rise: float
 ) -> list[Point]:
     """`bores` are the suction's and the discharge's; `rise` is the one gauge's height over the other."""
     gravity = table.settings.get("gravity", pump.GRAVITY)
-    speed, flow, suction, discharge, torque = (table.column(name, si) for name, si in MEASURED.items())
-    densities = np.broadcast_to(density, flow.shape)
-    head = pump.total_head(flow, suction, discharge, densities, *bores, rise, gravity)
-    useful, shaft = pump.hydraulic_power(flow, head, densities, gravity), pump.shaft_power(speed, torque)
-    efficiency = pump.efficiency(useful, shaft)
-    if np.any(efficiency > 1):
+    readings = [table.column(name, si) for name, si in MEASURED.items()]
+    columns = worked_out(readings, density, (*bores, rise), gravity)
+    densities = np.broadcast_to(density, len(table))
+    if np.any(columns["efficiency"] > 1):
         table.notes.append("An efficiency is above 100 %. Check the units of the columns and options.")
-    columns = {"speed": speed, "flow": flow, "head": head, "shaft_power": shaft}
-    columns |= {"efficiency": efficiency, "hydraulic_power": useful}
     return [
         Point(
             at + 1,

@@ -7,10 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from analysis.derating import Assessment, Constants, Score, viscous
+from analysis.arrays import Floats
+from analysis.derating import Assessment, Constants, PumpPoints, Score, viscous
 from analysis.derating.two_stress import RANGE
+from analysis.pump import at_speed
+from analysis.pump_comparison import ratios
 from daq.derating.study import Study
 from daq.derating.study_file import UNITS
+from daq.plots.pump import nearest_speed
 from daq.record import label_of
 from daq.units import from_si, show
 from daq.wording import titled
@@ -99,30 +103,38 @@ def screenings(study: Study) -> list[str]:
     return said
 
 
+def _measured_ratios(study: Study, points: PumpPoints) -> Floats:
+    """Of head and of efficiency, as a pump test shows them: against the water curve nearest in speed."""
+    found, speeds = np.full((2, len(points.flow)), np.nan), list(study.water_curves)
+    nearest = [nearest_speed(speeds, each)[0] if speeds and each > 0 else None for each in points.speed]
+    for speed, water in study.water_curves.items():
+        own = np.array([each == speed for each in nearest])
+        flow = at_speed(points.flow[own], 1, points.speed[own], speed)
+        head = at_speed(points.head[own], 2, points.speed[own], speed)
+        found[:, own] = ratios(water, flow, head, points.efficiency[own])
+    return found
+
+
 def point_rows(study: Study, assessment: Assessment) -> list[dict[str, Any]]:
     """Every point in the order of its file, in SI."""
     rows = []
     for number, (test, predicted) in enumerate(zip(study.tests, assessment.predictions, strict=True)):
         points, nothing = test.points, np.full(len(test.points.flow), np.nan)
         apart = assessment.left_out[number] if assessment.left_out else None
-        with np.errstate(all="ignore"):
-            place, _ = study.pump.on_water(points.speed, points.flow)
-            scored = study.pump.comparable(points)
-            columns: Mapping[str, Any] = {
-                "speed": points.speed,
-                "flow": points.flow,
-                "head": points.head,
-                "efficiency": points.efficiency,
-                "predicted_head": predicted.head,
-                "predicted_efficiency": predicted.efficiency,
-                "left_out_head": apart.head if apart else nothing,
-                "left_out_efficiency": apart.efficiency if apart else nothing,
-                "head_ratio": points.head / (study.pump.curve.head(place) * points.speed**2),
-                "efficiency_ratio": np.where(
-                    scored, points.efficiency / study.pump.curve.efficiency(place), np.nan
-                ),
-                "scored": scored,
-            }
+        head_ratio, efficiency_ratio = _measured_ratios(study, points)
+        columns: Mapping[str, Any] = {
+            "speed": points.speed,
+            "flow": points.flow,
+            "head": points.head,
+            "efficiency": points.efficiency,
+            "predicted_head": predicted.head,
+            "predicted_efficiency": predicted.efficiency,
+            "left_out_head": apart.head if apart else nothing,
+            "left_out_efficiency": apart.efficiency if apart else nothing,
+            "head_ratio": head_ratio,
+            "efficiency_ratio": efficiency_ratio,
+            "scored": study.pump.comparable(points),
+        }
         rows += [
             {"fluid": test.slurry.name}
             | {name: values[at].item() for name, values in columns.items()}

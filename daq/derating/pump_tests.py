@@ -1,6 +1,7 @@
 """The points of a pump test, from a table or an archive."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ from analysis.derating import PumpPoints
 from daq.archive.recognising import is_archive
 from daq.derating.study_file import PointsEntry, PumpEntry, locate
 from daq.errors import InputError
-from daq.kinds.pump import PumpTest
 from daq.points import Point, means
+from daq.pump_tables import MEASURED, worked_out
 from daq.rig.model import PumpGeometry
 from daq.tables import read_table
 
@@ -42,7 +43,7 @@ def read_archived(path: Path) -> Archived:
     with Archive(path) as archive:
         rig, fluids = archive.rig, dict[str, list[Point]]()
         for point in archive.logbook.points:
-            if point.kind == PumpTest.name and point.accepted:
+            if point.kind == "pump" and point.accepted:
                 fluids.setdefault(point.tags.get("fluid") or "", []).append(point)
     if not fluids or rig.pump is None:
         raise InputError(f"{path.name} has no accepted points of a pump test. Pick another archive.")
@@ -63,11 +64,11 @@ def _from_table(path: Path, entry: PointsEntry, geometry: PumpEntry) -> Measured
         raise InputError(f"{path.name} is a table, so the study has to state the {' and '.join(missing)}.")
     assert entry.density is not None
     try:
-        readings = [table.column(name, si) for name, si in PumpTest.needs.items()]
+        readings = [table.column(name, si) for name, si in MEASURED.items()]
     except InputError as error:
         in_study = ' In a study file, that is columns = ["NAME=HEADER [UNIT]"].' * ("--column" in str(error))
         raise InputError(f"{error}{in_study}") from None
-    points = _worked_out(readings, entry.density, [getattr(geometry, name) for name in GAUGES], pump.GRAVITY)
+    points = _points(readings, entry.density, [getattr(geometry, name) for name in GAUGES], pump.GRAVITY)
     if np.any(points.efficiency > 1):
         table.notes.append("An efficiency is above 100 %. Check the units of the columns, and the density.")
     return Measured(points, entry.density, None, [f"{path.name}: {note}" for note in table.notes])
@@ -90,18 +91,14 @@ def _from_archive(path: Path, entry: PointsEntry) -> Measured:
             "Open it, and under Details correct a density or give each fluid its own name."
         )
     gauges = [getattr(archived.geometry, each) for each in GAUGES]
-    points = _worked_out([means(taken, each) for each in PumpTest.needs], density, gauges, archived.gravity)
+    points = _points([means(taken, each) for each in MEASURED], density, gauges, archived.gravity)
     notes = [f"{path.name} is from a SIMULATED rig."] if archived.simulated else []
     diameter = archived.geometry.impeller_diameter
     return Measured(points, float(np.nanmean(density)), diameter, notes, archived.simulated)
 
 
-def _worked_out(
+def _points(
     readings: Sequence[Floats], density: float | Floats, gauges: Sequence[float], gravity: float
 ) -> PumpPoints:
-    speed, flow, suction, discharge, torque = readings
-    suction_bore, discharge_bore, rise = gauges
-    head = pump.total_head(flow, suction, discharge, density, suction_bore, discharge_bore, rise, gravity)
-    power = pump.shaft_power(speed, torque)
-    efficiency = pump.efficiency(pump.hydraulic_power(flow, head, density, gravity), power)
-    return PumpPoints(speed, flow, head, power, efficiency)
+    columns = worked_out(readings, density, gauges, gravity)
+    return PumpPoints(**{field.name: columns[field.name] for field in fields(PumpPoints)})

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.derating import METHODS, Assessment, Constants, Method, Pump, Slurry, SlurryTest, assess
+from analysis.pump import PumpCurve
 from analysis.tube import Rheology
 from daq.derating.pump_tests import read_points
 from daq.derating.study_file import RheologyEntry, StudyFile, read_study_file
 from daq.errors import InputError
-from daq.references import WATER_DENSITY
+from daq.plots.pump import speed_groups
+from daq.references import WATER_DENSITY, water_points
 from daq.units import show
 
 
@@ -16,6 +18,7 @@ from daq.units import show
 class Study:
     file: StudyFile
     pump: Pump
+    water_curves: dict[float, PumpCurve]  # by speed, for the measured ratios
     tests: list[SlurryTest]
     notes: list[str]
     simulated: bool
@@ -71,7 +74,9 @@ def load_study(file: StudyFile, folder: Path) -> Study:
         if abs((measured.impeller_diameter or diameter) / diameter - 1) > 0.005:
             notes.append(f"{fluid.name} was tested with an impeller of another diameter than the study's.")
     pump = Pump.from_water(diameter, water.points, water.density)
-    return Study(file, pump, tests, list(dict.fromkeys(notes)), simulated)
+    stored = vars(water.points) | {"density": [water.density] * len(water.points.flow)}
+    curves = {group.speed: group.curve for group in speed_groups(water_points(stored)) if group.curve}
+    return Study(file, pump, curves, tests, list(dict.fromkeys(notes)), simulated)
 
 
 def read_study(path: Path) -> Study:

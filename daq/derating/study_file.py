@@ -9,8 +9,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from daq import units
 from daq.errors import InputError
+from daq.files import replace_text
 from daq.fluids import check_density
-from daq.rig.saving import replace_text
 from daq.settings import (
     Density,
     Fraction,

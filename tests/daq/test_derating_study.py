@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from daq.derating import picking
+from daq.derating import findings, picking
 from daq.derating.forecast import Forecast
 from daq.derating.report import with_studies
 from daq.derating.study import load_study, read_study
@@ -12,9 +12,12 @@ from daq.errors import InputError
 from daq.kinds.base import Results
 from daq.logbook import plain
 from daq.plots.prediction import with_prediction
-from daq.plots.pump import pump_results
+from daq.plots.pump import pump_results, speed_groups
+from daq.plots.water_ratios import against_water
 from daq.points import Estimate, Point
+from daq.pump_tables import pump_points
 from daq.reports.document import Chapter, Report
+from daq.tables import read_table
 from tests.support.commands import FIXTURES
 from tests.support.pump_archives import published, pump_archive
 
@@ -107,3 +110,18 @@ def test_a_study_becomes_a_chapter_of_a_report():
     report = with_studies(alone, [STORED])
     assert [each.title for each in report.chapters] == ["Pump test", "Derating study: study-v1.toml"]
     assert ("Rheology of cmc-5", "the thesis") in report.chapters[1].sections[0].facts and report.simulated
+
+
+def test_a_study_and_a_pump_test_give_the_same_ratios():
+    def groups(fluid, density):
+        table = read_table(EXAMPLE.with_name(f"{fluid}.csv"))
+        return speed_groups(pump_points(table, density, (0.1016, 0.0762), -0.195))
+
+    slurry, study = groups("kaolin-30", 1490.2), read_study(EXAMPLE)
+    figures = against_water(groups("water", 998) + slurry, None, 9.81).figures
+    rows = [row for row in findings.point_rows(study, study.assess("pullum")) if row["fluid"] == "kaolin-30"]
+    in_order = [rows[point.id - 1] for group in slurry for point in group.points]
+    for figure, name in zip(figures, ("head_ratio", "efficiency_ratio"), strict=True):
+        shown = np.concatenate([series.y for series in figure.series[1:]])
+        assert np.isfinite(shown).mean() > 0.8
+        assert [row[name] for row in in_order] == pytest.approx(shown, nan_ok=True)
