@@ -1,6 +1,5 @@
 """A calibration's certificate: one A4 page."""
 
-import os
 import textwrap
 import warnings
 from datetime import datetime
@@ -14,6 +13,7 @@ from calibrations.record import Calibration
 from daq.calibration import listing
 from daq.drawing import draw, literal
 from daq.errors import InputError
+from daq.files import drafting
 from daq.plots.calibration import fit_figure, residual_figure
 
 _A4 = (8.27, 11.69)
@@ -34,10 +34,8 @@ def write_certificate(
         top = _paragraph(page, 0.3, top, words, 70)
     if fit := calibration.fit:
         signal_unit = listing.usual_unit(calibration.signal_unit)
-        allowed = np.full(len(fit.signal), calibration.accuracy) if calibration.accuracy else None
-        allowed = (
-            None if calibration.procedure == "flowmeter" else allowed
-        )  # its allowance grows with the flow
+        even = calibration.accuracy and calibration.procedure != "flowmeter"  # whose allowance grows
+        allowed = np.full(len(fit.signal), calibration.accuracy) if even else None
         for left, figure in (
             (0.12, fit_figure(fit, signal_unit, unit)),
             (0.61, residual_figure(fit, unit, allowed)),
@@ -53,15 +51,9 @@ def write_certificate(
     page.text(_LEFT, 0.06, f"Signed  {'_' * 40}      Date  {'_' * 20}", size=8.5)
     footer = f"value = slope × signal + intercept; ± is one standard error. slurrydaq {version('slurrydaq')}"
     page.text(_LEFT, 0.035, f"{footer}, printed {datetime.now():%Y-%m-%d}.", size=7, color="0.35")
-    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # a letter that the font lacks
-            page.savefig(draft, format="pdf", metadata={"Title": f"Calibration {calibration.id}"})
-        draft.rename(path)
-    except OSError as error:
-        raise InputError(f"{path} was not written: {error.strerror}. Choose another folder.") from None
-    finally:
-        draft.unlink(missing_ok=True)
+    # matplotlib warns of each letter that the font lacks.
+    with drafting(path) as draft, warnings.catch_warnings(action="ignore", category=UserWarning):
+        page.savefig(draft, format="pdf", metadata={"Title": f"Calibration {calibration.id}"})
 
 
 def _heading(page: Page, calibration: Calibration) -> float:
