@@ -57,6 +57,7 @@ _SPELLINGS = {
     "l/hr": "L/h", "hr": "h", "secs": "s", "mins": "min", "rps": "rev/s", "n-m": "N*m", "℃": "degC",
     "oc": "degC", "° c": "degC", "deg. c": "degC", "deg*c": "degC", "mvdc": "mV", "madc": "mA", "counts": "1",
     "kpag": "kPa", "kpa(g)": "kPa", "barg": "bar", "bar(g)": "bar", "psig": "psi", "k pa": "kPa",
+    "pas": "Pa*s", "mpas": "mPa*s",
 }  # fmt: skip
 # Case is forgiven, except where another case is a unit that a laboratory might mean: mPa, mS, s/m, nm.
 _CASE_MATTERS = {"MPa", "ms", "S/m"}
