@@ -12,6 +12,7 @@ from typing import Any, Self
 from simulators.wire import HANG_UP, Line, Part
 
 LOOPBACK = "127.0.0.1"
+LONGEST_CATCH_UP = 5.0  # real seconds; after a longer stall, as when the computer sleeps, the rest is skipped
 
 
 class _SocketEnd:
@@ -144,7 +145,9 @@ class Server:
                 ready = []
                 time.sleep(pause)
             with self.lock:
-                self._advance((time.monotonic() - zero) * self.speed)
+                now = time.monotonic()
+                zero = max(zero, now - self.now / self.speed - LONGEST_CATCH_UP)
+                self._advance((now - zero) * self.speed)
                 for end in ends:
                     self._exchange(end, ready)
 
