@@ -1,5 +1,6 @@
 """A recording with no window: a line a second, events as they happen, and perhaps a plan."""
 
+import math
 import threading
 import time
 from pathlib import Path
@@ -115,5 +116,6 @@ def _print_progress(session: Session, told: int, as_json: bool) -> int:
             {"saved_through": saved, "time": session.now(), "points": points, "alarms": alarms, "plan": words}
         )
     else:
+        saved = math.floor(10 * saved) / 10  # a promise is never rounded up
         typer.echo(f"saved_through {saved:.1f} s, {points} point(s). {words or ''}".rstrip())
     return told + len(events)

@@ -15,11 +15,12 @@ commands = typer.Typer()
 def init(rig: Rig, rig_file: RigFile) -> None:
     """Write a commented rig file for real hardware. An existing file is never overwritten."""
     from daq.rig.saving import write_new
-    from daq.rig.templates import template
+    from daq.rig.setting_up import new_draft
 
-    write_new(rig_file, template(rig))
+    write_new(rig_file, new_draft(rig).text)
     typer.echo(
-        f"Wrote {rig_file}. Correct its ports, ranges and sizes, in an editor or with Tools > Set up a rig.\n"
+        f"Wrote {rig_file}. Correct its ports, ranges and sizes, and fill in any drive's profile from its "
+        "nameplate, in an editor or with Tools > Set up a rig.\n"
         f'Then try the instruments with: slurrydaq check "{rig_file}"'
     )
 

@@ -48,6 +48,7 @@ def rig_text(running: Simulation) -> str:
             draft.put(("instruments", name, "port"), f"{scheme}://{LOOPBACK}:{ports['modbus']}")
         if table["type"] == "drive":
             draft.put(("instruments", name, "profile"), options.drive)
+            draft.put(("instruments", name, "watchdog_tested"), options.watchdog > 0)
     for name, channel in TRANSMITTERS.items():
         if name in ports and draft.get("channels", channel):
             draft.put(("instruments", name), {"type": "hart", "port": f"socket://{LOOPBACK}:{ports[name]}"})

@@ -46,7 +46,7 @@ class AlarmEditor:
         self._alarms.replace(table)
         try:
             change_rig_file(self._rig, lambda document: _write(document, self._saved, table))
-        except (InputError, OSError, tomlkit.exceptions.TOMLKitError) as error:
+        except (InputError, tomlkit.exceptions.TOMLKitError) as error:
             raise InputError(
                 f"The change is in force for this test, but is NOT SAVED in {self._rig.path.name}: {error}"
             ) from None

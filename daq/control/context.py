@@ -9,6 +9,7 @@ from daq.clock import Clock
 from daq.control.annunciator import Annunciator
 from daq.errors import RefusedCommandError
 from daq.events import Log
+from daq.rig.channels import ChannelSettings
 from daq.samples import Reading, Samples
 
 
@@ -22,6 +23,7 @@ class Context:
     annunciator: Annunciator
     has_pump: bool
     lacking: Callable[[str], str]  # what the operator has yet to type for a derived channel, if anything
+    channels: Mapping[str, ChannelSettings]  # those of the rig file, so not the derived ones
     lock: RLock = field(default_factory=RLock)  # one for all, so no start slips between a trip and its stop
 
 

@@ -24,7 +24,7 @@ class Pump:
         self._asked: Phase | None = None  # "starting", "running" or "stopping"
         self._target: float | None = None
         self._reference, self._rate = 0.0, settings.ramp
-        self._at_speed = False
+        self._at_speed = self._may_be_running = False
         self._stops, self._stop_reason = 0, ""
         self._commanded = self._progressed = self._ramped = context.clock.now()
         self._slowest = math.inf
@@ -53,7 +53,7 @@ class Pump:
                 refuse(context.log, "Start", " ".join(self._state.objections))
             if self.state.stops != stops:
                 refuse(context.log, "Start", "Stop was pressed meanwhile.")
-            self._asked, self._reference = "starting", 0.0
+            self._asked, self._reference, self._may_be_running = "starting", 0.0, True
             self._aim(speed, over)
             self._link.start(0.0)
             context.log("command", f"Start the pump at {rpm(speed)}.", command="start", speed=speed)
@@ -220,6 +220,8 @@ class Pump:
     def _publish(self, status: DriveStatus | None) -> None:
         phase = self._asked or _unasked_phase(status)
         overdue = self._asked is not None and self._overdue
+        if status and (status.running or self._asked is None):
+            self._may_be_running = status.running
         state = PumpState(
             phase=phase,
             target=self._target,
@@ -232,6 +234,7 @@ class Pump:
             objections=(*self._inhibits.values(), *self._objections(phase, status)),
             by_hand=self._by_hand,
             ready=status is not None and status.ready,
+            may_be_running=self._may_be_running,
         )
         waiting_for_hand = self._by_hand and phase == "starting"
         disobeying = overdue and phase == "stopping" and status is not None and status.running

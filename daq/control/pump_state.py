@@ -24,6 +24,7 @@ class PumpState:
     objections: tuple[str, ...] = ()  # why it cannot be started now
     by_hand: bool = False
     ready: bool = False  # as the drive reports it
+    may_be_running: bool = False  # started or seen running, and not seen stopped since
 
     @property
     def stopped(self) -> bool:
@@ -78,8 +79,10 @@ def _no_watchdog(drive: str, watchdog: str) -> str:
         return "The drive is set by hand: a trip cannot stop the pump, it can only tell you to."
     if drive == "analog":
         return "An analog drive has no watchdog: if this computer or its cable fails, the pump runs on."
-    finding = "is off" if watchdog == "off" else "cannot be checked"
-    return (
-        f"The drive's watchdog {finding}: if this computer or its cable fails, the pump may run on. "
+    finding = {"off": "is off", "untested": "is untested"}.get(watchdog, "cannot be checked")
+    cure = (
         "Set the drive to stop on loss of communication."
+        if watchdog == "off"
+        else "Once pulling its cable has stopped the pump, set watchdog_tested in the rig file."
     )
+    return f"The drive's watchdog {finding}: if this computer or its cable fails, the pump may run on. {cure}"

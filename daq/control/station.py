@@ -12,6 +12,7 @@ from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings, req
 from daq.control.valve import Valve
 from daq.errors import InputError
 from daq.events import Log
+from daq.rig.channels import ChannelSettings
 from daq.samples import Reading, Samples
 from daq.settings import suggestion
 from daq.sources.links import DriveLink, Outputs
@@ -34,10 +35,19 @@ class Control:
         clock: Clock,
         log: Log,
         lacking: Callable[[str], str] = lambda channel: "",
+        channels: Mapping[str, ChannelSettings] | None = None,
     ) -> None:
         self.units = units
         self._context = context = Context(
-            units, read, recent, clock, log, Annunciator(clock, log), pump is not None, lacking
+            units,
+            read,
+            recent,
+            clock,
+            log,
+            Annunciator(clock, log),
+            pump is not None,
+            lacking,
+            channels or {},
         )
         self._began = clock.now()
         also_needed = {}

@@ -116,6 +116,8 @@ class Watch:
             value = np.full(time.size, np.fmax.reduce(span) - np.fmin.reduce(span))
         if running_since is not None:  # off the scale may be far past the level, so it is taken to be
             off_scale = np.isin(samples.quality[new], _OFF_SCALE) & (time >= running_since)
+            if off_scale.any() and not row.swing_over and (channel := context.channels.get(row.channel)):
+                off_scale &= channel.side_of(samples.raw[new]) != -self._sign  # that is a lost signal
             value = np.where(off_scale, self._sign * np.inf, value)
         return time, value
 

@@ -4,8 +4,10 @@ import re
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from analysis.arrays import Floats
 from daq import units
 from daq.settings import Amperes, Fraction, Metres, Seconds, Settings, quantity
 
@@ -133,6 +135,13 @@ class ChannelSettings(Settings):
     @property
     def parents(self) -> tuple[str, ...]:
         return self.pair or self.ratio or ()
+
+    def side_of(self, raw: Floats) -> Floats:
+        """1 for a signal nearer the high end of the range, -1 the low end, and NaN if there is no telling."""
+        if not (self.signal and self.range):
+            return raw * np.nan
+        low, high, _ = self.signal
+        return np.sign((raw - (low + high) / 2) * (high - low) * (self.range[1] - self.range[0]))
 
     def error_bound(self, value: float) -> float:
         accuracy = self.accuracy

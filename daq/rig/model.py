@@ -100,7 +100,8 @@ class Rig(Settings):
 
     def beside(self, name: str) -> Path:
         """A file or folder that the rig file names."""
-        return self.path.parent / Path(name).expanduser()
+        path = Path(name)
+        return self.path.parent / (path.expanduser() if path.parts[:1] == ("~",) else path)
 
     @property
     def calibration_folder(self) -> Path:

@@ -9,7 +9,13 @@ _THIS_COMPUTER = {"localhost": "127.0.0.1", "::1": "127.0.0.1"}
 
 def port_identity(line: str) -> str:
     """The same text for each way of writing one port, such as COM1 and ASRL1::INSTR."""
-    line = line.strip()
+    try:
+        return _identity(line.strip())
+    except ValueError:  # it is no port at all, as opening it will say
+        return line
+
+
+def _identity(line: str) -> str:
     if network := re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", line, re.I):
         line = f"socket://{network[1]}:{network[2]}"
     if "://" in line:

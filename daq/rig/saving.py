@@ -1,6 +1,5 @@
 """Changing a rig file without losing its comments, or the file itself."""
 
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,18 +7,9 @@ from typing import Any
 import tomlkit
 
 from daq.errors import InputError
+from daq.files import replace_text
 from daq.rig.model import Rig, parse_rig
 from daq.settings import read_text
-
-
-def replace_text(path: Path, text: str) -> None:
-    """A reader, or a crash, finds the old text or the new, never part of one."""
-    draft = path.with_name(f"{path.name}.part")
-    with draft.open("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
 
 
 def write_new(path: Path, text: str) -> None:

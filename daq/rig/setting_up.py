@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from daq.errors import InputError
+from daq.files import replace_text
 from daq.rig.draft import Draft
 from daq.rig.model import parse_rig
-from daq.rig.saving import replace_text, write_new
+from daq.rig.saving import write_new
 from daq.rig.trial import Trial
 from daq.settings import read_text
 from daq.sources.base import CheckResult
+from daq.sources.modbus_settings import choose_a_make
 
 T = TypeVar("T")
 UNSAVED = Path("new rig.toml")
@@ -32,6 +34,9 @@ def _trial(text: str, path: Path | None, *, whole: bool = False) -> Trial:
         trial = Trial(parse_rig(text, path))
         if whole:
             trial.require_usable()
+            for name, table in trial.rig.instruments.items():
+                if table.get("profile") == "":
+                    raise InputError(f"instruments.{name}: {choose_a_make()}")
     except InputError as error:
         words = str(error).replace(f"{path}: ", "").replace(", with quotes around both number and unit", "")
         raise InputError(words.replace("is missing. Add it.", "is missing. Fill it in.")) from None

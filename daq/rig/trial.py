@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack
 from typing import Any
 
@@ -17,6 +17,7 @@ from daq.rig.lock import claim
 from daq.rig.model import Rig
 from daq.rig.scales import loop_of, misfit
 from daq.rig.wiring import Wiring
+from daq.samples import Quality
 from daq.sources.base import CheckResult, Source
 from daq.sources.dau import DauSource
 from daq.sources.hart import HartSource
@@ -76,11 +77,28 @@ class Trial:
                 thread.start()
             for thread in threads:
                 thread.join(max(deadline - time.monotonic(), 0.0))
+        self.acquisition.step()
         return [
-            found.get(name) or CheckResult(name, False, _too_slow(settings.line))
+            self._with_wiring_faults(found.get(name) or CheckResult(name, False, _too_slow(settings.line)))
             for name, settings in self.wiring.instruments.items()
             if self.sources[name] in ports
         ]
+
+    def _with_wiring_faults(self, result: CheckResult) -> CheckResult:
+        """What an instrument cannot tell by itself, since only the rig file says what is wired to it."""
+        name, source = result.name, self.sources[result.name]
+        faults = [
+            f"{channel} (input {wanted.input}) shows a fault of its 4-20 mA loop. Check its wires, supply "
+            "and shunt."
+            for channel, wanted in source.inputs.items()
+            if wanted.instrument == name and self.acquisition.read(channel).quality == Quality.LOOP_FAULT
+        ]
+        faults += [
+            f"[{table}] uses output {output}, but slot {output // 100}00 has no 34907A. Correct the rig file."
+            for table, unit, output in _outputs(self.rig)
+            if unit == name and isinstance(source, DauSource) and source.has_output(output) is False
+        ]
+        return CheckResult(name, result.ok and not faults, " ".join([*faults, result.detail]))
 
     def start(self) -> None:
         """Reads every channel, by its nominal scale, until `close`."""
@@ -107,6 +125,14 @@ class Trial:
         known = loop.configuration(transmitter) if isinstance(loop, HartSource) else None
         cause = misfit(transmitter, known, channel) if known else ""
         return cause and f"The scale is wrong: {cause}."
+
+
+def _outputs(rig: Rig) -> Iterator[tuple[str, str | None, int]]:
+    """The table, instrument and number of each output in use."""
+    if (pump := rig.control) and pump.drive == "analog":
+        yield from (("control", pump.outputs, output) for output in (pump.speed_output, pump.run_output))
+    if valve := rig.valve:
+        yield "valve", valve.outputs, valve.output
 
 
 def _check(source: Source[Any], found: dict[str, CheckResult]) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.clock import Clock
+from daq.control.settings import PumpSettings, rpm
 from daq.rig.model import Rig, parse_rig
 from daq.rig.ports import port_identity
 from daq.settings import read_text, suggestion, validate
@@ -47,6 +48,8 @@ class Wiring:
             )
         if kind == "drive" and str(table.get("profile")).lower().endswith(".toml"):
             table = table | {"profile": str(self.rig.beside(str(table["profile"])))}
+        if kind == "log" and isinstance(table.get("file"), str):
+            table = table | {"file": str(self.rig.beside(table["file"]))}
         model = INSTRUMENT_TYPES[kind][0]
         return validate(model, table | {"type": kind}, str(self.rig.path), f"instruments.{name}")
 
@@ -69,6 +72,7 @@ class Wiring:
         control, valve = self.rig.control, self.rig.valve
         if control and control.drive not in ("analog", "hand"):
             self._require("control.drive", control.drive, "drive")
+            self._check_speeds(control)
         if control and control.drive == "analog":
             self._require("control.outputs", control.outputs, "34970a")
         if valve:
@@ -76,6 +80,16 @@ class Wiring:
         for name, channel in self.rig.channels.items():
             if channel.transmitter:
                 self._require(f"channels.{name}.transmitter", channel.transmitter, "hart")
+
+    def _check_speeds(self, control: PumpSettings) -> None:
+        drive, name = self.instruments[control.drive], control.drive
+        assert isinstance(drive, DriveSettings)
+        if control.max_speed > drive.full_speed:
+            cause = f"{name} can give no more than its full_speed, {rpm(drive.full_speed)}. Lower this."
+            raise self.rig.fault("control.max_speed", cause)
+        if control.min_speed < drive.zero_speed:
+            cause = f"{name} would run faster than asked, at its zero_speed of {rpm(drive.zero_speed)}."
+            raise self.rig.fault("control.min_speed", f"{cause} Raise this.")
 
     def _require(self, key: str, name: str | None, kind: str) -> None:
         fitting = [each for each, settings in self.instruments.items() if settings.type == kind]

@@ -1,6 +1,7 @@
 """What every source has in common: a thread that owns one port, and opens it again when it fails."""
 
 import logging
+import math
 import queue
 import threading
 from abc import ABC, abstractmethod
@@ -8,13 +9,14 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from daq.clock import Clock
 from daq.events import EventKind
 from daq.samples import Block, Quality
 from daq.settings import Settings
 from drivers.errors import InstrumentError
+from drivers.traffic import Direction
 
 RECONNECT_DELAYS = (0.2, 0.5, 1.0, 2.0)  # real seconds
 
@@ -33,7 +35,6 @@ class InstrumentSettings(Settings):
     """One `[instruments.NAME]` table of a rig file."""
 
     type: str
-    label: str = ""
 
     @property
     def line(self) -> str:
@@ -69,7 +70,7 @@ class Health:
 
 class Traffic(NamedTuple):
     time: float
-    direction: Literal["sent", "received"]
+    direction: Direction
     data: bytes
 
 
@@ -96,6 +97,7 @@ class Source(ABC, Generic[S]):
         self.health = {name: Health() for name in instruments}
         self.traffic: deque[Traffic] = deque(maxlen=400)
         self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        self._reading_since = math.inf
         self._wake = threading.Event()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"source {'+'.join(instruments)}", daemon=True)
@@ -119,7 +121,15 @@ class Source(ABC, Generic[S]):
 
     @abstractmethod
     def check(self) -> list[CheckResult]:
-        """In place of `start`: identify and read each instrument once, moving nothing, within 12 s."""
+        """In place of `start`: identify and read each instrument once, moving nothing, within 11 s."""
+
+    def finish(self) -> None:
+        """The thread's last work, after the last `disconnect`: leave the instruments safe."""
+
+    @property
+    def delivered_through(self) -> float:
+        """Every reading still to come will be stamped later than this. Infinite while none is on its way."""
+        return self._reading_since
 
     def start(self) -> None:
         self._thread.start()
@@ -146,11 +156,11 @@ class Source(ABC, Generic[S]):
         future: Future[T] = Future()
         self._jobs.put((job, future))
         self.wake()
-        if not self._thread.is_alive():
+        if self.closing or not self._thread.is_alive():
             self._fail_jobs("the instrument is not connected")
         return future
 
-    def tap(self, direction: Literal["sent", "received"], data: bytes) -> None:
+    def tap(self, direction: Direction, data: bytes) -> None:
         self.traffic.append(Traffic(self.clock.now(), direction, data))
 
     def deliver(self, channel: str, block: Block) -> None:
@@ -180,11 +190,13 @@ class Source(ABC, Generic[S]):
                 self.connect()
                 while not self.closing:
                     self._wake.clear()
+                    self._reading_since = self.clock.now()
                     self._do_jobs()
                     pause = self.poll()
-                    failures = 0
+                    self._reading_since, failures = math.inf, 0
                     self._wake.wait(pause)
             except Exception as error:  # nothing may end this thread: the rig would go blind for good
+                self._reading_since = math.inf
                 if not isinstance(error, InstrumentError):
                     logging.getLogger(__name__).exception("Unexpected error on %s", self._thread.name)
                 for name in self.instruments:
@@ -195,6 +207,7 @@ class Source(ABC, Generic[S]):
             self._closing.wait(RECONNECT_DELAYS[min(failures, len(RECONNECT_DELAYS) - 1)])
             failures += 1
             self._fail_jobs("the instrument is not connected")
+        self.finish()
 
     def _next_job(self) -> tuple[Callable[[], Any], Future[Any]] | None:
         try:

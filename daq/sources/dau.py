@@ -1,6 +1,7 @@
 """A 34970A as a source: its scan, its fast mode and its outputs."""
 
 import contextlib
+import math
 import time
 from collections.abc import Mapping
 from concurrent.futures import Future
@@ -54,6 +55,7 @@ class DauSource(Source[DauSettings]):
         self._slowed = 1.0  # above 1 once the line has proved slower than its settings say
         self._overloaded: set[str] = set()
         self._next_output_check = 0.0
+        self._passed_on = math.inf
 
     def scan_only(self, channel: str | None) -> None:
         """Scan one channel alone as fast as can be, or with None all of them again."""
@@ -73,6 +75,14 @@ class DauSource(Source[DauSettings]):
         if channel == self.fast_channel:
             return self._plan(channel)[1] + LONGEST_FETCH
         return self._plan(None)[1] + POLL
+
+    @property
+    def delivered_through(self) -> float:
+        return self._passed_on  # later readings may be waiting in the unit's memory
+
+    def has_output(self, channel: int) -> bool | None:
+        """None until the unit has named its cards."""
+        return self._cards.get(channel // 100) == OUTPUT_CARD if self._cards else None
 
     def survey(self) -> Future[Survey]:
         return self.submit(self._survey)
@@ -127,7 +137,7 @@ class DauSource(Source[DauSettings]):
             if not scan.running:
                 if scan.falling_behind:
                     self._slowed *= 1.2
-                    self._lost("its line does not keep up, so it scans more slowly from now on")
+                    self._gap("lost some readings: its line does not keep up, so it now scans more slowly")
                 self._start_scan()
         return max(0.0, max(SHORTEST_POLL, self.clock.real(POLL)) - (time.monotonic() - began))
 
@@ -142,7 +152,7 @@ class DauSource(Source[DauSettings]):
                         self._pass_on(scan.fetch())
                 self._dau.release()
         self._outputs.contact_lost()
-        self._scan = None
+        self._scan, self._passed_on = None, math.inf
         self._dau.port.close()
 
     def report_offline(self, name: str, cause: str) -> None:
@@ -160,22 +170,22 @@ class DauSource(Source[DauSettings]):
             return [CheckResult(self.name, False, str(error))]
         finally:
             self.disconnect()
-        problems = [self._overload(name) for name in self.inputs if read.get(self._input(name)) is False]
-        notes = (
-            ["The sweep is too long to read every input here."] if len(read) < len(self._full_scan) else []
-        )
+        blocks = {name: read[self._input(name)] for name in self.inputs if self._input(name) in read}
+        for name, block in blocks.items():
+            self.deliver(name, block)
+        problems = [self._overload(name) for name, block in blocks.items() if block.quality.any()]
+        notes = ["The sweep is too long to read every input here."] if len(blocks) < len(self.inputs) else []
         return [CheckResult(self.name, not problems, " ".join([*problems, *notes, str(self._survey())]))]
 
-    def _sweep_once(self, deadline: float) -> dict[int, bool]:
-        """Whether each input gave a good reading."""
-        scan = Scan(self._dau, self.settings, self.clock, *self._plan(None), lost=self._warn)
+    def _sweep_once(self, deadline: float) -> dict[int, Block]:
+        scan = Scan(self._dau, self.settings, self.clock, *self._plan(None), gap=self._warn)
         scan.start()
-        good: dict[int, bool] = {}
-        while len(good) < len(self._full_scan) and time.monotonic() < deadline:
+        read: dict[int, Block] = {}
+        while len(read) < len(self._full_scan) and time.monotonic() < deadline:
             time.sleep(SHORTEST_POLL)
-            good |= {number: not block.quality.any() for number, block in scan.fetch().items()}
+            read |= scan.fetch()
         self._dau.abort()
-        return good
+        return read
 
     def _driver(self, timeout: float) -> Dau:
         given = self.settings
@@ -223,10 +233,11 @@ class DauSource(Source[DauSettings]):
 
     def _start_scan(self) -> None:
         fast = self._fast_wanted
-        self._scan = Scan(self._dau, self.settings, self.clock, *self._plan(fast), lost=self._lost)
+        self._scan = Scan(self._dau, self.settings, self.clock, *self._plan(fast), gap=self._gap)
         for name in self.inputs:
             if fast not in (None, name) or fast != self.fast_channel:  # a change stops every input a moment
                 self.sink.gap(name, Quality.PAUSED)
+        self._passed_on = self.clock.now()
         self._scan.start()
         if fast != self.fast_channel:
             mode = (
@@ -247,6 +258,7 @@ class DauSource(Source[DauSettings]):
                     self._overloaded.add(name)
                     self.sink.log("warning", self._overload(name), instrument=self.name, channel=name)
                 self.deliver(name, block)
+        self._passed_on = max([self._passed_on, *(float(block.time[-1]) for block in blocks.values())])
 
     def _overload(self, channel: str) -> str:
         measurement = self._full_scan[self._input(channel)]
@@ -254,9 +266,9 @@ class DauSource(Source[DauSettings]):
         cure = "its wires" if measurement.is_temperature else "its wires and its range"
         return f"{channel} (input {self._input(channel)}) shows {cause}. Check {cure}."
 
-    def _lost(self, cause: str) -> None:
+    def _gap(self, what: str) -> None:
         self.health[self.name].errors += 1
-        self._warn(f"lost some readings: {cause}")
+        self._warn(what)
         for name in self._scanned():
             self.sink.gap(name)
 

@@ -16,11 +16,12 @@ from drivers.dau.unit import Dau
 
 LONGEST_FETCH = 0.5  # real seconds on the wire, and so the longest that an output has to wait
 BACKLOG_FETCHES = 10  # full replies in a row, after which it is judged whether the line keeps up
+CLOCK_TOLERANCE = 0.25  # real seconds by which the time stamps may lag before they are stepped
 ZERO_CELSIUS = 273.15
 
 
 class Scan:
-    """`lost` is told why readings are missing, before the ones that follow them are returned."""
+    """`gap` is told of a break in the readings, before the ones that follow it are returned."""
 
     def __init__(
         self,
@@ -29,7 +30,7 @@ class Scan:
         clock: Clock,
         measurements: Mapping[int, Measurement],
         period: float,
-        lost: Callable[[str], None],
+        gap: Callable[[str], None],
     ) -> None:
         self.measurements = measurements
         self.period = period
@@ -37,7 +38,7 @@ class Scan:
         self.drained = True  # the last fetch left the memory empty
         self.overflowed = False
         self.falling_behind = False
-        self._dau, self._clock, self._lost = dau, clock, lost
+        self._dau, self._clock, self._gap = dau, clock, gap
         self._order = sorted(measurements)
         self._reading_time = max(
             rates.reading_time(m, settings.line_frequency) for m in measurements.values()
@@ -52,7 +53,7 @@ class Scan:
     def start(self) -> None:
         self._dau.configure(self.measurements, self.period)
         self._heard = self._clock.now()
-        self._timeline = Timeline(self._heard, 1.2 * self._reading_time)
+        self._timeline = Timeline(self._heard, 1.2 * self._reading_time, CLOCK_TOLERANCE * self._clock.speed)
         self._dau.start()
         self.running = True
 
@@ -92,6 +93,8 @@ class Scan:
     def _blocks(self, readings: Readings, arrived: float) -> dict[int, Block]:
         self._check_sequence(readings)
         times = self._timeline.place(readings.stamp, arrived)
+        if step := self._timeline.stepped:
+            self._gap(f"had time stamps {step:.2f} s behind; they step forward here, with no reading lost")
         self._watch_lag(arrived - times[-1])
         blocks = {}
         for channel in dict.fromkeys(readings.channel.tolist()):
@@ -120,6 +123,9 @@ class Scan:
                 self._lost("its memory overflowed")
             elif not in_turn:
                 self._lost("part of a sweep never came")
+
+    def _lost(self, cause: str) -> None:
+        self._gap(f"lost some readings: {cause}")
 
     def _watch_lag(self, lag: float) -> None:
         self._lags = [] if self.drained else [*self._lags[-BACKLOG_FETCHES:], lag]

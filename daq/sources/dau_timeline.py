@@ -2,13 +2,12 @@
 
 import math
 
-import numpy as np
-
 from analysis.arrays import Floats
 from drivers.dau.replies import ScanLostError
 
-LARGEST_DRIFT = 0.005
-LEAST_STEP = 1e-6
+LARGEST_SLEW = 0.0005  # the most by which an interval may differ from the unit's own
+MARGIN = 0.03  # s; a clock that gains is reined in this soon, as slewing takes time
+FURTHEST_AHEAD = 1.0  # s
 
 
 class Timeline:
@@ -16,13 +15,15 @@ class Timeline:
 
     A reading was made before its reply arrived, and was not complete when the memory was last found
     empty. Both bounds hold however late the computer runs, so its jitter never enters the times.
+    Rates are worked out from intervals, so the offset creeps; only an error past `tolerance` is a step.
     """
 
-    def __init__(self, started: float, reading_time: float) -> None:
-        self._started = self._offset = started
-        self._reading_time = reading_time
+    def __init__(self, started: float, reading_time: float, tolerance: float = 0.25) -> None:
+        self._offset = self._aim = started
+        self._reading_time, self._tolerance = reading_time, tolerance
         self._empty_at = -math.inf
-        self._stamp, self._time = -LEAST_STEP, started
+        self._stamp: float | None = None
+        self.stepped = 0.0  # by how much, just before the readings placed last
 
     def emptied(self, asked: float) -> None:
         """A request made at session time `asked` took all that was in memory."""
@@ -30,11 +31,17 @@ class Timeline:
 
     def place(self, stamps: Floats, arrived: float) -> Floats:
         """Session times for rising stamps that had arrived by `arrived`."""
-        first, last = float(stamps[0]), float(stamps[-1])
-        if first <= self._stamp or last > (arrived - self._started) * (1 + LARGEST_DRIFT) + 1:
+        first, last, before = float(stamps[0]), float(stamps[-1]), self._stamp
+        least, most = self._empty_at - self._reading_time - first, arrived - last
+        if (before is not None and first <= before) or self._offset > most + FURTHEST_AHEAD:
             raise ScanLostError("its time stamps have jumped: it was restarted, or this computer slept.")
-        self._offset = min(max(self._offset, self._empty_at - self._reading_time - first), arrived - last)
-        end = max(last + self._offset, self._time + LEAST_STEP * len(stamps))
-        times = np.interp(stamps, [self._stamp, last], [self._time, end])  # spreads any correction
-        self._stamp, self._time = last, end
+        self._aim = min(max(min(self._aim, most - MARGIN), least), most)
+        error, self._stamp = self._aim - self._offset, last
+        self.stepped = error if before is not None and error > self._tolerance else 0.0
+        if before is None or self.stepped:
+            self._offset += max(error, 0.0)
+            return stamps + self._offset
+        slew = min(max(error / (last - before), -LARGEST_SLEW), LARGEST_SLEW)
+        times = stamps + self._offset + slew * (stamps - before)
+        self._offset += slew * (last - before)
         return times

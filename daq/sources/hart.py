@@ -160,8 +160,7 @@ class HartSource(Source[HartSettings]):
         finally:
             self._modem.close()
 
-    def _run(self) -> None:
-        super()._run()
+    def finish(self) -> None:
         if testing := self._testing():  # the port was down: one last try
             self._master.give_up_at = time.monotonic() + CLOSING_TIME
             with contextlib.suppress(InstrumentError):

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+# "untested": the drive's registers say that it is on, but nobody has seen it stop the pump.
+Watchdog = Literal["on", "untested", "off", "unknown"]
+
 
 @dataclass(frozen=True)
 class DriveStatus:
@@ -14,7 +17,7 @@ class DriveStatus:
     faulted: bool
     speed: float  # of the pump shaft, rev/s
     fault: str = ""
-    watchdog: Literal["on", "off", "unknown"] = "unknown"
+    watchdog: Watchdog = "unknown"
 
 
 class DriveLink(Protocol):
@@ -39,6 +42,18 @@ class DriveLink(Protocol):
 
     def keep_alive(self) -> None:
         """The interlocks are still being watched. Due at least every `clock.patience(3)` seconds."""
+
+
+class NoDrive:
+    """A link that is never in contact, and sends nothing."""
+
+    status: DriveStatus | None = None
+    run_wanted = False
+
+    def _ignore(self, speed: float = 0.0) -> None:
+        pass
+
+    start = set_speed = stop = reset_fault = keep_alive = _ignore
 
 
 class Outputs(Protocol):

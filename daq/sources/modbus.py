@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from daq.clock import Clock
 from daq.samples import Block, Quality
 from daq.sources.base import CheckResult, Input, Sink, Source
-from daq.sources.links import DriveLink
+from daq.sources.links import DriveLink, NoDrive
 from daq.sources.modbus_settings import DriveSettings, FlowmeterSettings, ModbusSettings
-from daq.sources.modbus_stations import DriveStation, MeterStation, Readings, Station
+from daq.sources.modbus_stations import DriveStation, MeterStation, Readings, Station, UnnamedDrive
 from drivers.errors import InstrumentError, LineError
 from drivers.modbus.errors import GaveWay
 from drivers.modbus.ports import network_address
@@ -49,7 +49,7 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
         self._warned_at: dict[str, float] = {}
 
     def drive(self, name: str) -> DriveLink:
-        return self._drives[name].link
+        return self._drives[name].link if name in self._drives else NoDrive()
 
     def interval(self, channel: str) -> float:
         wanted = self.instruments[self.inputs[channel].instrument]
@@ -105,6 +105,8 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
         device = self._bus.device(settings.address, settings.timeout)
         if isinstance(settings, FlowmeterSettings):
             return MeterStation(name, settings, device, self.clock, self.sink.log)
+        if not settings.profile:
+            return UnnamedDrive(name, settings, "A drive")
         wanted = self._channels(name).values()
         return DriveStation(name, settings, device, self.clock, self.sink.log, wanted, self.wake)
 
@@ -171,9 +173,8 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
             self._warned_at[text] = now
             self.sink.log("instrument", f"{text} {advice}", instrument=station.name)
 
-    def _run(self) -> None:
+    def finish(self) -> None:
         try:
-            super()._run()
             self._leave_stopped([each for each in self._drives.values() if each.link.commanded])
         finally:
             for station in self._drives.values():
@@ -192,9 +193,12 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
                     drives.remove(station)
                     self.sink.log("command", f"{station.name} is stopped.", instrument=station.name)
             time.sleep(0.05 if drives else 0)
-        for station in drives:
-            text = f"{station.name} has NOT confirmed that it stopped. Check the pump, and stop it by hand."
-            self.sink.log("alarm", text, instrument=station.name)
+        for name in (station.name for station in drives):
+            if self._drives[name].link.last_seen_stopped:
+                self.sink.log("instrument", f"{name} was stopped when it last answered.", instrument=name)
+            else:
+                text = f"{name} has NOT confirmed that it stopped. Check the pump, and stop it by hand."
+                self.sink.log("alarm", text, instrument=name)
 
     def _has_stopped(self, station: DriveStation) -> bool | None:
         """Sends stop. None if the drive does not answer."""

@@ -3,11 +3,10 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 from daq.clock import Clock
 from daq.events import Log
-from daq.sources.links import DriveStatus
+from daq.sources.links import DriveStatus, Watchdog
 from drivers.errors import RefusedError
 from drivers.modbus.drive import Drive, DriveState
 
@@ -30,16 +29,20 @@ class _Run:
 
 
 class ModbusDriveLink:
-    """Any thread may command it. `send_stop`, `cycle` and `lose_contact` are for the port's thread."""
+    """Any thread may command it. The methods from `lose_contact` on are for the port's thread."""
 
-    def __init__(self, name: str, drive: Drive, clock: Clock, log: Log, wake: Callable[[], None]) -> None:
+    def __init__(
+        self, name: str, drive: Drive, clock: Clock, log: Log, wake: Callable[[], None], watchdog_tested: bool
+    ) -> None:
         self.name = name
         self.commanded = False  # until then, nothing at all is written
         self.stop_due = False
+        self.last_seen_stopped = False  # and not started since
         self._drive, self._clock, self._log, self._wake = drive, clock, log, wake
         self._lock = threading.RLock()
         self._status: DriveStatus | None = None
-        self._watchdog: Literal["on", "off", "unknown"] = "unknown"
+        self._watchdog: Watchdog = "unknown"
+        self._watchdog_tested = watchdog_tested
         self._run: _Run | None = None
         self._refusing = False
         self._reset_wanted = False
@@ -62,6 +65,7 @@ class ModbusDriveLink:
                 self._warn(f"was not started: {obstacle}.")
             else:
                 self._run, self.commanded = _Run(reference, self._clock.now()), True
+                self.last_seen_stopped = False
         self._wake()
 
     def set_speed(self, speed: float) -> None:
@@ -93,6 +97,13 @@ class ModbusDriveLink:
             self._status, self._reset_wanted = None, False
             self._give_up(self._run, "contact with it was lost")
 
+    def read_watchdog(self) -> Watchdog:
+        """No profile reads every setting that matters, so only a trial counts as proof. Its "off" stands."""
+        found = self._drive.watchdog()
+        if self._watchdog_tested:
+            return "off" if found == "off" else "on"
+        return "untested" if found == "on" else found
+
     def send_stop(self) -> None:
         self.stop_due = False
         self._write(self._drive.write_stop, None)
@@ -102,7 +113,7 @@ class ModbusDriveLink:
         if self.commanded and not self.run_wanted:
             self._stand_by()
         if self._status is None:
-            self._watchdog = self._drive.watchdog()
+            self._watchdog = self.read_watchdog()
         run, asked_at = self._current_run(), self._clock.now()
         state = self._drive.state()
         if state.faulted or not state.ready:
@@ -132,6 +143,7 @@ class ModbusDriveLink:
             self._status = DriveStatus(
                 asked_at, ready, running, state.faulted, state.speed, fault, self._watchdog
             )
+            self.last_seen_stopped = not (running or self._run)
             if not ready:
                 self._give_up(self._run, "it is no longer ready")
         if fault and not (last and last.faulted):

@@ -22,11 +22,13 @@ def drive_profiles() -> dict[str, Path]:
     return {path.stem: path for place in places for path in sorted(place.glob("*.toml"))}
 
 
+def choose_a_make() -> str:
+    return f"its profile is not chosen. Check the make on its nameplate: {', '.join(drive_profiles())}."
+
+
 def load_profile(name: str) -> Profile:
     """`name` is one of `drive_profiles`, or the path of a .toml file."""
     known = drive_profiles()
-    if not name:
-        raise InputError(f"Choose the make on the drive's nameplate: {', '.join(known)}.")
     if name not in known and not name.lower().endswith(".toml"):
         raise InputError(f"There is no drive profile '{name}'. {suggestion(name, list(known))}")
     path = known.get(name, Path(name))
@@ -82,7 +84,8 @@ class FlowmeterSettings(ModbusSettings):
 class DriveSettings(ModbusSettings):
     type: Literal["drive"] = "drive"
     interval: Seconds = Field(0.2, ge=0.02, le=1)  # each poll also feeds the watchdog
-    profile: str
+    profile: str  # empty until the make is chosen
+    watchdog_tested: bool = False
     full_speed: Speed = Field(gt=0)  # of the pump, at the drive's full reference
     full_frequency: Hertz = Field(50.0, gt=0, le=320)  # the drive's output then
     zero_speed: Speed = Field(0.0, ge=0)  # of the pump, at a reference of zero
@@ -95,6 +98,8 @@ class DriveSettings(ModbusSettings):
 
     @model_validator(mode="after")
     def _suits_the_profile(self) -> Self:
+        if not self.profile:
+            return self
         try:
             reference = self.loaded_profile.reference
         except InputError as error:
@@ -113,11 +118,13 @@ class DriveSettings(ModbusSettings):
         return drive.Ratings(self.full_speed, self.full_frequency, self.zero_speed, torque, power)
 
     def units(self) -> dict[str, str]:
+        if not self.profile:
+            return drive.UNITS
         return {name: drive.UNITS[name] for name in ("speed", *self.loaded_profile.readings)}
 
     def raw_unit(self, wanted: Input) -> str:
         unit = super().raw_unit(wanted)
-        for name, reading in self.loaded_profile.readings.items():
+        for name, reading in self.loaded_profile.readings.items() if self.profile else ():
             if name == wanted.input and reading.of_rated and not getattr(self, f"rated_{name}"):
                 raise ValueError(
                     f"this drive gives {name} as a share of the motor's rating. Add rated_{name} to "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from daq.clock import Clock
 from daq.events import Log
 from daq.sources.modbus_link import ModbusDriveLink
-from daq.sources.modbus_settings import DriveSettings, FlowmeterSettings, ModbusSettings
+from daq.sources.modbus_settings import DriveSettings, FlowmeterSettings, ModbusSettings, choose_a_make
 from drivers.errors import InstrumentError, RefusedError
 from drivers.modbus.drive import Drive
 from drivers.modbus.ifc300 import Ifc300
@@ -94,7 +94,7 @@ class DriveStation(Station):
         super().__init__(name, settings, profile.name)
         self._drive = Drive(device, profile, settings.ratings)
         self._extras = [each for each in profile.readings if each in wanted and each != "frequency"]
-        self.link = ModbusDriveLink(name, self._drive, clock, log, wake)
+        self.link = ModbusDriveLink(name, self._drive, clock, log, wake, settings.watchdog_tested)
 
     def read(self) -> Readings:
         asked_at, state = self.link.cycle()
@@ -110,10 +110,22 @@ class DriveStation(Station):
             doing = f"tripped, {self._drive.fault()}"
         elif state.running:
             doing = "running"
-        return f"{doing}, {state.speed * 60:.0f} rpm, watchdog {self._drive.watchdog()}"
+        return f"{doing}, {state.speed * 60:.0f} rpm, watchdog {self.link.read_watchdog()}"
 
     def lose_contact(self) -> None:
         self.link.lose_contact()
+
+
+class UnnamedDrive(Station):
+    """Nothing is sent to it: where one make keeps its control word, another keeps a parameter."""
+
+    BACK_OFF = 100
+
+    def read(self) -> Readings:
+        raise InstrumentError(choose_a_make())
+
+    def check(self) -> str:
+        raise InstrumentError(choose_a_make())
 
 
 def _refused(values: dict[str, float]) -> str:

@@ -60,6 +60,10 @@ class LogSource(Source[LogSettings]):
         self._end = 0.0
         self._intervals: dict[str, float] = {}
 
+    @property
+    def delivered_through(self) -> float:
+        return self._played
+
     def _read(self) -> str:
         from daq.tables import read_log
 

@@ -4,14 +4,14 @@ import contextlib
 import select
 import socket
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Literal
 
 from drivers.dau.replies import BadReplyError
 from drivers.errors import InstrumentError, LineError
+from drivers.traffic import Tap
 
 FlowControl = Literal["none", "xon_xoff", "rts_cts", "dtr_dsr"]
-Tap = Callable[[Literal["sent", "received"], bytes], None]
 
 OPEN_TIMEOUT_MS = 3000
 _opening = threading.Lock()

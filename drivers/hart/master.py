@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from drivers.errors import InstrumentError, RefusedError
 from drivers.hart.frames import Damaged, Frame, Kind, Parser
-from drivers.hart.modem import CHARACTER_TIME, Modem, Tap
+from drivers.hart.modem import CHARACTER_TIME, Modem
 from drivers.hart.replies import Reply
 from drivers.hart.status import BUSY, DAMAGED_REQUEST, WARNINGS, Status, refusal
+from drivers.traffic import Tap
 
 HOLD_OFF = 0.075  # after our own exchange, so that a secondary master gets a turn
 QUIET = 0.305  # a loop silent for this long is free
@@ -74,9 +75,8 @@ class Master:
                     self.notice(address, f"{trouble.rstrip('.')}, so the request was sent again")
                 return Reply(command, code, Status(answer.payload[1]), answer.payload[2:])
         if troubles[-1] == refusal(command, BUSY):
-            raise InstrumentError(
-                troubles[-1]
-            )  # not a firm refusal: an earlier try may have been carried out
+            # Not a firm refusal: an earlier try may have been carried out.
+            raise InstrumentError(troubles[-1])
         if heard := [trouble for trouble in troubles if trouble != SILENCE]:
             raise InstrumentError(
                 f"The HART signal is poor: {heard[-1].rstrip('.')}. Check the clips, the load resistor "

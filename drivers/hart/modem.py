@@ -2,15 +2,13 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator
-from typing import Literal
+from collections.abc import Iterator
 
 import serial
 
 from drivers.errors import LineError
 
 CHARACTER_TIME = 11 / 1200
-Tap = Callable[[Literal["sent", "received"], bytes], None]
 
 
 class Modem:

@@ -4,12 +4,12 @@ import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 from drivers.errors import LineError, RefusedError
 from drivers.modbus.errors import GaveWay, NoReplyError
 from drivers.modbus.frames import Exchange, read_request, write_request
 from drivers.modbus.ports import NetworkPort, SerialPort, open_port
+from drivers.traffic import Tap
 
 RIGHT_OF_WAY = 0.25  # how long a device may keep a Stop waiting; talking over it sooner would garble both
 SPACING = 1.5  # time-outs, from an unanswered RTU read to the next
@@ -28,7 +28,7 @@ EXCEPTIONS = {
 class Bus:
     def __init__(self, port: str, baud: int = 19200, parity: str = "E", stop_bits: int = 1) -> None:
         self.name = port
-        self.tap: Callable[[Literal["sent", "received"], bytes], None] = lambda direction, data: None
+        self.tap: Tap = lambda direction, data: None
         self.stop_waiting: Callable[[], bool] = lambda: False
         self.echoes = False  # learnt from reads, since the echo of a write looks just like its reply
         self.stray_bytes = 0

@@ -22,7 +22,8 @@ def dead_rig(tmp_path):
         dau, bus, loop = (
             listening.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(3)
         )
-        draft = Draft.new("pump")
+        assert slurrydaq("init", "pump", tmp_path / "dead.toml").code == 0
+        draft = Draft.open(tmp_path / "dead.toml")
         draft.put(("instruments", "dau", "resource"), f"TCPIP::127.0.0.1::{dau}::SOCKET")
         draft.add_instrument("suction", "hart")
         for name, port in (("drive", bus), ("flowmeter", bus), ("suction", loop)):
@@ -34,15 +35,13 @@ def dead_rig(tmp_path):
 
 
 @pytest.mark.parametrize("rig", RIGS)
-def test_init_writes_a_usable_file_and_never_overwrites(tmp_path, rig):
+def test_init_leaves_only_the_drives_make_to_choose_and_never_overwrites(tmp_path, rig):
     path = tmp_path / "rigs" / "rig.toml"
     assert slurrydaq("init", rig, path).code == 0
     written = load_rig(path)
-    assert (written.rig.kind, written.rig.simulated, setting_up.problem(written.text, path)) == (
-        rig,
-        False,
-        "",
-    )
+    assert (written.rig.kind, written.rig.simulated) == (rig, False)
+    assert ("nameplate" in setting_up.problem(written.text, path)) == (rig != "bbtv")
+    assert not setting_up.problem(written.text.replace('profile = ""', 'profile = "altivar"'), path)
     path.write_text("mine", encoding="utf-8")
     again = slurrydaq("init", rig, path)
     assert again.code == 2 and "never overwritten" in again.err
@@ -74,12 +73,36 @@ def test_check_of_a_working_rig_only_reads(tmp_path, monkeypatch):
     assert refused.code == 2 and "has been recording" in refused.err and len(sent) == before
 
 
-def test_check_of_a_dead_rig_names_each_instrument_and_what_to_try(dead_rig):
+def test_check_finds_a_broken_loop_and_a_missing_output_card(tmp_path):
+    with simulated.simulation("pump", speed=20) as simulation:
+        simulation.bench.set_fault("discharge_pressure.open_loop")
+        draft = Draft(simulated.rig_text(simulation))
+        draft.put(("valve", "output"), 204)
+        (tmp_path / "rig.toml").write_text(draft.text, encoding="utf-8")
+        outcome = slurrydaq("check", tmp_path / "rig.toml", "--only", "dau", "--json")
+    (found,) = outcome.json["instruments"]
+    assert outcome.code == 1 and found["detail"].count("4-20 mA") == 1
+    assert "discharge_pressure (input 102)" in found["detail"] and "slot 200 has no 34907A" in found["detail"]
+
+
+@pytest.mark.parametrize(("profile", "words"), [("", "nameplate"), ("eaton-dg1", "no reply")])
+def test_check_of_a_dead_rig_names_each_instrument_and_what_to_try(dead_rig, profile, words):
+    text = dead_rig.read_text(encoding="utf-8")
+    dead_rig.write_text(text.replace('profile = ""', f'profile = "{profile}"'), encoding="utf-8")
     outcome = slurrydaq("check", dead_rig, "--json")
     found = outcome.json["instruments"]
     assert outcome.code == 1
     assert [each["name"] for each in found] == ["dau", "drive", "flowmeter", "suction"]
     assert all(not each["ok"] and "Check" in each["detail"] for each in found)
+    assert words in found[1]["detail"]
+
+
+def test_a_port_number_out_of_range_is_a_failed_check(dead_rig):
+    draft = Draft.open(dead_rig)
+    draft.put(("instruments", "suction", "port"), "socket://127.0.0.1:99999")
+    dead_rig.write_text(draft.text, encoding="utf-8")
+    outcome = slurrydaq("check", dead_rig, "--only", "suction", "--json")
+    assert outcome.code == 1 and "cannot be used" in outcome.json["instruments"][0]["detail"]
 
 
 def test_a_port_that_hangs_is_given_up(dead_rig, monkeypatch):

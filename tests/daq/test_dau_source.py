@@ -140,6 +140,18 @@ def test_times_follow_a_drifting_clock_through_a_jittery_host(drift):
     assert np.abs(np.diff(placed) - 0.5).max() < 0.03
 
 
+@pytest.mark.parametrize(("late", "steps"), [(0.2, 0), (2.0, 1)])
+def test_a_scan_that_began_late_keeps_its_intervals_but_for_a_marked_step(late, steps):
+    timeline, placed, stepped = Timeline(0.0, reading_time=0.01), [], []
+    for stamp in np.arange(1, 50) / 10:
+        placed += timeline.place(np.array([stamp]), arrived=late + stamp + 0.05).tolist()
+        stepped.append(bool(timeline.stepped))
+        timeline.emptied(late + stamp + 0.09)
+    assert sum(stepped) == steps
+    assert np.diff(placed)[~np.array(stepped[1:])] == pytest.approx(0.1, rel=0.0006)
+    assert placed[-1] == pytest.approx(late + 4.9, abs=0.25)
+
+
 @pytest.mark.parametrize("stamp", [0.5, 9001.5])
 def test_a_stamp_that_jumps_is_not_believed(stamp):
     timeline = Timeline(0.0, reading_time=0.05)

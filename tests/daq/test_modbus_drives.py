@@ -7,6 +7,7 @@ import pytest
 from daq.clock import ManualClock
 from tests.support.modbus import (
     DRIVE,
+    METER,
     PROFILES,
     make_source,
     more_readings,
@@ -63,7 +64,7 @@ def test_readings_are_in_si_and_keep_their_sign(profile):
 
 
 @every_profile
-@pytest.mark.parametrize(("seconds", "reported"), [(3.0, "on"), (None, "off")])
+@pytest.mark.parametrize(("seconds", "reported"), [(3.0, "untested"), (None, "off")])
 def test_the_watchdog_is_reported_and_launch_writes_nothing(profile, seconds, reported):
     with simulated_bus(profile, watchdog=seconds) as rig:
         assert [result.ok for result in make_source(rig).check()] == [True, True]
@@ -71,6 +72,38 @@ def test_the_watchdog_is_reported_and_launch_writes_nothing(profile, seconds, re
             status = wait_until(lambda: rig.link.status)
     assert status.watchdog == ("unknown" if profile == "eaton-da1" else reported)
     assert rig.drive.writes == 0
+
+
+@pytest.mark.parametrize(
+    ("profile", "seconds", "reported"),
+    [("eaton-dg1", 3.0, "on"), ("eaton-da1", 3.0, "on"), ("eaton-dg1", None, "off")],
+)
+def test_a_tested_watchdog_is_on_unless_the_drive_says_otherwise(profile, seconds, reported):
+    with simulated_bus(profile, watchdog=seconds) as rig, polling(rig, drive={"watchdog_tested": True}):
+        assert wait_until(lambda: rig.link.status).watchdog == reported
+
+
+def test_a_drive_of_no_chosen_make_is_sent_nothing_and_the_meter_is_read():
+    with simulated_bus() as rig, polling(rig, drive={"profile": ""}) as source:
+        rig.link.start(20.0)
+        rig.link.stop()
+        more_readings(rig, "volume_flow")
+        wait_until(lambda: "nameplate" in source.health["drive"].detail)
+    assert rig.link.status is None
+    assert {each.data[0] for each in source.traffic if each.direction == "sent"} == {METER}
+
+
+@pytest.mark.parametrize("stopped_first", [True, False])
+def test_closing_raises_an_alarm_only_if_a_silent_drive_was_not_seen_to_stop(monkeypatch, stopped_first):
+    monkeypatch.setattr("daq.sources.modbus.STOP_ON_CLOSE_UNHEARD", 0.1)
+    with simulated_bus(watchdog=None) as rig, polling(rig):
+        run_at(rig, 20.0)
+        if stopped_first:
+            rig.link.stop()
+            wait_until(lambda: (now := rig.link.status) and not now.running)
+        rig.fault(rig.line, "port_gone")
+        watch_until(rig, lambda: rig.link.status is None)
+    assert bool(rig.sink.said("has NOT confirmed")) != stopped_first
 
 
 def test_a_reset_at_the_panel_does_not_restart_it():

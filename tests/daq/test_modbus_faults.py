@@ -179,7 +179,7 @@ def test_check_names_what_to_try():
         meter, drive = make_source(rig, meter={"address": 9}).check()
         assert (meter.ok, drive.ok) == (False, True)
         assert "Check its power, address" in meter.detail
-        assert drive.detail == "Eaton PowerXL DG1 at address 2: ready, 0 rpm, watchdog on"
+        assert drive.detail == "Eaton PowerXL DG1 at address 2: ready, 0 rpm, watchdog untested"
     assert all("cannot be opened" in result.detail for result in make_source(rig).check())
 
 

@@ -4,7 +4,9 @@ from daq.errors import InputError
 from daq.live.session import Session
 from daq.rig.saving import change_rig_file
 from daq.rig.templates import template
+from daq.rig.trial import Trial
 from daq.rig.wiring import load_rig
+from tests.support.commands import FIXTURES
 
 MISTAKES = [
     ('suction_bore = "101.6 mm"', "suction_bore = 101.6", "pump.suction_bore", "needs a unit (m or mm"),
@@ -23,6 +25,9 @@ MISTAKES = [
     ("[channels.flow_digital]", '[channels."a/b"]', "channels.a/b", "letters, digits and _"),
     ("[channels.flow_digital]", "[channels.head]", "channels.head", "another name"),
     ('drive = "drive"', 'drive = "driv"', "control.drive", "Did you mean 'drive'?"),
+    ('full_speed = "2750 rpm"', 'full_speed = "1500 rpm"', "control.max_speed", "1500 rpm. Lower this"),
+    ("address = 1", 'zero_speed = "900 rpm"', "control.min_speed", "900 rpm. Raise this"),
+    ('profile = "eaton-dg1"', 'profile = "~old/ours.toml"', "instruments.drive", "cannot be read"),
     ('trip = "1000 kPa"', 'trip = "1000 rpm"', "'Overpressure': trip", "Use Pa or kPa"),
     ('atmosphere = "101.325 kPa"', "clock_speed = 5", "rig", "Remove 'clock_speed'"),
     ("format_version = 1", "format_version = 2", "format_version", "Update slurrydaq"),
@@ -39,6 +44,22 @@ def test_a_wrong_rig_file_names_the_file_key_and_cure(tmp_path, right, wrong, ke
     for part in (str(path), key, cure):
         assert part in str(refusal.value)
     assert not list(tmp_path.glob("out.h5*"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "channel", "span"),
+    [
+        ("pump", "discharge_pressure", 1500e3),
+        ("pipe", "flow_65", 0.035),
+        ("bbtv", "dp_high", 210e3),
+        ("hose", "speed", 100 / 60),
+        ("cavity", "flow", 10 / 3600),
+    ],
+)
+def test_a_rig_file_of_format_1_can_still_be_used(kind, channel, span):
+    rig = load_rig(FIXTURES / "rigs-v1" / f"{kind}.toml")
+    Trial(rig).require_usable()
+    assert (rig.rig.kind, rig.channels[channel].span) == (kind, pytest.approx(span))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -11,6 +11,7 @@ from daq.clock import ManualClock
 from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings
 from daq.control.station import Control
 from daq.events import Event
+from daq.rig.channels import ChannelSettings
 from daq.samples import Quality, Reading, Samples
 from daq.sources.links import DriveStatus
 
@@ -20,6 +21,9 @@ DRIVE = {"drive": "vsd", "max_speed": "2100 rpm", "min_speed": "300 rpm", "ramp"
 ANALOG = DRIVE | {"drive": "analog", "outputs": "dau", "full_speed": "3000 rpm"}
 HAND = DRIVE | {"drive": "hand"}
 VALVE = {"outputs": "dau"}
+PRESSURE = ChannelSettings(
+    unit="kPa", instrument="dau", input=101, signal=["1 V", "5 V"], range=["0 kPa", "800 kPa"]
+)
 OVERPRESSURE = {"name": "Overpressure", "channel": "pressure", "warn": "500 kPa", "trip": "600 kPa"}
 
 # The share of full flow at each opening.
@@ -98,6 +102,7 @@ class Rig:
         self.quality, self._samples = {}, defaultdict(lambda: ([], [], []))
         self.speed = self.flow = self._meter = self.hand_speed = 0.0
         self.opening = self.hand_opening = 1.0
+        self.bad_raw = math.nan  # the raw reading of every bad sample
         self.unsteady, self._calm_since = "", 0.0
         self._drive, self._powered = (pump or {}).get("drive"), valve is not None
         self.control = Control(
@@ -111,6 +116,7 @@ class Rig:
             recent=lambda channel, seconds: self.window(channel, self.clock.time - seconds, math.inf),
             clock=self.clock,
             log=self.log,
+            channels={"pressure": PRESSURE},
         )
         self.pump, self.valve, self.alarms = self.control.pump, self.control.valve, self.control.alarms
         self.runner = None
@@ -187,7 +193,8 @@ class Rig:
         times, values, qualities = self._samples[channel]
         part = slice(bisect_left(times, start), bisect_right(times, end))
         value = np.array(values[part])
-        return Samples(np.array(times[part]), value, value, np.array(qualities[part], np.uint8))
+        raw = np.where(np.isnan(value), self.bad_raw, value)
+        return Samples(np.array(times[part]), value, raw, np.array(qualities[part], np.uint8))
 
     def steady_since(self):
         return self._calm_since if self.clock.time > self._calm_since + 4 and not self.unsteady else None

@@ -1,6 +1,5 @@
 """Plans as TOML files, and whether a rig can run them."""
 
-import os
 from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from daq.control.plans.plan import FORMAT_VERSION, Plan, Step
 from daq.control.settings import PumpSettings, require_channel, rpm, written
 from daq.errors import InputError
+from daq.files import replace_text
 from daq.settings import parse_toml, read_text, suggestion, validate
 
 _SHIPPED = Path(__file__).with_name("shipped")
@@ -58,17 +58,7 @@ def save_plan(plan: Plan, path: Path) -> None:
     """A failure leaves any older file of that name whole."""
     import tomlkit
 
-    draft = path.with_name(f"{path.name}.part")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(tomlkit.dumps(to_table(plan)))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        if draft.is_file():
-            draft.unlink()
-        raise InputError(f"{path} cannot be saved: {error.strerror}. Choose another place.") from None
+    replace_text(path, tomlkit.dumps(to_table(plan)))
 
 
 def check_plan(plan: Plan, pump: PumpSettings | None, channel_units: Mapping[str, str]) -> None:

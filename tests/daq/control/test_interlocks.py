@@ -61,6 +61,14 @@ def test_a_peak_between_two_steps_trips(latching, quality):
     assert ("trip:Overpressure" in rig.standing()) == latching
 
 
+@pytest.mark.parametrize(("volts", "cause"), [(5.2, "went off its scale"), (0.95, "no good reading")])
+def test_a_reading_under_its_scale_trips_as_a_lost_signal_and_not_as_too_high(volts, cause):
+    rig = Rig(alarms=[OVERPRESSURE]).running()
+    rig.quality["pressure"], rig.bad_raw = Quality.OUT_OF_RANGE, volts
+    rig.until(lambda: not rig.link.run_wanted, limit=3)
+    assert cause in rig.pump.state.stop_reason
+
+
 def test_a_latched_trip_needs_its_cause_gone_and_an_acknowledgement():
     rig = Rig(alarms=[HOT]).running()
     hold(rig, "temperature", 335, 5)

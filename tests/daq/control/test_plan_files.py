@@ -35,7 +35,7 @@ def test_a_saved_plan_reads_back(name, tmp_path):
 
 def test_a_failed_save_is_explained_and_leaves_nothing(tmp_path):
     (tmp_path / "folder").mkdir()
-    with pytest.raises(InputError, match="cannot be saved"):
+    with pytest.raises(InputError, match="cannot be written"):
         save_plan(load_plan(FIXTURE), tmp_path / "folder")
     assert [path.name for path in tmp_path.iterdir()] == ["folder"]
 

@@ -152,7 +152,9 @@ def test_a_pump_past_its_limit_is_stopped_with_no_alarm_table():
     assert rig.logged("past its limit")
 
 
-@pytest.mark.parametrize(("watchdog", "words"), [("off", "is off"), ("unknown", "cannot be checked")])
+@pytest.mark.parametrize(
+    ("watchdog", "words"), [("off", "is off"), ("untested", "is untested"), ("unknown", "cannot be checked")]
+)
 def test_a_missing_watchdog_is_a_standing_warning(watchdog, words):
     rig = Rig()
     rig.link.watchdog = watchdog
@@ -283,3 +285,16 @@ def test_a_hand_drive_tells_the_operator():
     rig.hand_speed = 0
     rig.until(lambda: rig.pump.state.stopped)
     assert (rig.link.sent, rig.dau.sent) == ([], [])
+
+
+@pytest.mark.parametrize("stopped_first", [True, False])
+def test_a_drive_switched_off_is_a_worry_on_closing_only_if_it_was_not_seen_to_stop(stopped_first):
+    rig = Rig().running()
+    if stopped_first:
+        rig.pump.stop()
+        rig.until(lambda: rig.pump.state.stopped)
+    rig.link.in_contact = False
+    rig.run(1)
+    rig.control.shut_down()
+    rig.run(10)
+    assert rig.pump.state.may_be_running != stopped_first
