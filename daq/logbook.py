@@ -10,7 +10,7 @@ import math
 import threading
 from collections.abc import Iterable, Sequence
 from copy import copy
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, NamedTuple
 
 from analysis.steadiness import Stretch
@@ -62,13 +62,19 @@ class Resegmentation(NamedTuple):
 
 def plain(value: Any) -> Any:
     """A value as strict JSON holds it: NaN becomes null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, str | int):
+        return value
+    if is_dataclass(value):
+        return {each.name: plain(getattr(value, each.name)) for each in fields(value)}
     if hasattr(value, "tolist"):
-        value = value.tolist()
+        return plain(value.tolist())
     if isinstance(value, dict):
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return value
 
 
 class Logbook:
@@ -105,7 +111,7 @@ class Logbook:
         self, item: Details | Event | Stretch | Point | CalibrationSpan | Attachment | Resegmentation
     ) -> None:
         kind = next(name for name, model in _MODELS.items() if isinstance(item, model))
-        body = item._asdict() if isinstance(item, tuple) else asdict(item)
+        body = item._asdict() if isinstance(item, tuple) else item
         self.apply(Entry(kind, json.dumps(plain(body), default=str)))
 
     def apply(self, entry: Entry) -> None:

@@ -30,7 +30,11 @@ class Kind(IntEnum):
 
 
 def frame(kind: Kind, body: bytes) -> bytes:
-    return _HEAD.pack(MARKER, kind, len(body), zlib.crc32(body, kind)) + body
+    return _head(kind, body) + body
+
+
+def _head(kind: Kind, body: bytes | memoryview) -> bytes:
+    return _HEAD.pack(MARKER, kind, len(body), zlib.crc32(body, kind))
 
 
 def frames(read_at: ReadAt, start: int, stop: int) -> Iterator[tuple[int, bytes, int]]:
@@ -58,17 +62,17 @@ def frames(read_at: ReadAt, start: int, stop: int) -> Iterator[tuple[int, bytes,
         yield Kind.UNREADABLE, b"", stop - sound_to
 
 
-def pack(channels: Sequence[Samples]) -> bytes:
-    """Frames that hold these samples. Channels are numbered by their order."""
-    counts = [len(each.time) for each in channels]
-    if not any(counts):
-        return b""
-    rows = np.empty(sum(counts), ROW)
-    rows["channel"] = np.repeat(np.arange(len(channels)), counts)
-    for name, columns in zip(Samples._fields, zip(*channels, strict=True), strict=True):
-        rows[name] = np.concatenate(columns)
-    pieces = (rows[at : at + _MOST_ROWS] for at in range(0, len(rows), _MOST_ROWS))
-    return b"".join(frame(Kind.SAMPLES, piece.tobytes()) for piece in pieces)
+def pack(channels: Sequence[Samples]) -> Iterator[bytes | memoryview]:
+    """Frames that hold these samples, in parts to be joined. Channels are numbered by their order."""
+    rows, stop = np.empty(sum(len(each.time) for each in channels), ROW), 0
+    for number, samples in enumerate(channels):
+        own = rows[stop : (stop := stop + len(samples.time))]
+        own["channel"] = number
+        own["time"], own["value"], own["raw"], own["quality"] = samples
+    for at in range(0, len(rows), _MOST_ROWS):
+        body = rows[at : at + _MOST_ROWS].view(np.uint8).data
+        yield _head(Kind.SAMPLES, body)
+        yield body
 
 
 def unpack(bodies: bytes | bytearray, channel_count: int) -> list[Samples]:

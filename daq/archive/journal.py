@@ -54,7 +54,7 @@ class Commit(NamedTuple):
         times = [each.time for each in channels if len(each.time)]
         written = (frame(Kind.ENTRY, f"{entry.kind}\n{entry.body}".encode()) for entry in entries)
         return cls(
-            pack(channels) + b"".join(written),
+            b"".join([*pack(channels), *written]),
             min((float(each[0]) for each in times), default=math.inf),
             max((float(each[-1]) for each in times), default=-math.inf),
         )
@@ -106,7 +106,7 @@ class JournalWriter:
             return
         at = self.size
         new_stretch = at - self._stretches[-1][0] >= _STRETCH_BYTES
-        self._append(self._header + commit.data if new_stretch else commit.data)
+        self._append(self._header if new_stretch else b"", commit.data)
         if new_stretch:
             self._stretches.append((at, commit.start, commit.end))
         else:
@@ -122,19 +122,20 @@ class JournalWriter:
             return False
         return os.path.samestat(found, held) and held.st_size >= self.size
 
-    def _append(self, data: bytes) -> None:
+    def _append(self, *parts: bytes) -> None:
         try:
             with self._position:
                 self._file.seek(self.size)
-                rest = memoryview(data)
-                while rest:
-                    rest = rest[self._file.write(rest) :]
+                for part in parts:
+                    rest = memoryview(part)
+                    while rest:
+                        rest = rest[self._file.write(rest) :]
             os.fsync(self._file.fileno())
         except OSError:
             with suppress(OSError):
                 self._file.truncate(self.size)
             raise
-        self.size += len(data)
+        self.size += sum(map(len, parts))
 
     def _reopen(self) -> None:
         """The disk may have been plugged in again."""

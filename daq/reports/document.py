@@ -50,7 +50,3 @@ def require_suffix(path: Path, what: str, *suffixes: str) -> str:
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name of {what} must end in {' or '.join(suffixes)}.")
     return path.suffix.lower()
-
-
-def draft_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}.part")
