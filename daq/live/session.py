@@ -165,9 +165,10 @@ class Session(Record):
 
     def convert(self) -> None:
         """Takes what has arrived into the rings. Only one thread at a time may call it."""
+        began = self.now()  # an instrument whose clock gains stamps its readings a little ahead
         promised = {name: source.delivered_through for name, source in self.sources.items()}
         self.acquisition.step()
-        self.recorder.complete_through = complete_through(self.acquisition, promised)
+        self.recorder.complete_through = min(complete_through(self.acquisition, promised), began)
 
     def _step_engine(self) -> None:
         try:
@@ -196,6 +197,7 @@ class Session(Record):
             raise
         words = "Recording started" + (" on a SIMULATED rig" if self.rig.rig.simulated else "")
         self.log("session", words, recording="started")
+        self.acquisition.begin()
         for source in set(self.sources.values()):
             source.start()
         for worker in (self._engine, self._saver, self._test, self._notices):

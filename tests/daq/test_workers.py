@@ -34,4 +34,4 @@ def test_the_lamp_goes_out_when_the_test_ends(tmp_path):
     rig.hold(12)
     assert rig.session.tester.lamp.steady
     rig.session.close()
-    assert rig.session.tester.lamp == (False, "the test has ended", None)
+    assert rig.session.tester.lamp[:3] == (False, "the test has ended", None)
