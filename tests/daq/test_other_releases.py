@@ -1,6 +1,7 @@
 """Archives and journals outlive the release that wrote them."""
 
 import json
+import lzma
 
 import h5py
 import pytest
@@ -10,10 +11,47 @@ from daq.archive import recovery
 from daq.archive.frames import Kind, frame
 from daq.archive.journal import journal_path
 from daq.errors import InputError
+from daq.kinds import all_kinds, kinds_for, results_of
 from daq.logbook import Logbook
 from daq.record import Header
+from daq.reports.contents import report_of
 from tests.support import journals
 from tests.support.commands import FIXTURES, slurrydaq
+
+# Never make these again: they are what version 1 wrote. They come from the simulated rigs, with the whole
+# logbook but only the samples of each test's first point.
+TESTS_IN = {
+    "log": ["log"],
+    "pipe": ["pipe"],
+    "bbtv": ["bbtv"],
+    "hose": ["displacement", "pulsation"],
+    "cavity": ["displacement", "npsh"],
+}
+
+
+def test_each_kind_of_test_has_an_archive_here():
+    covered = {"pump"}.union(*TESTS_IN.values())  # archive-v1.h5
+    assert covered == {kind.name for kind in all_kinds()}
+
+
+@pytest.mark.parametrize("rig", TESTS_IN)
+def test_a_version_1_archive_gives_its_points_and_results_and_takes_changes(tmp_path, rig):
+    path = tmp_path / "test.h5"
+    path.write_bytes(lzma.decompress((FIXTURES / "archives-v1" / f"{rig}.h5.xz").read_bytes()))
+    archive = open_archive(path)
+    with h5py.File(path) as file:
+        means = {name: each["mean"][:] for name, each in file["points/values"].items()}
+    for test in TESTS_IN[rig]:
+        kind, point = kinds_for(archive.rig)[test], next(p for p in archive.points() if p.kind == test)
+        assert any(len(each.x) for figure in results_of(archive, kind).figures for each in figure.series)
+        for each in (point, kind.measure(archive, point)):
+            found = {name: each[name].mean for name in point.values}
+            stored = {name: means[name][point.id - 1] for name in point.values}
+            assert found == pytest.approx(stored, rel=0.01, nan_ok=True)
+    assert report_of([archive]).figures
+    archive.log("note", "years later")
+    archive.save()
+    assert open_archive(path).changes[-1].text == "years later"
 
 
 def test_keys_and_entries_from_a_later_release_are_kept_and_passed_over():
