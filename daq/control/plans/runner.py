@@ -28,7 +28,6 @@ class PlanState:
     outcomes: tuple[Outcome | None, ...]  # one a step; None while it is still to do
     time_left: float
     words: str  # what is happening, or what the operator should do
-    next_words: str
     approach: Approach | None
     needs_confirmation: bool
 
@@ -236,14 +235,12 @@ class PlanRunner:
                 (i for i in to_do if self.steps[i].kind == "point"), sum(times) / len(times)
             )
         in_hand = lengths.get(self._index, 0.0) - (self.plan.reading_time if task.step.kind == "point" else 0)
-        later = [i for i in to_do if i != self._index or not running]
         self.state = PlanState(
             phase=self._phase,
             index=self._index,
             outcomes=tuple(self._outcomes),
             time_left=sum(lengths.values()) - min(task.spent, max(in_hand, 0.0)),
             words=task.words if running else self._why,
-            next_words=self._step_words(later[0]) if later else "Stop the pump" if running else "",
             approach=task.approach if running else None,
             needs_confirmation=running and task.needs_confirmation,
         )

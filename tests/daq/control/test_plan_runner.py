@@ -154,7 +154,7 @@ def test_pause_skip_and_redo():
     rig.run(60)
     assert (rig.points, rig.link.run_wanted) == ([], True)
     runner.resume()
-    assert runner.state.next_words == "1200 rpm, valve 50% open"
+    assert runner.steps[runner.state.index + 1].words() == "1200 rpm, valve 50% open"
     rig.until(lambda: rig.points)
     runner.skip()
     runner.redo(0)
