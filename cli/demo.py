@@ -72,7 +72,7 @@ def simulate(
     from cli import simulated
     from cli.interrupts import ending_asked
     from daq.errors import InputError
-    from daq.rig.saving import replace_text
+    from daq.files import replace_text
     from daq.settings import read_text
 
     if rig_out.exists() and (old := read_text(rig_out)).strip() and "simulated = true" not in old:
