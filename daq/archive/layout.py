@@ -137,10 +137,12 @@ def _summary(file: h5py.File, logbook: Logbook) -> dict[str, Any]:
     """What a list of archives shows, so that it need not read each logbook."""
     everyone = [details for _, details in logbook.details_since]
     fluids = [point.tags.get("fluid") for point in logbook.points] + [logbook.details.fluid]
+    tests = [point.kind for point in logbook.points] or [logbook.details.test]
     ends = [float(rows[-1]["end"]) for rows in file["overview"].values() if len(rows)]
     return {
         "rig": file.attrs["rig"],
         "simulated": bool(file.attrs["simulated"]),
+        "tests": list(dict.fromkeys(filter(None, tests))),
         "fluids": list(dict.fromkeys(filter(None, fluids))),
         "operators": list(dict.fromkeys(each.operator for each in everyone if each.operator)),
         "notes": logbook.details.notes,

@@ -27,6 +27,7 @@ class Listed:
     notes: str = ""
     points: int = 0
     duration: float = 0.0
+    tests: tuple[str, ...] = ()  # the kinds' names
 
 
 def folders_of(rig_files: Iterable[Path]) -> Iterator[Path]:
@@ -63,5 +64,5 @@ def _summary(path: Path, version: tuple[int, ...]) -> Listed:
         return Listed(
             path, datetime.fromisoformat(layout.stored(file, "header")["started"]), "", found["rig"],
             found["simulated"], tuple(found["fluids"]), tuple(found["operators"]), found["notes"],
-            found["points"], found["duration"],
+            found["points"], found["duration"], tuple(found.get("tests", ())),
         )  # fmt: skip

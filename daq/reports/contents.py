@@ -10,10 +10,12 @@ from daq.kinds import kinds_for, results_of
 from daq.kinds.base import Kind
 from daq.points import Point
 from daq.reports import provenance
-from daq.reports.document import Chapter, Report, Section, Table
+from daq.reports.document import Chapter, Report, Section, Table, in_sentence
+from daq.stages import kinds_in
 from daq.wording import clock_text, titled, verdict, with_uncertainty
 
 SMALLEST_PART = 0.03  # of an uncertainty; less changes it by under 0.05 %
+SIGNATURE = ("Checked by", f"{'_' * 36}   Date {'_' * 16}")
 
 
 def tests_in(archive: Archive) -> list[tuple[Kind, list[Point]]]:
@@ -25,8 +27,10 @@ def tests_in(archive: Archive) -> list[tuple[Kind, list[Point]]]:
 
 def report_of(archives: list[Archive]) -> Report:
     titles = dict.fromkeys(kind.title for archive in archives for kind, _ in tests_in(archive))
+    first, *later = titles or ["Recording"]
     days = sorted({archive.started.astimezone().date() for archive in archives})
-    fluids = dict.fromkeys(filter(None, (archive.details.fluid for archive in archives)))
+    used = (tags.get("fluid") for archive in archives for tags in provenance.conditions(archive))
+    fluids = dict.fromkeys(filter(None, used))
     subtitle = [*dict.fromkeys(archive.rig.rig.name for archive in archives), *fluids]
     subtitle.append(" to ".join(dict.fromkeys(f"{day:%d %B %Y}" for day in (days[0], days[-1]))))
     chapters = [
@@ -35,7 +39,7 @@ def report_of(archives: list[Archive]) -> Report:
     if together := _together(archives):
         chapters.insert(0, Chapter("All tests together", together))
     simulated = any(archive.simulated for archive in archives)
-    return Report(" and ".join(titles) or "Recording", " · ".join(subtitle), chapters, simulated)
+    return Report(" and ".join([first, *map(in_sentence, later)]), " · ".join(subtitle), chapters, simulated)
 
 
 def _together(archives: list[Archive]) -> list[Section]:
@@ -46,11 +50,14 @@ def _together(archives: list[Archive]) -> list[Section]:
             members.setdefault((archive.rig.rig.name, kind.name), []).append((archive, kind, points))
     sections = []
     for tests in (each for each in members.values() if len(each) > 1):
-        pooled = [point for _, _, points in tests for point in points]
-        pooled = [replace(point, id=number) for number, point in enumerate(pooled, start=1)]
+        step = 10 ** len(str(max(point.id for _, _, points in tests for point in points)))
+        pooled, facts = [], []
+        for place, (archive, _, points) in enumerate(tests, start=1):
+            pooled += [replace(point, id=place * step + point.id) for point in points]
+            numbers = f"Its point {points[0].id} is {place * step + points[0].id} here, and so on."
+            facts.append((archive.path.name, f"{provenance.fluids(archive)}. {numbers}".lstrip(". ")))
         kind = tests[-1][1]
         results = kind.results(pooled, {toggle.name: toggle.default for toggle in kind.toggles})
-        facts = [(archive.path.name, provenance.fluids(archive)) for archive, _, _ in tests]
         sections.append(Section(kind.title, facts, results.statements, _drawn(results.figures)))
     return sections
 
@@ -60,7 +67,7 @@ def _drawn(figures: list[Figure]) -> list[Figure]:
 
 
 def _sections(archive: Archive) -> list[Section]:
-    sections = [Section("Details", provenance.details(archive))]
+    sections = [Section("Details", [*provenance.details(archive), SIGNATURE])]
     for kind, points in (tests := tests_in(archive)):
         results = results_of(archive, kind)
         sections.append(Section(f"{kind.title}: results", [], results.statements, _drawn(results.figures)))
@@ -69,17 +76,16 @@ def _sections(archive: Archive) -> list[Section]:
             sections.append(_budget(archive, kind, accepted[len(accepted) // 2]))
     if not tests:
         sections.append(Section("Results", statements=["No steady point was taken."]))
-    main = tests[0][0] if tests else next(iter(kinds_for(archive.rig).values()))
-    record = Section(
-        "The whole recording",
-        figures=_drawn([_history(archive, each.name) for each in main.columns(archive, main.charts)]),
+    charted = dict.fromkeys(
+        each.name for kind in kinds_in(archive) for each in kind.columns(archive, kind.charts)
     )
+    histories = _drawn([_history(archive, name) for name in charted])
     return [
         *sections,
         _rejections(archive),
         provenance.instruments(archive),
         provenance.happenings(archive),
-        record,
+        Section("The whole recording", figures=histories, strips=True),
     ]
 
 

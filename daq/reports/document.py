@@ -1,5 +1,6 @@
 """A report as plain data, so that PDF and HTML say the same."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +9,7 @@ from daq.errors import InputError
 from daq.figures import Figure
 
 Progress = Callable[[float], None]  # the share done
+_NUMBER = re.compile(r"[-+−–—±*.:e\d\s]*")
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,11 @@ class Table:
     headers: list[str]
     rows: list[list[str]]
     caption: str = ""
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds only numbers, which are centred."""
+        return [all(_NUMBER.fullmatch(row[at]) for row in self.rows) for at in range(len(self.headers))]
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class Section:
     statements: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    strips: bool = False  # its figures are low ones
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,17 @@ class Report:
     simulated: bool = False
 
     @property
+    def sections(self) -> list[Section]:
+        return [section for chapter in self.chapters for section in chapter.sections]
+
+    @property
     def figures(self) -> list[Figure]:
-        return [each for chapter in self.chapters for section in chapter.sections for each in section.figures]
+        return [each for section in self.sections for each in section.figures]
+
+
+def in_sentence(name: str) -> str:
+    """With a small first letter, unless it begins with an acronym."""
+    return name if name[1:2].isupper() else name[:1].lower() + name[1:]
 
 
 def require_suffix(path: Path, what: str, *suffixes: str) -> str:

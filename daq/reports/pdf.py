@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 from reportlab import platypus
 from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_CENTER, TA_LEFT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
@@ -19,6 +20,7 @@ from daq.reports.document import Report, Section, Table
 MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN - 12  # a frame keeps 6 points on either side
 PADDING = 2.5
+PICTURE = WIDTH / 2 - 3 * mm
 BLUE, GREY = HexColor("#005a8c"), HexColor("#565e68")
 PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"  # matplotlib ships them, and they have the Greek letters
 
@@ -65,7 +67,7 @@ def write_pdf(report: Report, pictures: dict[int, bytes], banner: str, footer: s
 def _section(section: Section, pictures: dict[int, bytes]) -> list[Any]:
     starts_with_picture = section.figures and not (section.facts or section.statements)
     parts = [
-        platypus.CondPageBreak((80 if starts_with_picture else 55) * mm),
+        platypus.CondPageBreak((80 if starts_with_picture and not section.strips else 55) * mm),
         _text(section.title, _style(11.5, BOLD, spaceBefore=12)),
         platypus.HRFlowable(width="100%", thickness=0.5, color=HexColor("#c9ced6"), spaceAfter=4),
     ]
@@ -77,12 +79,12 @@ def _section(section: Section, pictures: dict[int, bytes]) -> list[Any]:
         parts.append(platypus.Table(rows, (0.27 * WIDTH, 0.73 * WIDTH), style=_cells(0, 1), splitInRow=1))
     parts += [_text(statement, _style(8.5, spaceBefore=2)) for statement in section.statements]
     images = [
-        platypus.Image(io.BytesIO(pictures[id(each)]), WIDTH / 2, WIDTH / 2, kind="proportional")
+        platypus.Image(io.BytesIO(pictures[id(each)]), PICTURE, PICTURE, kind="proportional")
         for each in section.figures
     ]
     if images:
         rows = [[*images[at : at + 2], ""][:2] for at in range(0, len(images), 2)]
-        parts.append(platypus.Table(rows, (WIDTH / 2,) * 2, style=_cells(0, 3)))
+        parts.append(platypus.Table(rows, (WIDTH / 2,) * 2, style=_cells(1.5 * mm, 2 * mm)))
     for table in section.tables:
         caption = _text(table.caption, _style(8, textColor=GREY, spaceBefore=5, spaceAfter=3))
         parts += [platypus.CondPageBreak(26 * mm), caption, _table(table)]
@@ -115,11 +117,11 @@ def _table(table: Table) -> platypus.Table:
     widths = [
         size * word + spare * want / sum(wants) + 2 * PADDING for word, want in zip(words, wants, strict=True)
     ]
-    style = _style(size)
+    styles = [_style(size, alignment=TA_CENTER if numeric else TA_LEFT) for numeric in table.numeric]
     shading = [
         ("BACKGROUND", (0, 0), (-1, 0), HexColor("#dcecf8")),
         ("ROWBACKGROUNDS", (0, 1), (-1, -1), (None, HexColor("#f5f6f8"))),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
     ]
-    cells = [[_text(cell, style) for cell in row] for row in (table.headers, *table.rows)]
+    cells = [list(map(_text, row, styles)) for row in (table.headers, *table.rows)]
     return platypus.LongTable(cells, widths, repeatRows=1, style=[*_cells(PADDING, 1.5), *shading])

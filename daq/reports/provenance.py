@@ -6,6 +6,7 @@ from daq import units
 from daq.archive.reading import Archive
 from daq.logbook import CalibrationSpan
 from daq.reports.document import Section, Table
+from daq.rig.channels import ChannelSettings
 from daq.wording import clock_text
 
 MOST_ROWS = 150
@@ -22,10 +23,13 @@ def capped(headers: list[str], rows: list[list[str]], caption: str) -> Table:
     return Table(headers, cut, caption)
 
 
+def conditions(archive: Archive) -> list[dict[str, Any]]:
+    """The tags that the points were taken with, or else those last noted."""
+    return [point.tags for point in archive.points()] or [archive.details.tags]
+
+
 def fluids(archive: Archive) -> str:
-    """Those that the points were taken with, or else the one last noted."""
-    used = [point.tags for point in archive.points()] or [archive.details.tags]
-    return "; ".join(dict.fromkeys(fluid_words(tags) for tags in used))
+    return "; ".join(dict.fromkeys(map(fluid_words, conditions(archive))))
 
 
 def fluid_words(tags: dict[str, Any]) -> str:
@@ -33,12 +37,17 @@ def fluid_words(tags: dict[str, Any]) -> str:
     return ", ".join(filter(None, (tags.get("fluid"), density)))
 
 
+def duration_words(seconds: float) -> str:
+    hours, rest = divmod(round(seconds), 3600)
+    return f"{hours} h {rest // 60} min" if hours else f"{rest // 60} min {rest % 60} s"
+
+
 def details(archive: Archive) -> list[tuple[str, str]]:
     rig, pump = archive.rig, archive.rig.pump
     facts = {
         "Rig": rig.rig.name,
         "Started": f"{archive.started.astimezone():%d %B %Y, %H:%M %Z}",
-        "Duration": f"{clock_text(archive.duration)} ({'h:min:s' if archive.duration >= 3600 else 'min:s'})",
+        "Duration": duration_words(archive.duration),
         "Operator": archive.details.operator,
         "Fluid": fluids(archive),
         "Notes": archive.details.notes,
@@ -46,12 +55,12 @@ def details(archive: Archive) -> list[tuple[str, str]]:
     if pump:
         impeller = f"{units.show(pump.impeller_diameter, 'mm', 3)} impeller" if pump.impeller_diameter else ""
         facts["Pump"] = ", ".join(filter(None, (pump.name, impeller)))
-        facts["Tappings"] = (
+        facts["Pump gauges"] = (
             f"suction bore {units.show(pump.suction_bore, 'mm')}, discharge bore "
             f"{units.show(pump.discharge_bore, 'mm')}, gauge rise {units.show(pump.gauge_rise, 'm', 3)}"
         )
     used = {point.tags.get("tube") for point in archive.points() if "velocity" in point.values}
-    for name, tube in rig.tubes.items():
+    for name, tube in sorted(rig.tubes.items(), key=lambda each: each[1].bore):
         if name in used:
             facts[f"Tube {name}"] = (
                 f"bore {units.show(tube.bore, 'mm')}, tappings {units.show(tube.length, 'm')} apart, "
@@ -66,7 +75,7 @@ def calibrations(archive: Archive) -> Table:
         if channel.pair:
             continue
         spans = [span for span in archive.logbook.calibrations if span.channel == name]
-        source = f"{channel.instrument} {channel.input}" if channel.instrument else "output over supply"
+        source = _source(archive, channel) if channel.instrument else "output over supply"
         shares = ((channel.accuracy.of_span, "span"), (channel.accuracy.of_reading, "reading"))
         terms = [f"{100 * share:g} % of {what}" for share, what in shares if share]
         if channel.accuracy.absolute:
@@ -75,6 +84,12 @@ def calibrations(archive: Archive) -> Table:
         words = "\n".join(_calibration(archive, span, unset) for span in spans) or unset
         rows.append([archive.channels[name].label, source, " + ".join(terms) or "not stated", words])
     return Table(["Channel", "Read from", "Accuracy", "Calibration"], rows)
+
+
+def _source(archive: Archive, channel: ChannelSettings) -> str:
+    if str(archive.rig.instruments[channel.instrument].get("type")).lower() == "34970a":
+        return f"34970A channel {channel.input}"
+    return f"{channel.instrument}: {channel.input}"
 
 
 def _calibration(archive: Archive, span: CalibrationSpan, unset: str) -> str:

@@ -18,9 +18,10 @@ def save_report(report: Report, path: Path, progress: Progress = lambda share: N
     suffix = require_suffix(path, "a report", *SUFFIXES)
     with drafting(path) as draft:
         pictures = {}
-        for index, figure in enumerate(figures := report.figures):
-            pictures[id(figure)] = _picture(figure)
-            progress(0.95 * (index + 1) / len(figures))
+        for section in report.sections:
+            for figure in section.figures:
+                pictures[id(figure)] = _picture(figure, 1.9 if section.strips else 3.3)
+                progress(0.95 * len(pictures) / len(report.figures))
         footer = f"Made with slurrydaq {version('slurrydaq')} on {date.today():%d %B %Y}"
         banner = SIMULATED if report.simulated else ""
         if suffix == ".pdf":
@@ -31,14 +32,15 @@ def save_report(report: Report, path: Path, progress: Progress = lambda share: N
             draft.write_text(_html(report, pictures, banner, footer), encoding="utf-8", errors="replace")
 
 
-def _picture(figure: Figure) -> bytes:
+def _picture(figure: Figure, height: float) -> bytes:
+    """`height` is in inches."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure as Page
 
     from daq.drawing import draw
 
     with rc_context({"font.size": 9.5}):
-        page, picture = Page(figsize=(4.6, 3.3), layout="constrained"), io.BytesIO()
+        page, picture = Page(figsize=(4.6, height), layout="constrained"), io.BytesIO()
         draw(figure, page.add_subplot())
         page.savefig(picture, format="png", dpi=200)
     return picture.getvalue()

@@ -9,10 +9,10 @@ import numpy as np
 from analysis.arrays import Floats
 from daq import units
 from daq.archive.reading import Archive
-from daq.kinds.base import Column, Kind
+from daq.kinds.base import Kind
 from daq.live.combining import at_times
 from daq.points import Point
-from daq.reports.document import Progress
+from daq.reports.document import Progress, in_sentence
 from daq.samples import Samples
 from daq.wording import titled, verdict
 
@@ -34,8 +34,8 @@ def point_rows(archive: Archive, kinds: list[Kind], points: list[Point]) -> Rows
     yield [
         "Point",
         *(titled(each.label, each.unit) for each in columns),
-        *(titled(f"95 % uncertainty of {_in_sentence(each)}", each.unit) for each in columns),
-        *(titled(f"Scatter of {_in_sentence(each)}", each.unit) for each in columns),
+        *(titled(f"95 % uncertainty of {in_sentence(each.label)}", each.unit) for each in columns),
+        *(titled(f"Scatter of {in_sentence(each.label)}", each.unit) for each in columns),
         *choices.values(),
         *(["Diameter [mm]", "Length [m]"] if tubes else []),
         *("From [s]", "To [s]", "Fluid", "Density [kg/m³]", "Test", "Accepted", "Verdict"),
@@ -54,10 +54,6 @@ def point_rows(archive: Archive, kinds: list[Kind], points: list[Point]) -> Rows
             *(round(point.start, 3), round(point.end, 3), point.tags.get("fluid"), point.tags.get("density")),
             *(titles[point.kind], "yes" if point.accepted else "NO", verdict(point)),
         ]
-
-
-def _in_sentence(column: Column) -> str:
-    return column.label if column.label[1:2].isupper() else column.label[:1].lower() + column.label[1:]
 
 
 def budget_rows(archive: Archive, kind: Kind, points: list[Point]) -> Rows:

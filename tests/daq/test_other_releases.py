@@ -10,6 +10,7 @@ from daq import open_archive
 from daq.archive import recovery
 from daq.archive.frames import Kind, frame
 from daq.archive.journal import journal_path
+from daq.archive.listing import list_archives
 from daq.errors import InputError
 from daq.kinds import all_kinds, kinds_for, results_of
 from daq.logbook import Logbook
@@ -51,6 +52,7 @@ def test_a_version_1_archive_gives_its_points_and_results_and_takes_changes(tmp_
     assert report_of([archive]).figures
     archive.log("note", "years later")
     archive.save()
+    assert next(list_archives([path])).tests == tuple(TESTS_IN[rig])
     assert open_archive(path).changes[-1].text == "years later"
 
 

@@ -120,6 +120,8 @@ def test_a_report_has_every_part_and_text_stays_text(archive, tmp_path, suffix):
     assert "SIMULATED" not in text
     for words in ("best efficiency", "11.2 ±0.4", "Torque: instrument", "Rejected points", "not calibrated"):
         assert words in text
+    for words in ("1 min 12 s", "34970A channel 101", "Checked by"):
+        assert words in text
 
 
 def test_several_archives_are_drawn_together_and_each_has_its_chapter(archive, tmp_path):
@@ -128,6 +130,7 @@ def test_several_archives_are_drawn_together_and_each_has_its_chapter(archive, t
     page = Page((tmp_path / "out.html").read_text(encoding="utf-8"))
     assert page.tags.count("h2") == 3
     assert "SIMULATED RIG" in page.text
+    assert "Its point 1 is 21 here" in page.text
 
 
 @pytest.mark.parametrize(
