@@ -7,7 +7,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.errors import AnalysisError
 from analysis.steadiness.segmenter import Segmenter
-from analysis.steadiness.terms import LONGEST_GAP, MIN_DURATION, Criterion, Stretch
+from analysis.steadiness.terms import Criterion, Stretch, Timing
 
 
 def segment(
@@ -26,9 +26,8 @@ def segment(
             raise AnalysisError(f"The times of {criterion.label} run backwards. Sort the log by time.")
         if steps.any():
             interval = max(interval, float(np.median(steps[steps > 0])))
-    if min_duration is None:
-        min_duration = max(MIN_DURATION, 6 * interval)
-    segmenter = Segmenter(criteria, min_duration, max(LONGEST_GAP, 3.5 * interval))
+    timing = Timing.at_interval(interval, min_duration)
+    segmenter = Segmenter(criteria, timing.min_duration, timing.longest_gap)
     for criterion in criteria:
         segmenter.feed(criterion.name, *signals[criterion.name])
     return segmenter.finish()

@@ -64,6 +64,12 @@ class Timing:
     min_duration: float
     longest_gap: float
 
+    @classmethod
+    def at_interval(cls, interval: float, min_duration: float | None = None) -> "Timing":
+        """The defaults, lengthened for readings that come slowly."""
+        shortest = max(MIN_DURATION, 6 * interval) if min_duration is None else min_duration
+        return cls(shortest, max(LONGEST_GAP, 3.5 * interval))
+
     @property
     def memory(self) -> float:
         """How far back, in s, any decision looks."""
