@@ -44,6 +44,6 @@ def setting(table: "Table", name: str, text: str | None, si: str, *, positive: b
     value = table.settings[name] if text is None else quantity(option, text, si, positive=positive)
     if name == "density":
         check_density(value)
-    elif name.endswith(("bore", "diameter")) and value > 3:
+    elif (name.endswith(("bore", "diameter")) and value > 3) or (name == "gauge_rise" and abs(value) >= 20):
         raise InputError(f'{option} {text} means {value:g} m. For millimetres, write "{text} mm".')
     return value

@@ -40,6 +40,8 @@ def pump_points(
     densities = np.broadcast_to(density, len(table))
     if np.any(columns["efficiency"] > 1):
         table.notes.append("An efficiency is above 100 %. Check the units of the columns and options.")
+    if np.any((columns["shaft_power"] < 0) & (columns["hydraulic_power"] > 0)):
+        table.notes.append("A shaft power is below zero. Check the signs of torque and speed.")
     return [
         Point(
             at + 1,

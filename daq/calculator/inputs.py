@@ -30,7 +30,9 @@ def _value(wanted: Input, text: str | None, bare_is_si: bool) -> Any:
     if wanted.kind != "number":
         return Path(text) if wanted.kind == "file" else text
     si = units.si_unit(wanted.unit)
-    value = units.parse_quantity(text, si, bare=None if bare_is_si else wanted.unit)
+    if wanted.name == "consistency":  # its unit depends on n, but it is often typed as a viscosity
+        si, text = "Pa*s", text.removesuffix("^n").removesuffix("ⁿ")
+    value = units.parse_quantity(text, si, bare=None if bare_is_si or wanted.unit == "1" else wanted.unit)
     if (wanted.least != "any" and value < 0) or (wanted.least == "above zero" and value < 1e-12):
         raise InputError(
             f"it has to be {'zero or more' if wanted.least == 'zero' else wanted.least}, not {text}."

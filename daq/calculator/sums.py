@@ -27,7 +27,7 @@ LIQUID = Input("liquid", "Relative density of the liquid", default="1", most=3)
 BY_MASS = Input("by_mass", "Solids by mass", "%", "", "zero", 0.99)
 RHEOLOGY = (
     Input("yield_stress", "Yield stress", "Pa", "0", "zero", 1e5),
-    Input("consistency", "Consistency K, or viscosity (Pa·s^n)", most=1e5),
+    Input("consistency", "Consistency K, or viscosity [Pa·sⁿ]", most=1e5),
     Input("flow_index", "Flow index n", default="1", most=3),
 )
 _PIPELINE = (

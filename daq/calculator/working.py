@@ -168,6 +168,11 @@ def npsh(
     vapour = float(water.vapour_pressure(value)) if name == "temperature" else value
     if math.isnan(vapour):
         raise InputError(f"{show(value, 'degC')} is not between 0 and 100 °C. Write it like '25 degC'.")
+    if tank["atmosphere"] < 0.9 * vapour:
+        raise InputError(
+            f"{show(tank['atmosphere'], 'kPa')} on the surface is below the vapour pressure, so the tank "
+            "itself would boil. Give the absolute pressure, like '101.3 kPa'."
+        )
     available = slurry.npsh_from_tank(vapour_pressure=vapour, **tank)
     values = {
         "vapour_pressure": Value("Vapour pressure", vapour, "kPa"),

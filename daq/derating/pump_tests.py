@@ -92,7 +92,7 @@ def _from_archive(path: Path, entry: PointsEntry) -> Measured:
         )
     gauges = [getattr(archived.geometry, each) for each in GAUGES]
     points = _points([means(taken, each) for each in MEASURED], density, gauges, archived.gravity)
-    notes = [f"{path.name} is from a SIMULATED rig."] if archived.simulated else []
+    notes = ["The study has points from a SIMULATED rig."] if archived.simulated else []
     diameter = archived.geometry.impeller_diameter
     return Measured(points, float(np.nanmean(density)), diameter, notes, archived.simulated)
 

@@ -50,6 +50,13 @@ def test_a_missing_reading_is_null_and_keeps_its_row(tmp_path):
     assert points[1]["head"] == pytest.approx(12.40, abs=0.02)
 
 
+def test_a_torque_with_the_wrong_sign_is_pointed_out(tmp_path):
+    text = (WARMAN / "water.csv").read_text(encoding="utf-8")
+    (tmp_path / "sign.csv").write_text(text.replace(",39.0,", ",-39.0,"), encoding="utf-8")
+    assert "signs of torque" in analyse(tmp_path / "sign.csv").err
+    assert not analyse(WARMAN / "water.csv").err
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -57,6 +64,7 @@ def test_a_missing_reading_is_null_and_keeps_its_row(tmp_path):
         (("--density", "998 kPa", *GEOMETRY), "wrong kind of unit"),
         (GEOMETRY, "--density"),
         (("--density", "998", *GEOMETRY, "--suction-bore", "101.6"), '"101.6 mm"'),
+        (("--density", "998", *GEOMETRY, "--gauge-rise", "-195"), '"-195 mm"'),
     ],
 )
 def test_bad_options_name_the_cause(arguments, words):

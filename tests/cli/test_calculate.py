@@ -125,6 +125,30 @@ def test_a_duty_point_from_a_study_lies_on_the_predicted_curve():
     assert not too_fast["duty_points"] and "speed outside" in " ".join(too_fast["statements"])
 
 
+@pytest.mark.parametrize("typed", ["25.4 cP", "0.0254 Pa s", "0.0254 Pa·sⁿ", "25.4 mPas"])
+def test_a_viscosity_may_be_typed_with_its_unit(typed):
+    line = "pipe --density 1013 --bore 0.0689 --length 3.8 --velocity 0.216"
+    assert calculate(line, "--consistency", typed)["friction_loss"] == pytest.approx(140, abs=1)
+
+
+def test_the_rheology_is_that_of_the_fluid_meant(tmp_path):
+    path, rows = tmp_path / "day.csv", []
+    fluids = {"water": (998, 0.001), "syrup": (1300, 0.5), "honey": (1420, 5.0)}
+    for name, (density, viscosity) in fluids.items():
+        rows += [f"{name},{density},0.02,1,{v / 50},{32 * viscosity * v / 50 / 0.02**2}" for v in range(1, 6)]
+    header = "fluid,density [kg/m^3],diameter [m],length [m],velocity [m/s],pressure_drop [Pa]"
+
+    def pipe(rows, *more):
+        path.write_text("\n".join([header, *rows]), encoding="utf-8")
+        line = ("calculate", "pipe", "--bore=0.02", "--length=1", "--velocity=0.05", "--json")
+        return slurrydaq(*line, "--rheology", path, *more)
+
+    for found in (pipe(rows, "--density=1305"), pipe(rows[:10])):
+        assert found.json["friction_loss"] == pytest.approx(2000, rel=0.01)
+        assert "Fitted to syrup" in found.err
+    assert "Give the density" in pipe(rows).err
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [
@@ -135,6 +159,7 @@ def test_a_duty_point_from_a_study_lies_on_the_predicted_curve():
         ("settling --factor 1 --bore 0.1 --solids 0.9", "do not settle"),
         ("settling --factor 1 --bore 0.1 --solids 3 --fines 20%", "solids by mass too"),
         ("npsh --density 1000 --temperature 25 --submergence 1", "25 degC"),
+        ("npsh --density 998 --temperature 300 --submergence 2 --atmosphere 101.3", "'101.3 kPa'"),
         ("npsh --density 1.6 --temperature 300 --submergence 1", "not a liquid's density"),
         (f"pipe {SYRUP} --flow 0.01", "--length: this is needed"),
         (f"pipe {SYRUP} --length -1 --flow 0.01", "above zero"),
