@@ -25,11 +25,14 @@ SCORE_HEADERS = (
     "Constants",
 )  # fmt: skip
 POINT_UNITS = {
-    "speed": "rpm", "flow": "L/s", "head": "m", "predicted_head": "m", "head_ratio": "1",
-    "efficiency": "%", "predicted_efficiency": "%", "efficiency_ratio": "1",
+    "speed": "rpm", "flow": "L/s", "head": "m", "head_ratio": "1", "predicted_head": "m",
+    "efficiency": "%", "efficiency_ratio": "1", "predicted_efficiency": "%",
 }  # fmt: skip
 POINT_HEADERS = ("Slurry", *(titled(label_of(name), unit) for name, unit in POINT_UNITS.items()), "Marks")
-POINTS = "Predicted with the constants fitted to all slurries. A ratio is measured, slurry over water."
+POINTS = (
+    "Predicted with the constants fitted to all slurries, so it differs from a plot with each slurry "
+    "left out. A ratio is measured, slurry over water."
+)
 SCORING = (
     "Each band holds 90 % of the points. “Left out”: every slurry is predicted from a fit to the others, "
     "which is what to expect of a new slurry."

@@ -29,6 +29,10 @@ def _keyed(series: list[Series], style: Literal["dashed", "hollow"]) -> list[Ser
     return [*series, Series("out of range", np.empty(0), np.empty(0), style, GREY)]
 
 
+def _apart(assessment: Assessment) -> str:
+    return ", each slurry left out" if assessment.fitted and assessment.left_out else ""
+
+
 def _nominal_speeds(study: Study) -> list[Floats]:
     speeds = [test.points.speed for test in study.tests]
     return np.split(
@@ -69,7 +73,7 @@ def curve_figures(study: Study, assessment: Assessment, speed: float) -> list[Fi
             ]
             if np.isfinite(curve[marked]).any():
                 series[name].append(Series("", flows, np.where(marked, curve, np.nan), "dashed", group))
-    title = f"{speed * 60:.0f} rpm; lines by {assessment.method.title}"
+    title = f"{speed * 60:.0f} rpm; lines by {assessment.method.title}{_apart(assessment)}"
     return [Figure(title, FLOW, AXES[name], _keyed(series[name], "dashed")) for name in QUANTITIES]
 
 
@@ -91,10 +95,9 @@ def _parity(study: Study, assessment: Assessment, name: str) -> Figure:
     series.append(Series("", ends, ends, "line", GREY))
     if math.isfinite(band):
         series += [Series("", ends, ends * (1 + sign * band), "dashed", GREY) for sign in (-1, 1)]
-    apart = ", each slurry left out" if assessment.fitted and assessment.left_out else ""
     axes = (Axis(f"{which} {name}", AXES[name].unit) for which in ("Measured", "Predicted"))
     return Figure(
-        f"90 % of points: {band_in_words(score, name)}{apart}",
+        f"90 % of points: {band_in_words(score, name)}{_apart(assessment)}",
         next(axes),
         next(axes),
         _keyed(series, "hollow"),
