@@ -36,7 +36,8 @@ def _clipped(pressure: np.ndarray, around: Trace) -> bool:
     if len(pressure) < 6 or np.ptp(pressure) or np.abs(around.value).max() > abs(pressure[0]):
         return False
     below = around[around.value != pressure[0]]
-    return len(below) >= 6 and np.mean(np.diff(np.sign(np.diff(below.value))) != 0) > 0.3
+    steps = np.diff(below.value)
+    return len(below) >= 6 and bool(np.mean(steps[1:] * steps[:-1] < 0) > 0.3)
 
 
 def swinging(mass: Trace, most_left: float) -> Rejection | None:
@@ -163,12 +164,20 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
     # A brief surge as the valve opens may be all that shows of a very small pressure drop.
     if len(moving) < 3 or (np.ptp(flowing) < 2 * DPT_LAG and flowing[0] < transfer.start + 2 * DPT_LAG):
         return None
-    run_rate = abs(Trend.fit(moving, 1).slope)
-    for first, last in stretches(size <= rest + 0.03 * (peak - rest) + 3 * scatter):
-        idle = around.imbalance.between(pressure.time[first] + DPT_LAG, pressure.time[last] - DPT_LAG)
+    run_rate = -transfer.direction * Trend.fit(moving, 1).slope
+    idles = [
+        around.imbalance.between(pressure.time[first] + DPT_LAG * (first > 0), pressure.time[last] - DPT_LAG)
+        for first, last in stretches(size <= rest + 0.03 * (peak - rest) + 3 * scatter)
+    ]
+    # A pressure drop well above zero may be a slower run's, unless the mass was seen to rest at it.
+    if run_rate <= 0 or (
+        rest > 0.1 * peak + 3 * scatter and not any(_at_rest(e, run_rate / 10) for e in idles)
+    ):
+        return None
+    for idle in idles:
         parts = (idle, idle.between(transfer.start, transfer.end), idle.between(flowing[0] - 6, flowing[0]))
         rate = max(_even_rate(part, -transfer.direction) for part in parts)
-        if rate > 0.7 * run_rate > 0:
+        if rate > 0.7 * run_rate:
             return Rejection(Fault.BLOCKED_TAPPING, f"the pressure drop vanished in mid-flow. {FLUSH}")
         if rate > 0.005 * run_rate:
             return _leaking(rate)
@@ -177,10 +186,14 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
 
 def slow_leak(before: Readings, core: Readings, transfer: Transfer) -> Rejection | None:
     """The same over the longer wait before a slow run, as far back as the pressure drop stood still."""
+    opening = before.pressure_drop.between(transfer.start - 2 * DPT_LAG, transfer.start).value
+    before = before.between(-np.inf, transfer.start - DPT_LAG)
     pressure = despiked(before.pressure_drop)
     if len(pressure) < 6:
         return None
     rest, scatter = np.median(pressure.value[-6:]), noise(before.pressure_drop)
+    if np.any(np.abs(opening) < 0.5 * abs(rest) - 5 * scatter):
+        return None  # that was the run before, and the rest came after it
     step = abs(np.median(core.pressure_drop.value) - rest)
     stirred = pressure.time[np.abs(pressure.value - rest) > 5 * scatter]  # however slow a run before it was
     idle = before.imbalance.between(stirred[-1] + 2 * DPT_LAG if len(stirred) else -np.inf, np.inf)
@@ -207,14 +220,16 @@ def _even_rate(mass: Trace, sign: int) -> float:
     halves = [Trend.fit(part, 1) for part in (mass[:half], mass[half:])]
     slower, faster = sorted(sign * each.slope for each in halves)
     even = slower > 0.4 * faster - 3 * min(each.slope_error for each in halves)
-    clear = even and sign * line.slope > max(1.2 * LOAD_CELL_STEP / line.duration, 4.5 * line.slope_error)
+    by_chance = max(4.5, 30 / (len(mass) - 2)) * line.slope_error  # few readings may scatter too little
+    clear = even and sign * line.slope > max(1.2 * LOAD_CELL_STEP / line.duration, by_chance)
     return abs(line.slope) if clear else 0.0
 
 
 def creeping(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection | None:
-    """A true pressure drop changes at most twice as fast as velocity."""
+    """A true pressure drop follows velocity, and changes at most twice as fast."""
     flow, pressure = velocity_drift(window, scatter), pressure_drift(window, scatter)
-    if pressure.within(max(2.5 * (abs(flow.size) + flow.doubt), setup.pressure_drift)):
+    along = flow.size * np.sign(pressure.size)  # a falling flow explains no rise
+    if pressure.within(max(2.5 * (along + flow.doubt), setup.pressure_drift)):
         return None
     seen = f"the pressure drop crept by {pressure.size:+.1%} while the flow held steady."
     return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH}")
@@ -223,7 +238,9 @@ def creeping(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection | N
 def unsteady(window: Readings, scatter: Noise, setup: RunSetup) -> Rejection:
     """Why a window is not steady."""
     flow, pressure = velocity_drift(window, scatter), pressure_drift(window, scatter)
-    return creeping(window, scatter, setup) or Rejection(
+    # Through the transition to turbulence, a true pressure drop rises much faster still.
+    together = flow.size * pressure.size > 0 and not flow.within(setup.velocity_drift)
+    return (None if together else creeping(window, scatter, setup)) or Rejection(
         Fault.ACCELERATION,
         f"the flow never settled (velocity {flow.size:+.1%}, pressure drop {pressure.size:+.1%}). "
         "Hold the air pressure steady, and run for longer.",

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.bbtv import faults
 from analysis.bbtv.readings import LOAD_CELL_STEP, Readings
 from analysis.bbtv.runs import Fault, Rejection, Run, RunSetup, Transfer
-from analysis.bbtv.steady import Noise, enough, is_steady, steady_window
+from analysis.bbtv.steady import Noise, enough, hides_ramp, is_steady, steady_window
 from analysis.bbtv.trends import Trend, typical_size, without_spikes
 from analysis.errors import AnalysisError
 
@@ -31,7 +31,7 @@ def judge_transfer(readings: Readings, transfer: Transfer, setup: RunSetup) -> R
     if not rejection:
         scatter = Noise.of(core)
         window = steady_window(around, transfer, scatter, setup)
-        if window is None:
+        if window is None or hides_ramp(around.between(*window), core, scatter, setup):
             rejection = _too_few(core, setup) or faults.unsteady(core, scatter, setup)
         else:
             # A tapping that fails late in a run may have been failing all along.
@@ -97,7 +97,7 @@ def _spoiled(
 
 
 def _slow_leak(readings: Readings, core: Readings, transfer: Transfer) -> Rejection | None:
-    before = readings.between(transfer.start - LEAK_CONTEXT, transfer.start - faults.DPT_LAG)
+    before = readings.between(transfer.start - LEAK_CONTEXT, transfer.start)
     return faults.slow_leak(_cleaned(before), core, transfer)
 
 
@@ -113,7 +113,7 @@ def _measure(
 
     def uncertainty(trend: Trend, term: int, least_scatter: float = 0.0) -> float:
         independent = max(len(trend.residual) / trend.memory - len(trend.terms), 2)
-        quick = stdtrit(independent, 0.975) * max(trend.scatter, least_scatter) * math.sqrt(trend.memory)
+        quick = max(stdtrit(independent, 0.975) * trend.scatter * math.sqrt(trend.memory), 2 * least_scatter)
         slow, cosines = trend.slow_scatter()
         return float(max(quick, stdtrit(cosines, 0.975) * slow) * trend.leverage[term])
 

@@ -79,6 +79,14 @@ def is_steady(window: Readings, noise: Noise, setup: RunSetup, strictness: float
     )
 
 
+def hides_ramp(window: Readings, whole: Readings, noise: Noise, setup: RunSetup) -> bool:
+    """The flow clearly changes over the whole, and the window is steady only for being too short to tell."""
+    overall, own = velocity_drift(whole, noise), velocity_drift(window, noise)
+    share = overall.size * np.ptp(window.imbalance.time) / np.ptp(whole.imbalance.time)
+    alike = abs(own.size - share) < own.doubt
+    return bool(alike and own.doubt > setup.velocity_drift and not overall.within(setup.velocity_drift))
+
+
 def _close(residual: np.ndarray, scatter: float, allowance: float) -> bool:
     """Neither end strays, as it would in a ramp, and nor does the whole."""
     ends = max(abs(residual[0]), abs(residual[-1]))

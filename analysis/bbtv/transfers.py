@@ -4,12 +4,13 @@ Mass leads, because a blocked tapping shows no pressure drop. The slowest transf
 cell, so their edges are taken from the pressure drop.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.bbtv.pauses import split_at_pauses
 from analysis.bbtv.readings import LOAD_CELL_STEP, Readings, Trace
 from analysis.bbtv.runs import Transfer
 from analysis.bbtv.trends import Trend, despiked, noise, stretches, typical_size
@@ -17,6 +18,7 @@ from analysis.bbtv.trends import Trend, despiked, noise, stretches, typical_size
 GRID = 0.25  # s
 MASS_SMOOTHING = 6.0  # s; hides a swing with a period of up to half of this
 PRESSURE_SMOOTHING = 2.0
+BLURRED = 3 * PRESSURE_SMOOTHING  # s; no pulse comes out of the smoothing much shorter
 LONGEST_GAP = 30.0  # s without a reading of mass, after which the log starts afresh
 LEAST_STEPS = 4
 PAUSE_RATIO = 4.0  # a wait this much longer than the one beside it ends a movement
@@ -41,8 +43,13 @@ def find_transfers(readings: Readings) -> list[Sighting]:
             part = despiked(mass[first:after])
             pressure = readings.pressure_drop.between(part.time[0], part.time[-1])
             movements, pulses = _movements(part, noise(mass[first:after])), _pulses(pressure)
-            found += _combine([each for each in movements if not _sways(each, part, pulses)], pulses, part)
-    return found
+            movements = [each for each in movements if not _sways(each, part, pulses)]
+            found += _combine(movements, pulses, part, pressure)
+    return [
+        replace(each, transfer=transfer)
+        for each in found
+        for transfer in split_at_pauses(readings, each.transfer)
+    ]
 
 
 def _smoothed(trace: Trace, width: float) -> Trace:
@@ -134,20 +141,44 @@ def _pulses(pressure: Trace) -> list[tuple[float, float]]:
     return pulses if start is None else [*pulses, (start, float(pressure.time[-1]))]
 
 
-def _combine(movements: list[Sighting], pulses: list[tuple[float, float]], mass: Trace) -> list[Sighting]:
+def _combine(
+    movements: list[Sighting], pulses: list[tuple[float, float]], mass: Trace, pressure: Trace
+) -> list[Sighting]:
     """A pulse of pressure stands in for the slow movements within it, if they last as long as it does."""
     found = list(movements)
     for start, end in pulses:
         within = [each for each in movements if each.transfer.start < end and each.transfer.end > start]
         readings = mass.between(start, end)
-        if len(readings) < 3 or (within and not _creep_throughout(within, start, end)):
+        if len(readings) < 3:
+            continue
+        if within and not (_creep_throughout(within, start, end) or _creeps_under_swing(readings)):
             continue
         line = Trend.fit(readings, 1)
         direction = -int(np.sign(line.change)) if abs(line.change) > LOAD_CELL_STEP else 0
         if direction or end - start >= SHORTEST_PULSE:
             found = [each for each in found if each not in within]
-            found.append(Sighting(Transfer(start, end, direction), abs(line.slope), 0.0))
+            edges = _brief_edges(pressure.between(start, end)) if end - start < BLURRED else None
+            found.append(Sighting(Transfer(*edges or (start, end), direction), abs(line.slope), 0.0))
     return sorted(found, key=lambda each: each.transfer.start)
+
+
+def _brief_edges(pressure: Trace) -> tuple[float, float] | None:
+    """Smoothing widens a brief pulse, and the rest on either side would pass for its flow."""
+    if len(pressure) < 2:
+        return None
+    size = np.abs(pressure.value)
+    high = pressure.time[size >= (size.min() + size.max()) / 2]
+    return float(high[0]), float(high[-1])
+
+
+def _creeps_under_swing(mass: Trace) -> bool:
+    """A swing breaks a slow movement into brief, quick ones, yet each third has moved about as much."""
+    if np.ptp(mass.time) < 4 * MASS_SMOOTHING:
+        return False
+    smooth = _smoothed(mass, MASS_SMOOTHING)
+    moments = np.linspace(mass.time[0] + MASS_SMOOTHING / 2, mass.time[-1] - MASS_SMOOTHING / 2, 4)
+    rates = np.diff(np.interp(moments, smooth.time, smooth.value)) / np.diff(moments)
+    return bool(np.ptp(rates) < abs(rates.mean()) <= SLOW)
 
 
 def _creep_throughout(movements: list[Sighting], start: float, end: float) -> bool:

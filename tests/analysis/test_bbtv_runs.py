@@ -90,6 +90,41 @@ def test_a_reversal_needs_no_rest():
     assert_found(runs_in(*plain_log([1, -2, 3], rest=0)), [1, -2, 3])
 
 
+@pytest.mark.parametrize("per_second", [1, 5])
+def test_a_short_rest_parts_runs_in_one_direction(per_second):
+    log = plain_log([1, 2, 2, 0.5], rest=2, ramp=1, per_second=per_second)
+    assert_found(runs_in(*log), [1, 2, 2, 0.5])
+
+
+def test_a_faster_run_alongside_is_no_leak():
+    time, imbalance, pressure = plain_log([1, -3, 0.5], rest=0, ramp=0.05, per_second=2)
+    assert_found(runs_in(time[1:], imbalance[1:], np.abs(pressure[1:])), [1, -3, 0.5])
+
+
+def test_a_noiseless_log_is_neither_clipped_nor_vague():
+    time, imbalance, pressure = plain_log([1], per_second=1, rest=2, ramp=1, mass_noise=0, pressure_noise=0)
+    assert_found(runs_in(time, imbalance, pressure), [1])
+    time, imbalance, pressure = plain_log([0.2], run=15, ramp=0.01, mass_noise=0, pressure_noise=0)
+    assert_found(runs_in(time, imbalance, pressure), [0.2])
+
+
+def test_a_slow_run_is_found_whole_under_a_swing():
+    (run,) = find_runs(*simulated_run("glycerol", "5", 0.65, 90, "swinging", per_second=8)[:2])
+    assert run.fault is Fault.SWINGING and run.transfer.end - run.transfer.start > 80
+
+
+def test_a_valve_opened_for_an_instant_gives_too_few_readings():
+    (run,) = find_runs(*simulated_run("kaolin-thin", "13", 5.0, 0.375, per_second=8)[:2])
+    assert run.fault is Fault.TOO_FEW_READINGS
+
+
+def test_speeding_up_through_the_transition_is_no_blocked_tapping():
+    time = np.arange(0, 30, 0.2)
+    velocity = 1 + time / 75
+    (run,) = runs_in(time, -1.388 * 0.2 * np.cumsum(velocity), 8e3 * velocity**3.5)
+    assert run.fault is Fault.ACCELERATION
+
+
 def test_missing_readings_spikes_and_crossed_lines_do_no_harm():
     time, imbalance, pressure = plain_log(VELOCITIES)
     imbalance[::7], pressure[3::5] = np.nan, np.nan
