@@ -79,8 +79,11 @@ def _reference(npsh: Floats, value: Floats) -> float:
     ample = value[npsh >= npsh[0] - (npsh[0] - npsh[-1]) / 3]
     if len(ample) >= 3:
         return float(np.median(ample))
-    falling_already = len(value) < 3 or value[2] < (1 - LEVEL) * min(value[:2])
-    return float(value[0] if falling_already else np.median(value[:3]))
+    if len(value) < 3:
+        return float(value[0])
+    falling = value[2] < (1 - LEVEL) * min(value[:2])
+    rising = (1 + LEVEL) * value[0] < value[1] < value[2] < (1 + DROP) * value[0]
+    return float(value[0] if falling or rising else np.median(value[:3]))
 
 
 def fall_rate(time: Floats, npsh_available: Floats, around: float) -> float:

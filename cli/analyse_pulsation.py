@@ -30,6 +30,7 @@ def pulsation(
 ) -> None:
     """Frequency, whole-cycle mean and size of a pressure pulsation."""
     from analysis.pulsation import analyse_pulsation, pulsation_warnings
+    from analysis.pulsation.fundamental import FEWEST_CYCLES
     from daq.plots.pulsation import pulsation_figures
     from daq.tables import read_log
 
@@ -47,6 +48,11 @@ def pulsation(
     warnings = pulsation_warnings(result, time_constant)
     if result.irregular or not result.pulsating:
         warnings += _steady_parts(time, value)
+    if not result.pulsating and result.standard_deviation > 0.01 * abs(result.mean):
+        slowest = FEWEST_CYCLES * result.sample_rate / result.count
+        warnings.append(
+            f"The readings vary. A pulsation below {slowest:.2g} Hz would need a longer log to show."
+        )
     if plot:
         save_plot(pulsation_figures(logged.axis, time, value, result), plot)
     print_notes(table.notes + warnings)

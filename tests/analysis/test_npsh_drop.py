@@ -78,3 +78,8 @@ def test_displacement_is_told_from_leakage_only_if_the_pressure_varies_by_itself
     speed, rise = np.array([1, 3, 5, 1, 3, 5.0]), np.array([2, 2, 2, 6, 6, 6.0]) * 1e5
     assert fit_displacement(speed, 4e-4 * speed - 3e-10 * rise, rise) == pytest.approx(4e-4)
     assert np.isnan(fit_displacement(speed, 3e-4 * speed, 1e5 * speed))
+
+
+def test_a_rise_before_the_fall_is_no_reference_among_few_points():
+    drop = find_drop(np.array([8, 4, 3, 2.5, 2]), np.array([20, 20.4, 20.5, 18, 15]))
+    assert drop.reference == 20 and drop.required == pytest.approx(2.78)
