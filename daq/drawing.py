@@ -6,6 +6,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Page
+from matplotlib.ticker import LogFormatter
 
 from daq import units
 from daq.errors import InputError
@@ -23,12 +24,23 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+class _PlainNumbers(LogFormatter):
+    """Labels the ticks that matplotlib would, as 60 and 400 in place of powers of ten."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}" if super().__call__(x, pos) else ""
+
+
 def draw(figure: Figure, axes: Axes) -> None:
     for series in figure.series:
         _draw_series(series, figure, axes)
     axes.set_title(literal(figure.title), fontsize="medium")
     axes.set(xlabel=literal(axis_title(figure.x)), ylabel=literal(axis_title(figure.y)))
     axes.set(xscale="log" if figure.x.log else "linear", yscale="log" if figure.y.log else "linear")
+    for axis, drawn in ((figure.x, axes.xaxis), (figure.y, axes.yaxis)):
+        if axis.log:
+            drawn.set_major_formatter(_PlainNumbers())
+            drawn.set_minor_formatter(_PlainNumbers())
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small")

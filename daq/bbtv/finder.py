@@ -23,6 +23,7 @@ SETTLING = "the flow is settling"
 WEIGHING = "too little has moved yet"
 JUDGING = "judging the run"
 RUNNING_OUT = "SHUT THE VALVE"
+SHUT_NOW = "SHUT THE VALVE NOW. One vessel is nearly empty, or the other nearly full."
 
 RECENT = 3.0  # s over which the contents' rate of change is taken
 AMPLE_IMBALANCE = 40 * LOAD_CELL_STEP  # a change that gives the velocity to about 0.5 %
@@ -96,7 +97,7 @@ class TransferFinder:
     def _look(self, now: float) -> Lamp:
         transfer, readings, setup = self._runs.under_way, self._runs.readings, self._runs.setup
         if seconds_left(self._vessels, self._contents) <= self._vessels.warning:
-            return Lamp(False, RUNNING_OUT)
+            return Lamp(False, RUNNING_OUT, alarm=SHUT_NOW)
         if not len(readings.imbalance.between(now - 2 * RECENT, math.inf)):
             return Lamp(False, UNREAD)
         if transfer is None:

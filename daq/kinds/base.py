@@ -9,11 +9,12 @@ from analysis.steadiness import MIN_DURATION, Criterion, Segmenter, Stretch, seg
 from analysis.steadiness.terms import TOO_SHORT
 from daq.derived import Constant, Derived
 from daq.figures import Figure
+from daq.kinds.pace import Pace
 from daq.logbook import Details
 from daq.measuring import measure
 from daq.points import Point
 from daq.record import Record, label_of
-from daq.rig.model import Rig
+from daq.rig.model import General, Rig
 from daq.samples import Samples
 
 
@@ -41,16 +42,30 @@ class Toggle(NamedTuple):
     default: bool
 
 
+class ForOperator(str):
+    """A statement of what to do next at the rig, which has no place in a report."""
+
+
 @dataclass(frozen=True)
 class Results:
     figures: list[Figure] = field(default_factory=list)
     statements: list[str] = field(default_factory=list)  # findings and warnings, in plain words
+
+    @property
+    def findings(self) -> list[str]:
+        return [each for each in self.statements if not isinstance(each, ForOperator)]
 
 
 class Lamp(NamedTuple):
     steady: bool
     reason: str = ""
     since: float | None = None
+    alarm: str = ""  # what the operator has to do at once
+
+
+def point_is_taken(points: list[Point], lamp: Lamp) -> bool:
+    """The steady stretch in progress has its point already."""
+    return lamp.steady and bool(points) and lamp.since is not None and points[-1].end > lamp.since
 
 
 class Finder(Protocol):
@@ -76,20 +91,22 @@ class Finder(Protocol):
 
 
 class SteadyFinder:
-    def __init__(self, criteria: list[Criterion], min_duration: float) -> None:
+    def __init__(self, criteria: list[Criterion], rig: General) -> None:
         self.channels = [criterion.name for criterion in criteria]
-        self._too_soon = f"needs {min_duration:g} s of level readings"
-        self._segmenter = Segmenter(criteria, min_duration)
-        self.advance, self.cut, self.finish = (
-            self._segmenter.advance,
-            self._segmenter.cut,
-            self._segmenter.finish,
-        )
+        self._criteria, self._pace = criteria, Pace(self.channels, rig)
+        self._begin()
+
+    def _begin(self) -> None:
+        self._timing = timing = self._pace.timing
+        self._segmenter = Segmenter(self._criteria, timing.min_duration, timing.longest_gap)
+        for channel, samples in self._pace.kept:
+            self._segmenter.feed(channel, samples.time, samples.value)
 
     @property
     def lamp(self) -> Lamp:
         verdict = self._segmenter.verdict
-        reason = self._too_soon if verdict.reason == TOO_SHORT else verdict.reason
+        too_soon = f"needs {self._timing.min_duration:.3g} s of level readings"
+        reason = too_soon if verdict.reason == TOO_SHORT else verdict.reason
         return Lamp(verdict.steady, reason, self._segmenter.steady_since)
 
     @property
@@ -97,7 +114,25 @@ class SteadyFinder:
         return self._segmenter.open_stretch
 
     def feed(self, channel: str, samples: Samples) -> None:
-        self._segmenter.feed(channel, samples.time, samples.value)
+        self._pace.note(channel, samples)
+        if self._pace.timing == self._timing:
+            self._segmenter.feed(channel, samples.time, samples.value)
+        else:
+            self._begin()
+
+    def advance(self, now: float) -> list[Stretch]:
+        return self._handed_over(self._segmenter.advance(now))
+
+    def cut(self, time: float) -> list[Stretch]:
+        return self._handed_over(self._segmenter.cut(time))
+
+    def finish(self) -> list[Stretch]:
+        return self._handed_over(self._segmenter.finish())
+
+    def _handed_over(self, closed: list[Stretch]) -> list[Stretch]:
+        if closed:
+            self._pace.kept.clear()  # or they would be judged twice
+        return closed
 
 
 class Kind(ABC):
@@ -110,6 +145,7 @@ class Kind(ABC):
     needs: ClassVar[Mapping[str, str]] = {}  # channel: SI unit
     needs_density: ClassVar[bool] = True
     toggles: ClassVar[tuple[Toggle, ...]] = ()
+    noted: ClassVar[Mapping[str, str]] = {}  # tag: label, for what tables show beside the choices
     # Channel names. Those that a rig lacks are left out.
     watched: Sequence[str] = ()
     charts: Sequence[str] = ()
@@ -168,7 +204,7 @@ class Kind(ABC):
 
     def finder(self, details: Details) -> Finder:
         """Made anew whenever the fluid or a choice changes."""
-        return SteadyFinder(self.criteria(), self.min_duration)
+        return SteadyFinder(self.criteria(), self.rig.rig)
 
     def idle(self, record: Record, start: float, end: float) -> str:
         """Why a steady stretch is not worth a point, such as a pump at rest; empty if it is."""

@@ -8,13 +8,14 @@ from typing import Any, ClassVar
 from analysis.bbtv import RunSetup
 from analysis.bbtv.faults import QUICK_LEAK_FLOW
 from analysis.steadiness import Stretch
+from analysis.tube import wall_stress
 from analysis.tube.points import name_points
 from daq import units
 from daq.bbtv import finder, measuring
 from daq.bbtv.directions import DIRECTIONS, direction_of
 from daq.derived import Constant, Derived
 from daq.kinds.base import Column, Finder, Lamp
-from daq.kinds.tubes import WALL_STRESS, TubeKind, wall_stress
+from daq.kinds.tubes import WALL_STRESS, TubeKind
 from daq.logbook import Details
 from daq.measuring import estimate, measure, uncertain
 from daq.points import Estimate, Point
@@ -29,7 +30,7 @@ ADVICE = {
     finder.SETTLING: "A run is under way. Hold the air pressure steady.",
     finder.WEIGHING: "The flow is steady. Keep going: too little has moved yet to weigh well.",
     finder.JUDGING: "Leave the valve shut for a few seconds while the run is judged.",
-    finder.RUNNING_OUT: "SHUT THE VALVE NOW. One vessel is nearly empty, or the other nearly full.",
+    finder.RUNNING_OUT: finder.SHUT_NOW,
 }
 COLUMNS = (  # values that points have, though no channel does
     Column("mass_flow", "Mass flow", "kg/s"),
@@ -61,11 +62,12 @@ class BbtvTest(TubeKind):
     title = "BBTV test"
     rigs = main_on = ("bbtv",)
     needs: ClassVar = {"imbalance": "kg", "pressure_drop": "Pa"}
+    noted: ClassVar = {"direction": "Direction"}
     watched = charts = finder.SIGNALS
     readouts = (*finder.CONTENTS, "imbalance", "pressure_drop", "wall_stress")
     table = ("velocity", "pressure_drop")
     sheet = (
-        "imbalance", "mass_flow", "flow", "velocity", "dpt_reading", "dpt_zero", "pressure_drop",
+        "mass_flow", "flow", "velocity", "dpt_reading", "dpt_zero", "pressure_drop",
         "pseudo_shear_rate", "wall_stress",
     )  # fmt: skip
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 from analysis import displacement, pump
 from daq.derived import Constant, Derived
-from daq.kinds.base import Choice, Lamp, Results
-from daq.kinds.pumps import DUTY, HEAD, PumpKind, npsh_available, point_is_taken
+from daq.kinds.base import Choice, Lamp, Results, point_is_taken
+from daq.kinds.pumps import DUTY, HEAD, PumpKind, npsh_available
 from daq.plots.displacement import NOT_NOTED, displacement_results
 from daq.points import Point
 

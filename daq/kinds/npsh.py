@@ -16,7 +16,7 @@ from daq.logbook import Details
 from daq.plots.npsh import npsh_results
 from daq.points import Point
 from daq.pumps.npsh import NPSHA, NpshSeries, metres, npsh_series
-from daq.rig.model import Rig
+from daq.rig.model import General, Rig
 from daq.samples import Samples
 
 TOO_FAST = "throttling too fast"
@@ -29,8 +29,8 @@ SUCTION_TOLERANCE, SUCTION_FLOOR = 0.003, 250.0
 class ThrottlingFinder(SteadyFinder):
     """Its lamp also says when the valve is being closed too fast."""
 
-    def __init__(self, criteria: list[Criterion], min_duration: float) -> None:
-        super().__init__(criteria, min_duration)
+    def __init__(self, criteria: list[Criterion], rig: General) -> None:
+        super().__init__(criteria, rig)
         self.channels = [*self.channels, NPSHA]
         self._time = self._value = np.empty(0)
         self._began = self._present = math.nan
@@ -98,7 +98,7 @@ class NpshTest(PumpKind):
         ]
 
     def finder(self, details: Details) -> Finder:
-        return ThrottlingFinder(self.criteria(), self.min_duration)
+        return ThrottlingFinder(self.criteria(), self.rig.rig)
 
     def series(self, points: list[Point]) -> list[NpshSeries]:
         return npsh_series(points, self.by, holding_flow=self.by == "head")
@@ -120,7 +120,7 @@ class NpshTest(PumpKind):
             )
         if not (found := self.series(points)):
             return f"With the suction valve fully open, {duty}. The first point is taken by itself."
-        astray = found[-1].off_flow and found[-1].off_flow[-1].id > found[-1].points[-1].id
-        return ("The last point is left out, as the flow had moved. " if astray else "") + found[
-            -1
-        ].advice().words
+        series = found[-1]
+        astray = series.off_flow and series.off_flow[-1].id > series.points[-1].id
+        advice = series.advice().words
+        return f"The last point is left out, as the flow had moved. {advice}" if astray else advice

@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.steadiness import Criterion
 from daq.derived import Constant, Derived
-from daq.kinds.base import Finder, Lamp, SteadyFinder
+from daq.kinds.base import Finder, Lamp, SteadyFinder, point_is_taken
 from daq.kinds.tubes import WALL_STRESS, TubeKind
 from daq.logbook import Details
 from daq.measuring import measure
@@ -66,7 +66,7 @@ class PipeTest(TubeKind):
         if not self.rig.rig.watch:
             meter = self.rig.channels[name]
             criteria.append(Criterion(name, meter.label or "Flow", meter.tolerance, self._least(name) / 2))
-        return SteadyFinder(criteria, self.min_duration)
+        return SteadyFinder(criteria, self.rig.rig)
 
     def idle(self, record: Record, start: float, end: float) -> str:
         flows = {name: record.samples(name, start, end).value for name in self.meters}
@@ -101,7 +101,7 @@ class PipeTest(TubeKind):
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:
             return "Open one loop and choose its tube here. Open the valve, set the speed and press Start."
-        if lamp.steady and points and lamp.since is not None and points[-1].end > lamp.since:
+        if point_is_taken(points, lamp):
             if points[-1].rejected:
                 return f"Point {points[-1].id} is rejected: {points[-1].rejected}."
             return f"Point {points[-1].id} is taken. Change the flow a step, or go on to the other tube."

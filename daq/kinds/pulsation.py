@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from analysis.errors import AnalysisError
 from analysis.steadiness import Criterion
@@ -22,6 +22,7 @@ class PulsationTest(Kind):
     title = "Pulsation"
     rigs = ("pump", "pipe", "hose", "cavity", "log")
     needs_density = False
+    noted: ClassVar = {"run": "Run"}
     table = ("cycle_mean", "half_range", "standard_deviation", "frequency")
     sheet = ("speed", "flow", *VALUES)
 
@@ -74,9 +75,13 @@ class PulsationTest(Kind):
     def _in_words(self, run: SavedRun, reference: SavedRun) -> str:
         result, wave = run.result, run.point.tags["wave"]
         mean, half_range = (show(each, self.unit, 3) for each in (result.mean, result.half_range))
-        found = f"± {half_range} at {result.frequency:.3g} Hz" if result.pulsating else "with no pulsation"
+        found = (
+            f"half range {half_range} at {result.frequency:.3g} Hz" if result.pulsating else "no pulsation"
+        )
         compared = [comparison(reference, result)] if run.label != reference.label else []
-        return " ".join([f"{run.label}: {wave['label']} {mean} {found}.", *compared, *wave["warnings"]])
+        return " ".join(
+            [f"{run.label}: {wave['label']}, mean {mean}, {found}.", *compared, *wave["warnings"]]
+        )
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from analysis import pump
 from daq.derived import Derived
-from daq.kinds.base import Lamp, Results, Toggle
+from daq.kinds.base import Lamp, Results, Toggle, point_is_taken
 from daq.kinds.pumps import HEAD, PumpKind, npsh_available
 from daq.plots.catalogue import against_catalogue
 from daq.plots.prediction import with_prediction
@@ -80,6 +80,6 @@ class PumpTest(PumpKind):
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:
             return "Open the valve, set the speed and press Start."
-        if lamp.steady and points and lamp.since is not None and points[-1].end > lamp.since:
+        if point_is_taken(points, lamp):
             return f"Point {points[-1].id} is taken. Close the valve a step, or go on to the next speed."
         return "Leave the valve and speed alone. The point is taken by itself once the readings are steady."

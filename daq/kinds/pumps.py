@@ -7,8 +7,7 @@ import numpy as np
 
 from analysis import pump, water
 from daq.derived import Constant, Derived
-from daq.kinds.base import Kind, Lamp
-from daq.points import Point
+from daq.kinds.base import Kind
 from daq.record import Record
 from daq.rig.model import Rig
 
@@ -34,11 +33,6 @@ def npsh_available(rig: Rig) -> list[Derived]:
         for name in ("suction_temperature", "temperature")
         if name in rig.channels and rig.channels[name].si == "K"
     ][:1]
-
-
-def point_is_taken(points: list[Point], lamp: Lamp) -> bool:
-    """The steady stretch in progress has its point already."""
-    return lamp.steady and bool(points) and lamp.since is not None and points[-1].end > lamp.since
 
 
 class PumpKind(Kind):

@@ -3,17 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from analysis.tube import wall_stress
 from daq.derived import Constant, Derived
 from daq.kinds.base import Choice, Kind, Results
 from daq.points import Point
 from daq.rig.model import Rig, Tube
 from daq.tubes.results import set_results
 from daq.tubes.sets import set_in_view
-
-
-def wall_stress(pressure_drop: Any, bore: Any, length: Any) -> Any:
-    return bore * pressure_drop / (4 * length)
-
 
 WALL_STRESS = Derived(
     "wall_stress", "Wall stress", "Pa", wall_stress, ("pressure_drop",), ("bore", "tapping_length")

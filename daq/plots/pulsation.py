@@ -1,6 +1,7 @@
 """The trace, mean cycle and spectrum of a pulsation. `axis` names the channel and the unit to show."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 
@@ -41,7 +42,8 @@ def harmonics_figure(axis: Axis, results: Mapping[str, Pulsation]) -> Figure:
 def harmonics(label: str, result: Pulsation, group: int) -> Series:
     frequencies = result.frequency * np.arange(1, len(result.harmonics) + 1, dtype=np.float64)
     strong = result.harmonics >= 0.02 * result.harmonics.max(initial=0)
-    return Series(label, frequencies[strong], result.harmonics[strong], "points", group)
+    style: Literal["points", "hollow"] = "hollow" if group else "points"  # so that none hides the first
+    return Series(label, frequencies[strong], result.harmonics[strong], style, group)
 
 
 def scope_figure(

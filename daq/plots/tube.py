@@ -43,9 +43,8 @@ def pseudo_shear_diagram(curve: FlowCurve, d85: float = 0.0, prediction: str = "
     """With one of `TURBULENT_MODELS` over the turbulent points of each tube."""
     data, series = curve.points, []
     for group, (tube, members) in enumerate(data.tubes.items()):
-        series += _measured(curve, members, tube.name, group) + _predicted(
-            curve, tube, d85, prediction, "", group
-        )
+        series += _measured(curve, members, _label(tube), group)
+        series += _predicted(curve, tube, d85, prediction, "", group)
     if curve.chosen:
         rates, name = _across(data.rate[curve.fitted]), TITLES[curve.chosen.model]
         series.append(Series(f"{name} fit", rates, curve.chosen.rheology.wall_stress(rates), "line", NEUTRAL))
@@ -106,7 +105,8 @@ def roughness_functions(curve: FlowCurve, d85: float = 0.0) -> Figure:
         span = _across(np.append(reynolds[shown], [1.0, 10.0]))
         series = _by_tube(data, shown, reynolds, measured)
         series.append(Series("Slatter", span, slatter_roughness_function(span), "line", NEUTRAL))
-    return Figure("Roughness function", Axis("Roughness Reynolds number", log=True), Axis("B"), series)
+    x, y = Axis("Roughness Reynolds number", log=True), Axis("Roughness function B")
+    return Figure("Roughness function", x, y, series)
 
 
 def water_check_figure(check: WaterCheck) -> Figure:
@@ -128,13 +128,17 @@ def water_check_figure(check: WaterCheck) -> Figure:
     return Figure(title, Axis("Velocity", "m/s"), Axis("Wall stress", "Pa"), series)
 
 
+def _label(tube: Tube) -> str:
+    return f"Tube {tube.name}" if tube.name[:1].isdigit() else tube.name
+
+
 def _across(values: Floats) -> Floats:
     return np.geomspace(values.min(), values.max(), 60)
 
 
 def _by_tube(data: PointArrays, shown: Flags, x: Floats, y: Floats) -> list[Series]:
     return [
-        Series(tube.name, x[members & shown], y[members & shown], "points", group)
+        Series(_label(tube), x[members & shown], y[members & shown], "points", group)
         for group, (tube, members) in enumerate(data.tubes.items())
         if (members & shown).any()
     ]

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from analysis.errors import AnalysisError
 from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, WaterCheck, check_water
 from daq.figures import Figure
+from daq.kinds.base import ForOperator
 from daq.plots.tube import empty_diagram, flow_curve_figures, water_check_figure
 from daq.tubes.sets import D85, METHOD, TEMPERATURE, TubeSet
 from daq.units import show
@@ -58,7 +59,8 @@ def set_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure
 
 def _make_up(found: TubeSet) -> list[str]:
     origins = ", ".join(dict.fromkeys(member.origin or "this test" for member in found.members))
-    lines = [f"The set: {len(found.members)} point(s) of {found.fluid.words}, from {origins}."]
+    count = len(found.members)
+    lines = [f"The set: {count} point{'s' * (count > 1)} of {found.fluid.words}, from {origins}."]
     if any(member.simulated and member.origin for member in found.members):
         lines.append("Warning: the set holds points from a SIMULATED rig.")
     if found.others:
@@ -99,7 +101,7 @@ def water_statements(check: WaterCheck) -> list[str]:
 
 def fit_words(fit: Fit) -> str:
     parts = [
-        "{} {:.4g}{} ({:.4g} to {:.4g})".format(
+        "{} {:.4g}{} ({:.3g} to {:.3g})".format(
             words, getattr(fit.rheology, name), unit, *fit.intervals[name]
         )
         for name, (words, unit) in _PARAMETERS.items()
@@ -113,18 +115,17 @@ def _curve_statements(curve: FlowCurve, d85: float) -> list[str]:
     chosen, lines = curve.chosen, []
     if chosen:
         lines.append(("Provisional. " if curve.warnings else "") + fit_words(chosen))
-    lines += [f"Warning: {each}" for each in curve.warnings] + suggestion_words(curve)
+    lines += [f"Warning: {each}" for each in curve.warnings]
+    lines += map(ForOperator, suggestion_words(curve))
     lines.insert(len(lines) if chosen else 0, curve.statement)
     lines += [f"Also fitted. {fit_words(fit)}" for fit in curve.fits.values() if fit is not chosen]
     if curve.fits:
         lines.append(f"Fits are to {curve.fitted.sum()} laminar points of smooth tubes; intervals are 95 %.")
     if chosen and curve.turbulent.any():
-        size = (
-            f"d85 = {show(d85, 'um', 3)}"
-            if d85
-            else "no d85; type it under Test set if the fluid has particles"
-        )
-        lines.append(f"Turbulent predictions use the wall's roughness and {size}.")
+        size = f" and d85 = {show(d85, 'um', 3)}" if d85 else "; no d85 was given"
+        lines.append(f"Turbulent predictions use the wall's roughness{size}.")
+        if not d85:
+            lines.append(ForOperator("If the fluid has particles, type their d85 under Test set."))
     return lines + transition_words(curve)
 
 

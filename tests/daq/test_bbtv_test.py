@@ -112,6 +112,10 @@ def test_the_warning_comes_seconds_before_a_vessel_draws_air(make):
         if beam.lamps[-1].reason == finder.RUNNING_OUT:
             break
     assert 4.5 < beam.rig.truth()["time_to_air"] < 7
+    assert finder.SHUT_NOW in [alarm.text for alarm in beam.session.control.alarms.state if alarm.sounding]
+    beam.rig.set("valve", "shut")
+    beam.wait(5)
+    assert finder.SHUT_NOW not in [alarm.text for alarm in beam.session.control.alarms.state]
 
 
 def test_a_window_that_reaches_a_nearly_empty_vessel_is_pointed_out(make):

@@ -5,12 +5,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from analysis.steadiness.terms import LONGEST_GAP
 from cli.operators.programme import AtThePump, run_programme
 from cli.operators.script import InterruptedTestError, Operator
 from daq.archive.reading import Archive
 from daq.errors import InputError
 from daq.kinds import results_of
+from daq.kinds.pace import STALL
 from daq.live import npsh_interlock
 from daq.resegmenting import find_runs
 from tests.support.commands import slurrydaq
@@ -34,8 +34,8 @@ def test_the_speed_programme_gives_three_points_and_two_ramps_and_no_flow_trips(
             -1:
         ]  # with no word from the plan of where its ramps are
 
-    if np.diff(Archive(session.archive).samples("speed", 10, last).time).max() > LONGEST_GAP:
-        pytest.skip("this computer stalled, and a hole in the readings rightly splits a steady stretch")
+    if np.diff(Archive(session.archive).samples("speed", 10, last).time).max() > STALL * session.clock.speed:
+        pytest.skip("this computer stalled, and so long a hole in the readings rightly splits a stretch")
     points = [point for point in session.logbook.points if point.start < last]
     assert [round(point["speed"].mean * 60) for point in points if point.accepted] == [22, 48, 78]
     for runs in (session.logbook.runs, uncut):

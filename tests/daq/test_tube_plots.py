@@ -19,7 +19,7 @@ def test_the_diagram_shows_every_point_once_with_turbulent_ones_hollow(tailings)
     counts = [sum(len(each.x) for each in series if each.style == style) for style in ("points", "hollow")]
     assert counts == [tailings.laminar.sum(), tailings.turbulent.sum()]
     assert [each.label for each in series if each.label] == [
-        *(tube.name for tube in TUBES),
+        *(tube.name if "rough" in tube.name else f"Tube {tube.name}" for tube in TUBES),
         "Bingham fit",
         "hollow: turbulent",
         "Wilson and Thomas",
