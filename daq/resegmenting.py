@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from analysis.steadiness import Stretch, segment
-from analysis.steadiness.terms import LONGEST_GAP
+from analysis.steadiness import Stretch
 from daq.editing import BY_OPERATOR
 from daq.errors import InputError
 from daq.kinds.base import Kind, SteadyFinder
@@ -62,29 +61,18 @@ def find_runs(record: Record, kind: Kind, progress: Callable[[float], object] = 
 
 
 def _runs_of(record: Record, kind: Kind, stage: Stage, progress: Callable[[float], object]) -> list[Stretch]:
-    finder = kind.finder(stage.details)
-    if kind.rig.rig.kind == "log" and any(_is_slow(record, name, stage) for name in finder.channels):
-        signals = {name: record.samples(name, stage.start, stage.end)[:2] for name in finder.channels}
-        runs = segment(signals, kind.criteria(), kind.rig.rig.min_duration)
-    else:
-        runs = []
-        for start in np.arange(stage.start, stage.end, _STEP).tolist():
-            end = min(start + _STEP, stage.end)
-            after = np.nextafter(start, np.inf) if start else -np.inf
-            for name in finder.channels:
-                finder.feed(name, record.samples(name, after, end))
-            runs += finder.advance(end) if end < stage.end else finder.finish()
-            progress(end / record.now())
+    finder, runs = kind.finder(stage.details), []
+    for start in np.arange(stage.start, stage.end, _STEP).tolist():
+        end = min(start + _STEP, stage.end)
+        after = np.nextafter(start, np.inf) if start else -np.inf
+        for name in finder.channels:
+            finder.feed(name, record.samples(name, after, end))
+        runs += finder.advance(end) if end < stage.end else finder.finish()
+        progress(end / record.now())
     idle = [kind.idle(record, run.start, run.end) if run.steady else "" for run in runs]
     return [
         replace(run, steady=False, reason=why) if why else run for run, why in zip(runs, idle, strict=True)
     ]
-
-
-def _is_slow(record: Record, name: str, stage: Stage) -> bool:
-    """A logger that reads every minute has no gap in its readings, though a live rig would."""
-    steps = np.diff(record.samples(name, stage.start, min(stage.start + _STEP, stage.end)).time)
-    return not len(steps) or bool(np.median(steps) > LONGEST_GAP / 4)
 
 
 def adopt(editor: Reviewer, kind: Kind, found: Found) -> str:

@@ -132,3 +132,13 @@ def test_bad_input_is_refused_and_leaves_no_file(tmp_path):
     assert len(list(tmp_path.iterdir())) == 2
     outcome = slurrydaq("view", tmp_path / "one.csv")
     assert outcome.code == 2 and "not a slurrydaq archive" in outcome.err
+
+
+@pytest.mark.parametrize("interval", [5, 60, 900])
+def test_a_slow_loggers_steps_become_points(tmp_path, interval):
+    flows = np.repeat([30.0, 20.0, 25.0], 30) + np.random.default_rng(0).normal(0, 0.02, 90)
+    log, rows = tmp_path / "log.csv", np.column_stack((interval * np.arange(90), flows))
+    np.savetxt(log, rows, "%.3f", ",", header="Time [s],Flow [L/s]", comments="")
+    points = slurrydaq("import", log, "--out", tmp_path / "log.h5", "--json").json["points"]
+    assert [each["flow"] for each in points] == pytest.approx([0.030, 0.020, 0.025], rel=0.002)
+    assert all(each["end"] - each["start"] >= 24 * interval for each in points)
