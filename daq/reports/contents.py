@@ -58,7 +58,7 @@ def _together(archives: list[Archive]) -> list[Section]:
             facts.append((archive.path.name, f"{provenance.fluids(archive)}. {numbers}".lstrip(". ")))
         kind = tests[-1][1]
         results = kind.results(pooled, {toggle.name: toggle.default for toggle in kind.toggles})
-        sections.append(Section(kind.title, facts, results.statements, _drawn(results.figures)))
+        sections.append(Section(kind.title, facts, results.findings, _drawn(results.figures)))
     return sections
 
 
@@ -70,7 +70,7 @@ def _sections(archive: Archive) -> list[Section]:
     sections = [Section("Details", [*provenance.details(archive), SIGNATURE])]
     for kind, points in (tests := tests_in(archive)):
         results = results_of(archive, kind)
-        sections.append(Section(f"{kind.title}: results", [], results.statements, _drawn(results.figures)))
+        sections.append(Section(f"{kind.title}: results", [], results.findings, _drawn(results.figures)))
         if accepted := [point for point in points if point.accepted]:
             sections.append(Section(f"{kind.title}: points", tables=[_points(archive, kind, accepted)]))
             sections.append(_budget(archive, kind, accepted[len(accepted) // 2]))
@@ -91,13 +91,13 @@ def _sections(archive: Archive) -> list[Section]:
 
 def _points(archive: Archive, kind: Kind, points: list[Point]) -> Table:
     columns = kind.columns(archive, kind.sheet)
-    tags = {choice.name: choice.label for choice in kind.choices()}
+    tags = {choice.name: choice.label for choice in kind.choices()} | dict(kind.noted)
     tags |= {"fluid": "Fluid"} if len({point.tags.get("fluid") for point in points}) > 1 else {}
     between = "\n" if len(columns) > 6 else " "
     rows = [
         [
             f"{point.id}{'*' if verdict(point) != 'steady' else ''}",
-            *(str(point.tags.get(name, "")) for name in tags),
+            *(str(point.tags.get(name) or "") for name in tags),
             *(with_uncertainty(point[each.name], each.unit, between) for each in columns),
         ]
         for point in points

@@ -37,7 +37,7 @@ def write_workbook(archive: Archive, path: Path, samples: bool, progress: Progre
         )
         results = results_of(archive, kind)
         figures += results.figures
-        details += [[kind.title, statement] for statement in results.statements]
+        details += [[kind.title, statement] for statement in results.findings]
     if figures:
         charts = book.create_sheet("Charts")
         add_charts(charts, figures, lambda rows: _sheet(book, "Chart data", rows))
