@@ -11,6 +11,7 @@ from analysis.tube.friction import colebrook_white
 LEAST_SWING = 1.5 * LOAD_CELL_STEP  # kg of amplitude
 SURGES = (0.03, 0.14)  # of the pressure drop: never air below the first, never noise above the second
 DPT_LAG = 1.5  # s by which a damped pressure drop may trail the flow
+DPT_NOISE = 10.0  # Pa; taken for it where no true rest shows it
 THINNEST_WATER = 0.4e-6  # m²/s, at about 70 °C
 QUICK_LEAK_FLOW = 1.5e-4  # m³/s; in a slower run, a leak of a fifth of the flow takes over 6 s to show
 FLUSH = "Flush the tappings and check their valves."
@@ -75,7 +76,7 @@ def drawn_air(core: Readings, around: Readings, transfer: Transfer, until: float
     level = float(np.median(pressure.value))
     # Flow is noisier than rest, but only so much: beyond that, there was air from the start.
     flowing = Trend.fit(pressure[: max(len(pressure) // 2, 6)], 2).scatter
-    resting = min((_rest_noise(rest) for rest in _rests(around, transfer)), default=0.0)
+    resting = min((_rest_noise(rest, level) for rest in _rests(around, transfer)), default=0.0)
     surge = max(min(max(7 * flowing, SURGES[0] * abs(level)), SURGES[1] * abs(level)), 9 * resting)
     size = np.sign(level) * during.value
     if abs(level) < 2 * resting or (_recoveries(size, surge) < 2 and not _recoveries(size, 2 * surge)):
@@ -86,9 +87,12 @@ def drawn_air(core: Readings, around: Readings, transfer: Transfer, until: float
     )
 
 
-def _rest_noise(rest: Trace) -> float:
-    """A slow transfer's edges are vague, so some of its flow may have got into the rest."""
-    return min(Trend.fit(rest, 1).scatter, 2 * typical_size(rest.value - np.median(rest.value)))
+def _rest_noise(rest: Trace, flowing: float) -> float:
+    """A slow transfer's edges are vague, so some of its flow may have got into the rest. Air can even
+    break one into pieces, and the surges between them must not pass for the DPT's noise."""
+    level = float(np.median(rest.value))
+    scatter = min(Trend.fit(rest, 1).scatter, 2 * typical_size(rest.value - level))
+    return min(scatter, DPT_NOISE) if abs(level) > max(0.5 * abs(flowing), scatter) else scatter
 
 
 def _recoveries(values: np.ndarray, depth: float) -> int:

@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 
 from analysis.bbtv import Fault, Readings, RunFinder, find_runs, judge_window
 from analysis.errors import AnalysisError
+from benchmarks.bbtv_verdicts import simulated
 from tests.support.bbtv_logs import PLAIN, joined, made_run, plain_log
 from tests.support.bbtv_simulated import simulated_run
 from tests.support.tube_sets import TUBES
@@ -111,6 +112,12 @@ def test_a_noiseless_log_is_neither_clipped_nor_vague():
 def test_a_slow_run_is_found_whole_under_a_swing():
     (run,) = find_runs(*simulated_run("glycerol", "5", 0.65, 90, "swinging", per_second=8)[:2])
     assert run.fault is Fault.SWINGING and run.transfer.end - run.transfer.start > 80
+
+
+@pytest.mark.parametrize("seed", [5033, 5072])
+def test_no_piece_of_a_slow_run_that_air_broke_up_is_accepted(seed):
+    runs = find_runs(*simulated(seed, Fault.DRAWN_AIR)[:2])
+    assert runs[0].fault is Fault.DRAWN_AIR and not any(run.accepted for run in runs)
 
 
 def test_a_valve_opened_for_an_instant_gives_too_few_readings():
