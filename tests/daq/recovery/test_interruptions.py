@@ -94,7 +94,7 @@ def test_a_test_goes_on_next_day_with_its_points_and_a_marked_gap(tmp_path):
     rig.clock.time = 86_400.0
     rig.session = session = Session(rig.session.rig, clock=rig.clock, earlier=earlier)
     rig.acquisition = session.acquisition
-    assert session.logbook.points == [first]
+    assert repr(session.logbook.points) == repr([first])  # NaN is not equal to itself
     assert np.nanmax(session.envelope("head", 0, 50, 200).high) == pytest.approx(11.16, abs=0.01)
     assert not session.read("head").good
     rig.step()
