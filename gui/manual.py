@@ -57,7 +57,8 @@ class Page(QTextBrowser):
 class ManualWindow(Window):
     def __init__(self, parent: QWidget) -> None:
         super().__init__("Manual", "manual", parent)
-        self.titles, self.page = named(QListWidget(wordWrap=True), "Contents"), Page()
+        self.titles, self.page = named(QListWidget(), "Contents"), Page()
+        self.titles.setWordWrap(True)
         self.titles.setFixedWidth(250)
         back = button("&Back", self.page.backward)
         back.setEnabled(False)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QListWidget, QListWidgetItem
 
 from daq import folders
@@ -13,7 +14,7 @@ from gui.recovery.banner import RecoveryBanner
 from gui.review.archive_list import ArchiveList
 from gui.tools import TOOLS
 from gui.widgets import STRETCH, button, column, label, named, row, tip
-from gui.window import Window, choose_files
+from gui.window import Window, brought_forward, choose_files
 from gui.work import in_background, when_done
 
 if TYPE_CHECKING:
@@ -86,6 +87,15 @@ class StartWindow(Window):
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
             self._show_rigs()
             self.archives.search()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """A tool with unsaved work asks first, unless the program has been told to quit."""
+        for tool in self.findChildren(Window) if event.spontaneous() else ():
+            if not tool.close():
+                brought_forward(tool)
+                event.ignore()
+                return
+        super().closeEvent(event)
 
     def _show_rigs(self) -> None:
         paths = preferences.recent_rigs()

@@ -8,9 +8,9 @@ from gui.widgets import tip
 
 
 class TextTable(QTableWidget):
-    """One row at a time is selected. The `wide` column takes the spare width."""
+    """One row at a time is selected. The `wide` column takes the spare width, and may `wrap`."""
 
-    def __init__(self, name: str, headers: Sequence[str], wide: int) -> None:
+    def __init__(self, name: str, headers: Sequence[str], wide: int, *, wrap: bool = False) -> None:
         super().__init__(0, len(headers))
         self.setAccessibleName(name)
         self.setHorizontalHeaderLabels(list(headers))
@@ -18,11 +18,15 @@ class TextTable(QTableWidget):
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
+        self.setWordWrap(wrap)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setSectionResizeMode(wide, QHeaderView.ResizeMode.Stretch)
+        if wrap:
+            self.verticalHeader().setMinimumSectionSize(self.verticalHeader().defaultSectionSize())
+            self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            self.setVerticalScrollMode(self.ScrollMode.ScrollPerPixel)
         self._wide = wide
         self.rows: list[tuple[str, ...]] = []
 

@@ -33,6 +33,10 @@ QLabel[role="title"] {{ font-size: 17pt; font-weight: bold; }}
 QLabel[role="step"] {{ font-size: 12pt; }}
 QLabel[role="readout"] {{ font-size: 23pt; font-weight: bold; }}
 QFrame[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 5px; }}
+QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
+    width: 12px; height: 12px; background: {base}; border: 1px solid {dim}; }}
+QMenu {{ background: {base}; border: 1px solid {dim}; }}
+QMenu::item:selected:enabled {{ background: {info}; color: {text}; }}
 QPushButton[role="main"] {{ font-weight: bold; min-height: 30px; }}
 QPushButton[role="stop"] {{ background: #c5160b; color: white; font-size: 17pt; font-weight: bold;
     border: 3px solid #ffd21f; border-radius: 7px; padding: 6px 18px; }}

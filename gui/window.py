@@ -3,19 +3,33 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QLayout, QMainWindow, QMenu, QSplitter, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QFileDialog,
+    QHeaderView,
+    QLayout,
+    QMainWindow,
+    QMenu,
+    QSplitter,
+    QToolButton,
+    QTreeView,
+    QWidget,
+)
 
-from daq import units
+from daq import folders, units
 from gui import lazy, preferences, theme
 from gui.tools import TOOLS
 from gui.widgets import Status, button, column, holding, row
 
+W = TypeVar("W", bound=QWidget)
 MESSAGE_TIME = 12_000  # ms
 CLEAR_OF_STOP = 130  # pixels from the top of a window
+TITLE_BAR, LOWEST_DIALOG = 32, 350  # pixels
+_ARROWS = {"backButton": "◀", "forwardButton": "▶", "toParentButton": "▲"}
 
 
 class Window(QMainWindow):
@@ -56,7 +70,12 @@ class Window(QMainWindow):
         return self._open("gui.manual:ManualWindow")
 
     def _open(self, window: str) -> Any:
+        """One that is open already comes to the front, so that a double click opens no second one."""
+        for each in self.findChildren(Window):
+            if each.property("built_from") == window and each.isVisible():
+                return brought_forward(each)
         tool = lazy.build(window, self)
+        tool.setProperty("built_from", window)
         open_beside(tool, self)
         return tool
 
@@ -80,6 +99,10 @@ class Window(QMainWindow):
         self._expiry.stop()
         if text and level in ("info", "good"):
             self._expiry.start(MESSAGE_TIME)
+
+    def unsay(self, text: str | None) -> None:
+        if text == self.message.words:
+            self.say("")
 
     def restyle(self) -> None:
         """The theme or the units have changed. Widgets that draw for themselves have a `restyle` too."""
@@ -114,12 +137,23 @@ class Window(QMainWindow):
             action.setChecked(value == chosen)
 
 
+def brought_forward(window: W) -> W:
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+    window.raise_()
+    window.activateWindow()
+    return window
+
+
 def open_beside(dialog: QWidget, parent: QWidget) -> None:
     """Shows a dialog that neither blocks its window nor covers the Stop button."""
     dialog.setWindowModality(Qt.WindowModality.NonModal)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.move(parent.window().mapToGlobal(QPoint(30, CLEAR_OF_STOP)))
+    corner = parent.window().mapToGlobal(QPoint(30, CLEAR_OF_STOP))
+    dialog.move(corner)
     dialog.show()
+    room = parent.screen().availableGeometry().bottom() - corner.y() - TITLE_BAR
+    if LOWEST_DIALOG <= room < dialog.height():  # or its buttons would be behind the task bar
+        dialog.resize(dialog.width(), room)
 
 
 def choose_files(
@@ -134,6 +168,12 @@ def choose_files(
     """`mode` is "one", "many", "save" or "folder". The system's own dialog would be modal."""
     dialog = QFileDialog(parent, title, "", kinds)
     dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    for each in dialog.findChildren(QToolButton):
+        if arrow := _ARROWS.get(each.objectName()):  # Qt's own are black, even in the dark theme
+            each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+            each.setText(arrow)
+    for files in dialog.findChildren(QTreeView):
+        files.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
     modes = QFileDialog.FileMode
     dialog.setFileMode(
         {
@@ -147,10 +187,15 @@ def choose_files(
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)  # that question is modal too
         dialog.setDefaultSuffix(kinds.partition("*.")[2].split(")")[0].split(" ")[0])
-    if start:
-        dialog.setDirectory(str(start if start.is_dir() else start.parent))
-        dialog.selectFile("" if start.is_dir() else start.name)
-    dialog.filesSelected.connect(lambda names: then([Path(name) for name in names]))
+    start = start or Path(str(preferences.settings().value("last_folder", folders.home())))
+    dialog.setDirectory(str(start if start.is_dir() else start.parent))
+    dialog.selectFile("" if start.is_dir() else start.name)
+
+    def chosen(names: list[str]) -> None:
+        preferences.settings().setValue("last_folder", str(Path(names[0]).parent))
+        then([Path(name) for name in names])
+
+    dialog.filesSelected.connect(chosen)
     dialog.resize(760, 460)
     open_beside(dialog, parent)
     return dialog

@@ -22,17 +22,22 @@ def in_background(job: Callable[[], T]) -> Future[T]:
     return _pool.submit(job)
 
 
+def _nearest(widget: QWidget, ability: str) -> Any:
+    owner: Any = widget
+    while owner is not None and not hasattr(owner, ability):
+        owner = owner.parentWidget()
+    return owner
+
+
 def say(widget: QWidget, text: str, level: str = "info") -> None:
     """Shows a message at the foot of the widget's window. It covers nothing and waits for nobody."""
-    owner: Any = widget
-    while owner is not None and not hasattr(owner, "say"):
-        owner = owner.parentWidget()
-    if owner is not None:
+    if owner := _nearest(widget, "say"):
         owner.say(text, level)
 
 
 def complain(widget: QWidget, error: BaseException) -> None:
     if isinstance(error, _EXPLAINED):
+        widget.setProperty("complaint", str(error))
         say(widget, str(error), "warning")
     else:
         logging.getLogger(__name__).error("Unexpected error", exc_info=error)
@@ -40,7 +45,9 @@ def complain(widget: QWidget, error: BaseException) -> None:
 
 
 def attempt(widget: QWidget, command: Callable[[], Any]) -> bool:
-    """Runs a quick command now, and says why if it is refused."""
+    """Runs a quick command now, and says why if it is refused. The widget's last complaint is over."""
+    if owner := _nearest(widget, "unsay"):
+        owner.unsay(widget.property("complaint"))
     try:
         command()
     except _EXPLAINED as error:

@@ -32,7 +32,8 @@ class AlarmsPage(QWidget):
         self._standing: tuple[Alarm, ...] = ()
         self._rows = alarms.table
         self._editing: str | None = None  # the row in the form; None for a new one
-        self.standing = TextTable("Standing alarms", ("Level", "Since", "What happened", "State"), wide=2)
+        headers = ("Level", "Since", "What happened", "State")
+        self.standing = TextTable("Standing alarms", headers, wide=2, wrap=True)
         self.standing.setMinimumHeight(80)
         self.acknowledge = button("Acknowledge this one", self._acknowledge)
         self.acknowledge_all = button("Acknowledge all", alarms.acknowledge)
@@ -40,6 +41,8 @@ class AlarmsPage(QWidget):
         self.table = TextTable("Alarm table", ("Name", "Now", "When", "Warn", "Trip", "Delay"), wide=0)
         self.table.itemSelectionChanged.connect(self._selected)
         self.form, self.form_title = RowForm(session.channels), label(role="heading")
+        self.pending = Status()
+        self.pending.display("What you changed here is not in force yet.", "warning")
         self.remove = button("Remove…", lambda: self._ask(True))
         self.warning = Status(wrap=True)
         self.keep = button("Keep it", lambda: self._ask(False))
@@ -51,17 +54,16 @@ class AlarmsPage(QWidget):
         self.buttons = holding(row(apply, STRETCH, button("New alarm", self._new), self.remove))
         sound = button("Try the sound", self._try_sound)
         heading = row(self.standing_title, STRETCH, sound, self.acknowledge, self.acknowledge_all)
+        form = scrolling(holding(column(self.form, self.pending, STRETCH)))
         lower = row(
             column(label("Alarms and interlocks in force. A trip stops the pump.", "heading"), self.table),
-            column(
-                self.form_title, scrolling(holding(column(self.form, STRETCH))), self.question, self.buttons
-            ),
+            column(self.form_title, form, self.question, self.buttons),
         )
         lower.setStretch(0, 11)
         lower.setStretch(1, 9)
         layout = column(heading, self.standing, lower, margin=6)
         layout.setStretch(1, 1)
-        layout.setStretch(2, 3)
+        layout.setStretch(2, 2)
         self.setLayout(layout)
         self.refresh()
         self._select(self._rows[0].name if self._rows else None)
@@ -78,6 +80,7 @@ class AlarmsPage(QWidget):
         self.acknowledge.setEnabled(self.standing.selected is not None)
         self.acknowledge_all.setEnabled(any(not alarm.acknowledged for alarm in standing))
         self.table.display([self._in_words(each) for each in self._rows])
+        self.pending.setVisible(self.form.edited)
 
     def _in_words(self, alarm: AlarmSettings) -> tuple[str, ...]:
         name = alarm.name

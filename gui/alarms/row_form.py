@@ -76,12 +76,20 @@ class RowForm(QWidget):
         for key, tick in self.ticks.items():
             tick.setChecked(table.get(key, AlarmSettings.model_fields[key].default))
         self._show_units()
+        self._displayed = self._fields()
+
+    @property
+    def edited(self) -> bool:
+        return self._fields() != self._displayed
 
     def row(self) -> AlarmSettings:
         """Raises InputError."""
+        return typed_row(self._fields(), self._units)
+
+    def _fields(self) -> dict[str, Any]:
         fields: dict[str, Any] = {key: edit.text().strip() for key, edit in self.texts.items()}
         fields |= {key: box.currentData() or "" for key, box in self.choices.items()}
-        return typed_row(fields | {key: tick.isChecked() for key, tick in self.ticks.items()}, self._units)
+        return fields | {key: tick.isChecked() for key, tick in self.ticks.items()}
 
     def _show_units(self) -> None:
         unit = units.symbol(self._units.get(self.choices["channel"].currentData(), "1"))

@@ -19,7 +19,7 @@ class ChartPanel(QWidget):
         self.span.addItems(list(SPANS))
         self.span.setCurrentText("2 min" if live else "Everything")
         self.span.setVisible(live)
-        self.span.textActivated.connect(self._set_span)
+        self.span.textActivated.connect(self.show_span)
         self.chart = StripChart(record, SPANS[self.span.currentText()])
         self.pause = button("", lambda: self.chart.follow(not (live and self.chart.following)))
         self.chart.following_changed.connect(self._name_pause)
@@ -46,13 +46,14 @@ class ChartPanel(QWidget):
             action.setChecked(name in channels)
         self.chart.show_channels([name for name in channels if name in self._actions])
 
+    def show_span(self, name: str) -> None:
+        self.span.setCurrentText(name)
+        self.chart.span = SPANS[name]
+        self.chart.follow(True)
+
     def _channels_ticked(self) -> None:
         in_order = dict.fromkeys([*(lane.channel for lane in self.chart.lanes), *self._actions])
         self.show_channels([name for name in in_order if self._actions[name].isChecked()])
-
-    def _set_span(self, text: str) -> None:
-        self.chart.span = SPANS[text]
-        self.chart.follow(True)
 
     def _name_pause(self) -> None:
         live_text = "Pause chart" if self.chart.following else "Chart paused: go live"

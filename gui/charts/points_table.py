@@ -80,6 +80,7 @@ class PointsTable(QTableView):
         self.setTabKeyNavigation(False)
         self.setWordWrap(False)
         self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setResizeContentsPrecision(12)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
@@ -93,10 +94,9 @@ class PointsTable(QTableView):
     def display(self, points: list[Point]) -> None:
         grown = len(points) > len(self.points_model.points)
         self.points_model.display(points)
-        if grown:
-            self.restyle()
-            if self.selected is None:
-                self.scrollToBottom()
+        self.restyle()
+        if grown and self.selected is None:
+            self.scrollToBottom()
 
     def restyle(self) -> None:
         for index in range(self.points_model.columnCount() - 1):

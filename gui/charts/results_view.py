@@ -12,7 +12,7 @@ from gui.widgets import STRETCH, Status, column, holding, named, row
 from gui.work import in_background, when_done
 
 ABREAST = 3
-TALL = 400  # pixels. In a pane lower than this, the findings stand beside the plots and not under them.
+FLAT = 2.9  # width over height. In a flatter pane the findings stand beside the plots, not under them.
 _VERDICTS = {"PASS": "good", "FAIL": "bad"}  # a statement that begins so is also shown as a lamp
 
 
@@ -32,8 +32,9 @@ class ResultsView(QWidget):
         self.views = [FigureView() for _ in range(ABREAST)]
         self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         self.findings = named(QTextEdit(readOnly=True), "Findings")
-        self.findings.setPlaceholderText("Findings appear here once there are points.")
-        for part in (*self.views, self.findings):
+        self.findings.setPlaceholderText("No findings yet.")
+        shares: list[QWidget] = [*self.views, self.findings]
+        for part in shares:
             part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.verdict = Status("step", shrink=True)
         self.verdict.hide()
@@ -92,7 +93,7 @@ class ResultsView(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        ways, tall = QBoxLayout.Direction, self.height() >= TALL
+        ways, tall = QBoxLayout.Direction, self.width() < FLAT * self.height()
         self._parts.setDirection(ways.TopToBottom if tall else ways.LeftToRight)
         self._parts.setStretch(0, 2 if tall else 3)
 

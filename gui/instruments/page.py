@@ -25,7 +25,7 @@ class InstrumentsPage(QWidget):
         super().__init__()
         self.session = live.session
         self.list = Rows("Instruments", ("Instrument", "State", "Errors"))
-        self.list.setFixedWidth(290)
+        self.list.setFixedWidth(305)
         self.list.chosen.connect(self._chosen)
         self.state = Status(wrap=True)
         self.channels = Rows("Channels", ("Channel", "Input", "Raw reading", "Value", "Readings/s"))

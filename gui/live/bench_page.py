@@ -4,7 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFormLayout, QGroupBox, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QGroupBox,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
 
 from daq import units
 from daq.errors import InputError
@@ -22,11 +30,15 @@ class BenchPage(QWidget):
         self._forms: dict[str, QFormLayout] = {}
         self._groups = column(STRETCH)
         self.faults = named(QListWidget(), "Faults")
+        self.faults.setWordWrap(True)
+        self.search = named(QLineEdit(placeholderText="Search, such as: cable"), "Search the faults")
+        self.search.textChanged.connect(self._show_matching)
         self.faults.itemChanged.connect(self._fault_ticked)
         hands = column(
             label("What you would do by hand at the rig", "heading"), scrolling(holding(self._groups))
         )
-        self.setLayout(row(hands, column(label("Faults to practise on", "heading"), self.faults), margin=6))
+        faults = column(label("Faults to practise on", "heading"), self.search, self.faults)
+        self.setLayout(row(hands, faults, margin=6))
         self._asking = False
         self._refreshes = 0
         when_done(self, in_background(bench.faults), self._list_faults)
@@ -77,12 +89,17 @@ class BenchPage(QWidget):
 
     def _list_faults(self, faults: list[dict[str, Any]]) -> None:
         for fault in faults:
-            item = QListWidgetItem(
-                f"{fault['name'].partition('.')[0].replace('_', ' ')}: {fault['description']}"
-            )
+            name = fault["name"].replace("_", " ").replace(".", ", ")
+            item = QListWidgetItem(f"{name}: {fault['description']}")
             item.setData(Qt.ItemDataRole.UserRole, fault["name"])
             item.setCheckState(Qt.CheckState.Checked if fault["on"] else Qt.CheckState.Unchecked)
             self.faults.addItem(item)
+
+    def _show_matching(self, sought: str) -> None:
+        """A fault that is on stays in the list, so that it is not forgotten."""
+        for item in map(self.faults.item, range(self.faults.count())):
+            is_on = item.checkState() == Qt.CheckState.Checked
+            item.setHidden(not is_on and sought.lower() not in item.text().lower())
 
     def _fault_ticked(self, item: QListWidgetItem) -> None:
         name, on = item.data(Qt.ItemDataRole.UserRole), item.checkState() == Qt.CheckState.Checked

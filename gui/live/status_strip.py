@@ -2,15 +2,13 @@
 
 import time
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq.live.session import Session
 from gui.alarms.sound import sound_alarm
+from gui.live.stop_button import StopButton
 from gui.widgets import Status, button, clock_text, column, row
 
-STOP_KEY = "F12"
 BEEP_EVERY = 1.0  # s
 
 
@@ -26,10 +24,8 @@ class StatusStrip(QWidget):
         self.origin.setVisible(general.simulated or general.kind == "log")
         self.alarm = Status("step", shrink=True)
         self.acknowledge = button("&Acknowledge", session.control.alarms.acknowledge)
-        self.stop = button(f"■ STOP PUMP  {STOP_KEY}", self._stop, "stop")
-        self.stop.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        self.stop = StopButton(self._stop)
         self.stop.setVisible(session.control.pump is not None)
-        QShortcut(QKeySequence(STOP_KEY), self, self._stop, context=Qt.ShortcutContext.ApplicationShortcut)
         upper, lower = row(self.origin, self.instruments, self.saved), row(self.alarm, self.acknowledge)
         upper.setStretch(1, 1)
         lower.setStretch(0, 1)
@@ -40,6 +36,7 @@ class StatusStrip(QWidget):
             pump.stop()
 
     def refresh(self) -> None:
+        self.stop.refresh()
         self._show_instruments()
         recorder = self.session.recorder
         saved = f"saved to {clock_text(recorder.saved_through)}"

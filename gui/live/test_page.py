@@ -12,10 +12,16 @@ from gui.work import when_done
 
 def next_step(session: Session) -> str:
     kind, pump = session.kind, session.control.pump
+    if session.played_out:
+        return "The log has ended. Press End test and save to keep its points and review them."
     if kind.needs_density and session.logbook.details.density is None:
         return "Type the fluid and its density under Details. Results cannot be worked out without it."
     if session.plan and not session.plan.state.over:
         return session.plan.state.words
+    if pump and pump.state.phase == "faulted":
+        return "The drive has a fault. Find its cause, then press Reset the drive's fault."
+    if pump and pump.state.stopped and pump.state.objections:
+        return "The pump cannot start yet: see why under Pump."
     points = [point for point in session.logbook.points if point.kind == kind.name]
     running = pump.state.running if pump and pump.state.phase != "unknown" else None
     return kind.instruction(points, session.tester.lamp, running)
@@ -30,6 +36,7 @@ class TestPage(QWidget):
         super().__init__()
         self.session = session = live.session
         self.kind = kind = session.kind
+        self._played_out = False
         self.step = Status("step", wrap=True)
         self.workbench = Workbench(
             session, kind, lambda change: session.submit(lambda: change(session.tester.editor)), live=True
@@ -39,6 +46,8 @@ class TestPage(QWidget):
         )
         QShortcut(QKeySequence("F5"), self, self.take.click)  # also while the plots have the whole page
         self.workbench.tools.insertWidget(0, self.take)
+        if session.rig.rig.kind == "log":
+            self.workbench.charts.show_span("Everything")
         top = row(self.step)
         top.setStretch(0, 1)
         self.choices: dict[str, Dropdown] = {}
@@ -60,5 +69,8 @@ class TestPage(QWidget):
         for name, box in self.choices.items():
             if not box.view().isVisible():
                 box.setCurrentText(str(self.session.logbook.details.setup.get(name, "")))
+        if self.session.played_out and not self._played_out:
+            self._played_out = True
+            self.workbench.chart.look_at(0, self.session.now())  # or the log would slide out of sight
         self.workbench.chart.marks.open_stretch = self.session.tester.open_stretch
         self.workbench.refresh()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from daq.live.session import STOP_UNCONFIRMED
 from gui import lazy
+from gui.confirmation import Confirmation
 from gui.live.connection import Live
 from gui.live.details_panel import DetailsPanel
 from gui.live.pages import PAGES
@@ -36,23 +37,20 @@ class LiveWindow(Window):
         self.status = StatusStrip(session)
         self.disk = DiskBar(session, self._close_again)
         self.plan = PlanStrip(session) if control.pump else None
-        self.readouts = Readouts(session)
+        self.readouts, self.question = Readouts(session), Confirmation()
         self.details = DetailsPanel(session)
         self.pump = PumpPanel(control.pump) if control.pump else None
         valve = control.valve
         self.valve = ValvePanel(valve, session.channels[valve.settings.flow_channel].unit) if valve else None
-        self._panels: list[Any] = [each for each in (self.plan, self.pump, self.valve, self.details) if each]
+        self._panels: list[Any] = [each for each in (self.pump, self.valve, self.plan, self.details) if each]
         self.test_choice = named(Dropdown(), "Kind of test")
         for name, kind in session.kinds.items():
             self.test_choice.addItem(kind.title, name)
         self.test_choice.activated.connect(
             lambda: when_done(self, session.change_details(test=self.test_choice.currentData()))
         )
-        side = scrolling(
-            holding(
-                column(self.test_choice, *self._panels, STRETCH, button("End test and save", self.end_test))
-            )
-        )
+        panels = scrolling(holding(column(self.test_choice, *self._panels, STRETCH)))
+        side = holding(column(panels, button("End test and save", self.end_test)))
         side.setFixedWidth(SIDE_WIDTH)
 
         self.test_page = TestPage(live)
@@ -67,7 +65,7 @@ class LiveWindow(Window):
                 QKeySequence(f"Ctrl+{index + 1}"), self, lambda index=index: self.tabs.setCurrentIndex(index)
             )
         self.tabs.currentChanged.connect(self.refresh)
-        self._layout = column(self.status, self.disk, self.readouts, row(side, self.tabs))
+        self._layout = column(self.status, self.disk, self.readouts, row(side, self.tabs), self.question)
         self._layout.setStretch(3, 1)
         self.fill(self._layout)
         self.file_menu.addAction("&Save in another folder…", self.disk.choose_folder)
@@ -115,6 +113,15 @@ class LiveWindow(Window):
             widget.deleteLater()
 
     def end_test(self) -> None:
+        pump, plan = self.session.control.pump, self.session.plan
+        if plan and not plan.state.over:
+            self.question.ask("The plan is not finished. End the test?", "Yes, stop and end", self._end)
+        elif pump and pump.state.running:
+            self.question.ask("The pump is running. End the test?", "Yes, stop and end", self._end)
+        else:
+            self._end()
+
+    def _end(self) -> None:
         self.review_afterwards = True
         self.close()
 

@@ -124,7 +124,8 @@ class RecoveryBanner(QWidget):
             self._archive = outcome.archive
             words = f"A recording was interrupted. {outcome.words}"
             if outcome.can_go_on:
-                words += " You can go on with it: its points are kept, and the pump will not start."
+                words += " Look at the rig: a pump may still be running."
+                words += " You can go on with the test: its points are kept, and nothing will be started."
             offered = ["go on"] * outcome.can_go_on
             self._show(words, "warning" if outcome.losses else "good", *offered, "look", "close")
             self.recovered.emit()

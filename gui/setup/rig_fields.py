@@ -40,6 +40,8 @@ def rig_fields(draft: Draft) -> list[Field]:
         if draft.get("rig", "kind") in ("hose", "cavity")
         else Field("impeller_diameter", "Impeller diameter", "quantity", unit="mm"),
     ]
+    if draft.get("rig", "kind") in ("pump", "pipe"):
+        pump.append(Field("catalogue", "Catalogue curve", hint="A table in the rig file's folder"))
     vessels = [
         Field("volume", "Vessel volume", "quantity", "Of each", "L", default="224 L"),
         Field("reserve", "Reserve", "quantity", "With less in it, a vessel draws air", "L", default="10 L"),

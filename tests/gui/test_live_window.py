@@ -58,6 +58,10 @@ def test_a_technician_runs_a_pump_test(qapp, tmp_path):
         until(lambda: "best efficiency ★" in bench.results.findings.toPlainText())
         assert [view.figure.title for view in bench.results.views] == ["Head", "Shaft power", "Efficiency"]
 
+        press(page, "Enlarge")
+        assert not bench.table.isVisible()
+        press(page, "Shrink")
+
         count = len(logbook.points)
         press(page, "Take point")
         until(lambda: bench.table.model().rowCount() > count)
@@ -103,6 +107,8 @@ def test_real_logs_play_through_the_window(qapp, tmp_path, water_loop, name, pla
         showing(LiveWindow(Live(session, session.close))) as window,
     ):
         until(lambda: session.played_out and window.test_page.workbench.table.model().rowCount() >= plateaus)
+        until(lambda: "The log has ended" in window.test_page.step.words)
+        assert window.test_page.workbench.chart.box.viewRange()[0][0] == 0
         assert window.test_page.workbench.chart.lanes[0].title == "flow [L/min]"
     with Archive(session.archive) as archive:
         flow = archive.samples("flow", 0, np.inf).value

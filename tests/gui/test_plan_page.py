@@ -105,10 +105,12 @@ def test_a_trip_level_is_changed_saved_and_acknowledged(qapp, tmp_path):
         page.form.texts["trip"].setText("90")
         press(page, "Put in force")
         until(lambda: "trip before it warns" in window.message.words)
+        until(page.pending.isVisible, "a sign that the form is not in force")
         page.form.texts["warn"].clear()
         press(page, "Put in force")
         until(lambda: "saved in rig.toml" in window.message.words)
         assert load_rig(tmp_path / "rig.toml").alarms[0].trip == "90 kPa"
+        until(page.pending.isHidden)
         until(
             lambda: page.standing.rows and page.standing.rows[0][3].startswith("Over") and pump.state.stopped
         )

@@ -1,0 +1,90 @@
+"""What people do by accident, or in a hurry."""
+
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from daq.control.plans.plan import Plan
+from gui import preferences
+from gui.widgets import button
+from gui.window import choose_files
+from tests.support.rigs import running
+from tests.support.windows import live_window, press, type_into, until
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def window(qapp, tmp_path):
+    with running(tmp_path) as rig, live_window(rig) as window:
+        rig.ready()
+        window.refresh()
+        yield window
+
+
+def test_stop_works_whatever_is_open(window):
+    stop, pump = window.status.stop, window.session.control.pump
+    window.move(window.screen().geometry().right() - window.width(), 0)  # the screen may be narrow
+    middle = stop.mapToGlobal(stop.rect().center())
+    for open_one in (lambda: window.file_menu.popup(QPoint(0, 300)), window.test_choice.showPopup):
+        for hand in (
+            lambda popup: QTest.keyClick(popup.focusWidget() or popup, Qt.Key.Key_F12),
+            lambda popup: QTest.mousePress(popup, LEFT, pos=popup.mapFromGlobal(middle)),
+        ):
+            open_one()
+            popup, before = until(QApplication.activePopupWidget), pump.state.stops
+            window.refresh()
+            hand(popup)
+            popup.close()
+            until(lambda before=before: pump.state.stops > before, "the stop")
+
+    dialog = choose_files(window, "Open", "Tables (*.csv)", print)
+    dialog.findChild(QLineEdit).setText("not-there.csv")
+    QTimer.singleShot(30_000, dialog, lambda: QApplication.activeModalWidget().close())  # fail, do not hang
+    dialog.accept()  # Qt answers with a message box, and returns only when that is closed
+    assert "not-there.csv" in window.message.words
+
+
+def test_slips_change_nothing(window):
+    session, valve = window.session, window.valve
+    at, down = QPointF(5, 5), QPoint(0, -120)
+    wheel = QWheelEvent(
+        at, at, QPoint(), down, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier,
+        Qt.ScrollPhase.NoScrollPhase, False,
+    )  # fmt: skip
+    QApplication.sendEvent(window.test_choice, wheel)
+    assert window.test_choice.currentData() == "pump"
+
+    type_into(valve.position, "180")
+    assert window.message.level == "warning"
+    type_into(valve.position, "80")
+    assert not window.message.words
+
+    preferences.choose_unit("Flow", "m^3/h")
+    window.restyle()
+    preferences.choose_unit("Flow", "")
+    valve.flow.setText("36")
+    assert valve.flow.value() == pytest.approx(0.01)
+
+    place = window.pump.start.mapTo(window, QPoint())
+    session.start_plan(Plan(name="Long", speeds=["1200 rpm"], warm_up="60 min")).result()
+    until(window.plan.isVisible)
+    press(window, "End test")
+    press(window.question, "Cancel")
+    assert session.plan.state.active and not session.ended
+    assert window.pump.start.mapTo(window, QPoint()) == place
+    press(window, "End test")
+    press(window.question, "Yes")
+    until(lambda: not window.isVisible())
+    assert session.stop_confirmed
+
+
+def test_a_double_click_is_one_press(qapp):
+    presses = []
+    made = button("Reject point", lambda: presses.append(1))
+    made.show()
+    QTest.mouseDClick(made.windowHandle(), LEFT, pos=made.rect().center())
+    made.close()
+    assert presses == [1]

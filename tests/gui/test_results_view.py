@@ -1,0 +1,29 @@
+import numpy as np
+
+from daq.figures import Axis, Figure, Series
+from daq.kinds.base import Results
+from gui.charts.results_view import ResultsView
+from gui.widgets import column
+from gui.window import Window
+from tests.support.windows import showing, until
+
+
+def test_plots_are_whole_in_a_low_pane_and_the_verdict_stands_out(qapp):
+    series = [Series("1400 rpm", np.arange(3.0), np.arange(3.0))]
+    figure = Figure("A title far longer than its plot " * 3, Axis("Flow"), Axis("Long words " * 4), series)
+    window, view = Window("", "results"), ResultsView()
+    window.fill(column(view), (1090, 290))
+    with showing(window):
+        view.display(Results([figure] * 3, ["A remark.", "FAIL against maker.csv: 1 of 3 points"]))
+        until(lambda: view.verdict.isVisible() and view.views[2].x() > 0)
+        window.grab()
+        assert (view.verdict.words, view.verdict.level) == ("FAIL against maker.csv", "bad")
+        for plot in view.views:
+            area, title = (
+                plot.getViewBox().sceneBoundingRect(),
+                plot.getAxis("left").label.sceneBoundingRect(),
+            )
+            assert area.height() > 150 and area.right() <= plot.width()
+            assert title.top() >= 0 and title.bottom() <= plot.height() and title.right() < area.left()
+        view.display(Results([figure]))
+        assert not view.verdict.isVisible()
