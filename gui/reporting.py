@@ -29,7 +29,7 @@ class Writing(QWidget):
     def __init__(self, window: QMainWindow, out: Path, job: Callable[..., Any], *arguments: Any) -> None:
         super().__init__()
         self._window, self._out = window, out
-        self._work = work = Apart(job, *arguments)
+        work = Apart(job, *arguments)
         self.bar = QProgressBar()
         self.setLayout(row(label(f"Writing {out.name}"), self.bar, button("Cancel", work.cancel)))
         window.statusBar().addWidget(self, 1)

@@ -59,11 +59,20 @@ class _Axis(pg.AxisItem):
                 self._adjustSize()
         super().resizeEvent(event)
 
+    def logTickValues(self, low: float, high: float, size: float, usual: Any) -> list[Any]:
+        """Less than a decade may hold no 1, 2 or 5, so it gets round numbers as a plain axis would."""
+        if high - low >= 1:
+            return list(super().logTickValues(low, high, size, usual))
+        low, high = 10.0**low, 10.0**high
+        step = self.tickSpacing(low, high, size)[0][0]
+        return [(None, list(np.log10(step * np.arange(np.ceil(low / step), high / step))))]
+
     def logTickStrings(self, values: list[float], scale: float, spacing: Any) -> list[str]:
         """Whole decades, and 2 and 5 between them where there is room."""
-        leads = (1, 2, 5) if abs(self.range[1] - self.range[0]) < 2.2 else (1,)
-        numbers = (float(f"{10.0**value:.3g}") for value in values)
-        return [f"{n:g}" if float(f"{n:e}"[:4]) in leads else "" for n in numbers]
+        decades = abs(self.range[1] - self.range[0])
+        leads = (1, 2, 5) if decades < 2.2 else (1,)
+        numbers = (float(f"{10.0**value:.6g}") for value in values)
+        return [f"{n:g}" if decades < 1 or float(f"{n:e}"[:4]) in leads else "" for n in numbers]
 
 
 class FigureView(pg.PlotWidget):

@@ -5,6 +5,7 @@ import time
 from concurrent.futures import Future
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from daq.sources.dau import DauSource, Survey
@@ -26,6 +27,7 @@ class InstrumentsPage(QWidget):
         self.session = live.session
         self.list = Rows("Instruments", ("Instrument", "State", "Errors"))
         self.list.setFixedWidth(305)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.chosen.connect(self._chosen)
         self.state = Status(wrap=True)
         self.channels = Rows("Channels", ("Channel", "Input", "Raw reading", "Value", "Readings/s"))

@@ -2,6 +2,7 @@ import numpy as np
 
 from daq.figures import Axis, Figure, Series
 from daq.kinds.base import Results
+from gui.charts.figure_view import FigureView
 from gui.charts.results_view import ResultsView
 from gui.widgets import column
 from gui.window import Window
@@ -27,3 +28,16 @@ def test_plots_are_whole_in_a_low_pane_and_the_verdict_stands_out(qapp):
             assert title.top() >= 0 and title.bottom() <= plot.height() and title.right() < area.left()
         view.display(Results([figure]))
         assert not view.verdict.isVisible()
+
+
+def test_a_log_axis_of_less_than_a_decade_has_numbers(qapp):
+    stress = np.array([13.0, 19.0])
+    window, view = Window("", "results"), FigureView()
+    window.fill(column(view), (300, 250))
+    with showing(window):
+        view.draw(Figure("", Axis("Rate"), Axis("Stress", log=True), [Series("", stress, stress)]))
+        window.grab()
+        axis = view.getAxis("left")
+        _, places = axis.tickValues(*axis.range, axis.height())[0]
+        numbers = [float(text) for text in axis.tickStrings(places, 1, None)]
+        assert len(numbers) >= 2 and np.allclose(numbers, 10 ** np.array(places))

@@ -1,4 +1,6 @@
 from PySide6.QtCore import QUrl
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QApplication
 
 from daq.rig import setting_up
 from gui import preferences
@@ -40,6 +42,6 @@ def test_closing_the_start_window_does_not_discard_a_rig_being_set_up(qapp):
         setup.new("pump")
         until(lambda: setup.draft.text)
         setup.draft.put(("rig", "name"), "An hour's work")
-        window.windowHandle().close()  # as the title bar's button does
+        QApplication.sendEvent(window.windowHandle(), QCloseEvent())  # as the title bar's button does
         assert window.isVisible() and setup.confirmation.isVisible()
     application.tidy()
