@@ -7,11 +7,13 @@ from daq.errors import InputError
 from daq.fluids import check_density
 from daq.kinds.base import Results
 from daq.plots.displacement import displacement_results
+from daq.plots.npsh import npsh_results
 from daq.plots.pump import pump_results
 from daq.pump_tables import MEASURED as PUMP
 from daq.pump_tables import pump_points
 from daq.pumps.displacement_tables import MEASURED as DISPLACEMENT
-from daq.pumps.displacement_tables import displacement_points
+from daq.pumps.displacement_tables import displacement_points, npsh_of_table
+from daq.pumps.npsh import NPSHA
 from daq.tables import Table
 from daq.tubes.results import set_results
 from daq.tubes.sets import TEMPERATURE, Fluid, gather, table_members
@@ -55,6 +57,11 @@ def _displacement(table: Table, given: Given) -> Results:
     return Results(*displacement_results(displacement_points(table, given.get("displacement"))))
 
 
+def _npsh(table: Table, given: Given) -> Results:
+    found = npsh_of_table(table)
+    return Results(*npsh_results(found, found[0].by))
+
+
 _DENSITY = Setting("density", "Density", "kg/m^3")
 _TUBE = {"diameter": "m", "length": "m", "pressure_drop": "Pa"}
 POINT_TABLES = (
@@ -81,6 +88,7 @@ POINT_TABLES = (
         (Setting("displacement", "Volume of one turn, if known", "L", needed=False),),
         _displacement,
     ),
+    PointTable("NPSH points", ({NPSHA: "m", "head": "m"}, {NPSHA: "m", "flow": "m^3/s"}), (), _npsh),
 )
 
 

@@ -3,7 +3,7 @@
 import itertools
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QGridLayout, QLayout, QLineEdit, QWidget
 
 from analysis import water
 from analysis.errors import AnalysisError
@@ -14,7 +14,7 @@ from daq.errors import InputError
 from daq.fluids import check_density
 from daq.rig.saving import change_rig_file
 from gui.calibration.parts import form
-from gui.widgets import STRETCH, QuantityEdit, Status, button, column, label, named, row
+from gui.widgets import STRETCH, Dropdown, QuantityEdit, Status, button, column, label, named, row
 from gui.window import Window
 from gui.work import in_background, when_done
 
@@ -87,9 +87,7 @@ class DensityWindow(_Sum):
             for number in range(1, bench.FLASK_SAMPLES + 1)
         ]
         self.each = [label() for _ in self.samples]
-        self.solids = named(
-            QLineEdit(placeholderText="for the concentrations"), "Relative density of the solids"
-        )
+        self.solids = named(QLineEdit(placeholderText="optional"), "Relative density of the solids")
         grid = QGridLayout()
         for at, words in enumerate([*(step for step, _ in _WEIGHINGS), "Relative density"], start=1):
             grid.addWidget(label(words), at, 0)
@@ -150,7 +148,9 @@ class DensityWindow(_Sum):
 
         def done(_: object) -> None:
             self.test.log("note", words, density=density, weighings=weighings)
-            self.say(f"The test now uses {density} kg/m³.", "good")
+            self.say(
+                f"The test uses {density} kg/m³ from now on. Points that have a density keep it.", "good"
+            )
 
         when_done(self, self.test.change_details(density=density), done)
 
@@ -176,7 +176,7 @@ class BoreWindow(_Sum):
         for at, (words, fields) in enumerate(steps.items()):
             for index, widget in enumerate([label(words), *fields]):
                 grid.addWidget(widget, at, index)
-        self.tube = named(QComboBox(), "Tube")
+        self.tube = named(Dropdown(), "Tube")
         for name, tube in self.test.rig.tubes.items() if self.test else ():
             self.tube.addItem(f"Tube {name}, now {units.show(tube.bore, 'mm')}", name)
         self.use.setText("&Put this bore in the rig file")

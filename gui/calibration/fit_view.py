@@ -11,8 +11,9 @@ from daq.calibration import listing
 from daq.figures import Axis, Figure, Series
 from daq.plots.calibration import fit_figure, residual_figure
 from gui import preferences
-from gui.calibration.parts import TextTable, form
+from gui.calibration.parts import form
 from gui.charts.figure_view import FigureView, legend
+from gui.text_table import TextTable
 from gui.widgets import STRETCH, button, column, label, row
 
 _FIGURES = (
@@ -34,9 +35,9 @@ class FitView(QWidget):
         self.legend = QLabel()
         self.legend.setWordWrap(True)
         self.figures = {name: label(wrap=True) for name in _FIGURES}
-        self.points = TextTable("Points", ["", "Reference", "Residual"])
+        self.points = TextTable("Points", ["", "Reference", "Residual"], wide=2)
         self.points.setFixedWidth(255)
-        self.retake = button("", lambda: retake(self.points.chosen or 0))
+        self.retake = button("", lambda: retake(self.points.selected or 0))
         self.points.itemSelectionChanged.connect(self._offer_retake)
         figures = column(form(*self.figures.items()), STRETCH)
         below = row(figures, column(self.points, self.retake))
@@ -71,12 +72,12 @@ class FitView(QWidget):
             shown.setText(words.get(name, "–"))
         self.points.display(
             [
-                [
+                (
                     str(index + 1),
                     units.show(reference, unit) if reference else f"0 {units.symbol(unit)}",
                     ("★ " if index in verdict.suspects else "")
                     + (units.show(fit.residuals[index], unit, 2) if fit else "–"),
-                ]
+                )
                 for index, reference in enumerate(references)
             ]
         )
@@ -88,7 +89,7 @@ class FitView(QWidget):
         self._offer_retake()
 
     def _offer_retake(self) -> None:
-        chosen = self.points.chosen
+        chosen = self.points.selected
         self.retake.setEnabled(chosen is not None)
         self.retake.setText(
             "Choose a point to take again" if chosen is None else f"Take point {chosen + 1} a&gain"

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QWidget
 
 from calibrations.fit import student
 from calibrations.record import Calibration
@@ -10,10 +10,11 @@ from daq.calibration import listing
 from daq.live.session import Session
 from daq.plots.calibration import drift_figure
 from gui import preferences
-from gui.calibration.parts import TextTable
 from gui.charts.figure_view import FigureView, legend
+from gui.reporting import Writing, ask_where
+from gui.text_table import TextTable
+from gui.whole_job import whole
 from gui.widgets import STRETCH, Status, button, column, holding, label, named, row
-from gui.window import choose_files
 from gui.work import in_background, say, when_done
 
 
@@ -25,7 +26,7 @@ class HistoryView(QWidget):
         self._rows: list[listing.Row] = []
         self.heading = label("", "heading")
         self.damage = Status(wrap=True)
-        self.table = TextTable("History", ["When", "Who", "What", "Result"])
+        self.table = TextTable("History", ["When", "Who", "What", "Result"], wide=2)
         self.table.itemSelectionChanged.connect(self._show_chosen)
         self.summary = label("", "dim", wrap=True)
         self.roll_back = button("&Roll back to this one…", lambda: self._ask(True))
@@ -67,7 +68,7 @@ class HistoryView(QWidget):
 
     @property
     def chosen(self) -> Calibration | None:
-        at = self.table.chosen
+        at = self.table.selected
         return self._rows[at].calibration if at is not None and at < len(self._rows) else None
 
     def open(self, channel: str) -> None:
@@ -89,7 +90,9 @@ class HistoryView(QWidget):
 
     def _display(self, history: listing.ChannelHistory) -> None:
         self.history, self._rows = history, history.rows(self.unit)
-        cells = [[f"{each.when:%Y-%m-%d %H:%M}", each.who, each.what, each.result] for each in self._rows]
+        cells: list[tuple[str, ...]] = [
+            (f"{each.when:%Y-%m-%d %H:%M}", each.who, each.what, each.result) for each in self._rows
+        ]
         if cells != self.table.rows:
             self.table.display(cells)
             self.table.selectRow(
@@ -146,20 +149,21 @@ class HistoryView(QWidget):
             return
 
         def write(path: Path) -> None:
-            from daq.calibration.certificate import write_certificate
-
-            write_certificate(path, made, history, unit)
-
-        def chosen(paths: list[Path]) -> None:
-            say(self, "Writing the certificate…", "waiting")
-            when_done(
-                self,
-                in_background(lambda: write(paths[0])),
-                lambda _: say(self, f"The certificate is in {paths[0]}.", "good"),
+            window = self.window()
+            assert isinstance(window, QMainWindow)
+            Writing(
+                window,
+                path,
+                whole,
+                "daq.calibration.certificate:write_certificate",
+                path,
+                made,
+                history,
+                unit,
             )
 
         start = self.session.archive.with_name(f"{made.channel}-{made.when:%Y-%m-%d}-{made.id}.pdf")
-        choose_files(self, "Save the certificate", "PDF (*.pdf)", chosen, mode="save", start=start)
+        ask_where(self, "PDF (*.pdf)", start, write)
 
 
 def _read(session: Session, channel: str) -> listing.ChannelHistory:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from calibrations.procedures import TITLES, Range
 from calibrations.record import NOMINAL
@@ -12,9 +12,10 @@ from daq.calibration.job import Job, nominal, present_range
 from daq.live.session import Session
 from gui import preferences
 from gui.calibration.history_view import HistoryView
-from gui.calibration.parts import TextTable, form
+from gui.calibration.parts import form, step_button
 from gui.calibration.signing import SigningForm
-from gui.widgets import QuantityEdit, Status, button, column, holding, label, named, row
+from gui.text_table import TextTable
+from gui.widgets import Dropdown, QuantityEdit, Status, column, holding, label, named, row
 from gui.work import attempt, in_background, say, when_done
 
 _STATES = {
@@ -47,16 +48,16 @@ class Overview(QWidget):
         super().__init__()
         self.session = session
         self.names = [name for name in session.rig.channels if methods(session, name)]
-        self.table = TextTable("Channels", ["Channel", "Calibrated", "Valid until", "State"])
+        self.table = TextTable("Channels", ["Channel", "Calibrated", "Valid until", "State"], wide=0)
         self.warning = Status(wrap=True)
-        self.method = named(QComboBox(), "Procedure")
+        self.method = named(Dropdown(), "Procedure")
         self.low, self.high = QuantityEdit("1", "Bottom of the range"), QuantityEdit("1", "Top of the range")
         self._to = label("to")
         self._range_label, self.needs = label(), label("", "dim", wrap=True)
         self.signing: SigningForm | None = None
         self._signing_place = column()
-        self.begin = button("", self._begin, "main")
-        self.check = button(
+        self.begin = step_button("", self._begin, "main")
+        self.check = step_button(
             "Check the &zero", lambda: self._start(lambda: Job.zero_check(session, self.channel)), "main"
         )
         self.history = HistoryView(session)
@@ -100,7 +101,7 @@ class Overview(QWidget):
         ranged = {"range": standing.get(f"range:{name}", "")}
         return {cause: words for cause in _STATES if (words := (found | ranged).get(cause))}
 
-    def _cells(self, name: str) -> list[str]:
+    def _cells(self, name: str) -> tuple[str, ...]:
         made = self.session.calibrating.in_force.get(name)
         sound = (
             "● rig file's scale"
@@ -110,14 +111,14 @@ class Overview(QWidget):
             else "✔ in force"
         )
         dates = [f"{each:%Y-%m-%d}" for each in (made.when, made.valid_until)] if made else ["–", "–"]
-        return [
+        return (
             self.session.channels[name].label,
             *dates,
             next((_STATES[cause] for cause in self._amiss(name)), sound),
-        ]
+        )
 
     def _channel_chosen(self) -> None:
-        if self.table.chosen is None:
+        if self.table.selected is None:
             return
         self.method.blockSignals(True)
         self.method.clear()

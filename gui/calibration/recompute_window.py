@@ -1,28 +1,25 @@
 """An archive worked out again with later calibrations, into a new file."""
 
-import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QComboBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from calibrations.fit import shift
 from calibrations.history import History
 from calibrations.record import Calibration
 from daq.archive.reading import Archive
 from daq.calibration import listing, recomputing
-from daq.errors import InputError
 from gui.calibration.parts import form
-from gui.widgets import STRETCH, Status, button, column, holding, label, named, row, scrolling
+from gui.progress import ProgressLine
+from gui.reporting import ask_where
+from gui.widgets import STRETCH, Status, button, column, holding, label, row, scrolling
 from gui.window import Window, choose_files, open_beside
 from gui.work import in_background, when_done
 
-Offer = tuple[
-    list[Calibration], Calibration | None
-]  # those that would change a channel, and the one in force
+# The calibrations that would change a channel, and the one in force
+Offer = tuple[list[Calibration], Calibration | None]
 
 
 def open_recompute(
@@ -39,11 +36,10 @@ class RecomputeWindow(Window):
         super().__init__(f"Recompute {archive.path.name}", "recompute", parent)
         self.archive, self.written = archive, Path()
         self.choices: dict[str, QComboBox] = {}
-        self._cancelled, self._share = threading.Event(), 0.0
         self.source, self.finding = label("", "dim", wrap=True), Status(wrap=True)
         self._list = scrolling(QWidget())
         self.go = button("&Recompute into a new file…", self._choose_file, "main")
-        self.bar, self.cancel = named(QProgressBar(), "Progress"), button("&Cancel", self._cancelled.set)
+        self.job = ProgressLine("Recomputing", self.go)
         self.open_it = button("&Open it", lambda: then and then(self.written), "main")
         self._may_open = then is not None
         words = (
@@ -53,13 +49,11 @@ class RecomputeWindow(Window):
         elsewhere = button("Look in another &folder…", self._choose_folder)
         layout = column(
             label(words, "step", wrap=True), self.finding, self._list, self.source,
-            row(elsewhere, STRETCH, self.bar, self.cancel, self.open_it, self.go),
+            row(elsewhere, STRETCH, self.job, self.open_it, self.go),
         )  # fmt: skip
         layout.setStretchFactor(self._list, 1)
         self.fill(layout, (760, 400))
-        self._timer = QTimer(self)
-        self._timer.timeout.connect(lambda: self.bar.setValue(int(100 * self._share)))
-        self._working(False)
+        self.open_it.hide()
         self.look_in(archive.rig.calibration_folder)
 
     def look_in(self, folder: Path) -> None:
@@ -69,26 +63,19 @@ class RecomputeWindow(Window):
         when_done(self, in_background(lambda: _offers(self.archive, History(folder))), self._offer)
 
     def write(self, out: Path) -> None:
-        def progress(share: float) -> None:
-            self._share = share
-            if self._cancelled.is_set():
-                raise InputError("Cancelled. No file was written.")
-
         def done(_: object) -> None:
-            self._working(False)
             self.written = out
             self.open_it.setVisible(self._may_open)
             self.finding.display(f"Written to {out}.", "good")
 
         chosen = [each.currentData() for each in self.choices.values() if each.currentData()]
-        self._cancelled.clear()
-        self._working(True)
-        work = in_background(lambda: recomputing.recompute(self.archive, chosen, out, progress))
-        when_done(self, work, done, lambda: self._working(False))
-
-    def closeEvent(self, event: QCloseEvent) -> None:
-        self._cancelled.set()
-        super().closeEvent(event)
+        self.open_it.hide()
+        self.job.run(
+            lambda progress: in_background(
+                lambda: recomputing.recompute(self.archive, chosen, out, progress)
+            ),
+            done,
+        )
 
     def _offer(self, found: tuple[dict[str, Offer], list[str]]) -> None:
         offers, notes = found
@@ -112,7 +99,11 @@ class RecomputeWindow(Window):
                 "Choose a calibration for each channel. Those now in force are chosen already."
             )
         else:
-            self.finding.display("No calibration here would change this archive.", "warning")
+            self.finding.display(
+                "No calibration in this folder would change the archive. Calibrate first, or look in the "
+                "folder that lies beside the rig file and ends in -calibrations.",
+                "warning",
+            )
 
     def _words(self, made: Calibration) -> str:
         words = f"{made.when:%Y-%m-%d %H:%M} by {made.who[:30]}"
@@ -129,26 +120,7 @@ class RecomputeWindow(Window):
 
     def _choose_file(self) -> None:
         path = self.archive.path
-        start = path.with_stem(f"{path.stem}-recomputed")
-        choose_files(
-            self,
-            "The new archive",
-            "Archives (*.h5)",
-            lambda paths: self.write(paths[0]),
-            mode="save",
-            start=start,
-        )
-
-    def _working(self, working: bool) -> None:
-        self.bar.setVisible(working)
-        self.cancel.setVisible(working)
-        self.go.setVisible(not working)
-        self.open_it.hide()
-        self._share = 0.0
-        if working:
-            self._timer.start(100)
-        else:
-            self._timer.stop()
+        ask_where(self, "Archives (*.h5)", path.with_stem(f"{path.stem}-recomputed"), self.write)
 
 
 def _offers(archive: Archive, history: History) -> tuple[dict[str, Offer], list[str]]:

@@ -3,7 +3,7 @@
 import re
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from calibrations import references
 from daq import units
@@ -11,7 +11,7 @@ from daq.calibration.job import Job
 from daq.errors import InputError
 from daq.fluids import check_density
 from gui.calibration.parts import form
-from gui.widgets import QuantityEdit, label, named
+from gui.widgets import Dropdown, QuantityEdit, label, named
 
 _WAYS = {
     "typed": "typed in, in any unit",
@@ -29,7 +29,7 @@ class ReferenceEntry(QWidget):
     def __init__(self, job: Job, unit: str) -> None:
         super().__init__()
         self.job, self.unit = job, unit
-        self.way = named(QComboBox(), "How the reference is given")
+        self.way = named(Dropdown(), "How the reference is given")
         for way in job.procedure.references:
             if way != "hart":
                 self.way.addItem(_WAYS[way], (way, ""))

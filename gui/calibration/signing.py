@@ -27,7 +27,7 @@ class SigningForm(QWidget):
         self.valid_until.setDisplayFormat("yyyy-MM-dd")
         self.valid_until.setMinimumDate(QDate.currentDate())
         layout = form(
-            ("Your &name", self.who),
+            ("&Your name", self.who),
             ("Sensor &serial", self.serial),
             ("Referenc&e", self.reference),
             ("Its &uncertainty", self.doubt),

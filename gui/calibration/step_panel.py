@@ -14,9 +14,10 @@ from daq.calibration import listing
 from daq.calibration.job import Job
 from daq.live.guards import pump_turning
 from gui import preferences
+from gui.calibration.parts import step_button
 from gui.calibration.reference_entry import ReferenceEntry
 from gui.calibration.simulated_hands import SimulatedHands
-from gui.widgets import STRETCH, Status, button, column, label, row
+from gui.widgets import STRETCH, Status, column, label, row
 from gui.work import attempt, say, when_done
 
 
@@ -34,10 +35,10 @@ class StepPanel(QWidget):
         self.entry = ReferenceEntry(job, self.unit)
         self.entry.entered.connect(self._go)
         self.entry.edited.connect(self._disarm)
-        self.adjust = button("", self._adjust)
-        self.simulate = button("Let the simulated &bench apply it", self._simulate)
-        self.go = button("", self._go, "main")
-        self.skip = button("S&kip", self._skip)
+        self.adjust = step_button("", self._adjust)
+        self.simulate = step_button("Let the simulated &bench apply it", self._simulate)
+        self.go = step_button("", self._go, "main")
+        self.skip = step_button("S&kip", self._skip)
         self._armed = False  # the point is recorded as soon as the signal is steady
         self._waiting = False  # for HART or the simulated bench
         buttons = row(self.go, self.skip)
@@ -78,7 +79,7 @@ class StepPanel(QWidget):
                 f"Target: {units.from_si(step.target, self.unit):.4g} {units.symbol(self.unit)}"
             )
         self.target.setVisible(step.action == "set range" or (records and not self._unloaded))
-        self.adjust.setText(f"Set the {(step.action or '').removeprefix('set ')} over &HART")
+        self.adjust.setText(f"&Set the {(step.action or '').removeprefix('set ')} over HART")
         self.adjust.setVisible(bool(step.action and job.transmitter))
         self.simulate.setVisible(bool(records and self.hands))
         self.steady.setVisible(records)

@@ -9,11 +9,12 @@ from calibrations.zero import ZeroCheck
 from daq import units
 from daq.calibration.job import Job
 from gui.calibration.fit_view import FitView
+from gui.calibration.parts import step_button
 from gui.calibration.signing import SigningForm
 from gui.calibration.simulated_hands import SimulatedHands
 from gui.calibration.step_panel import StepPanel
 from gui.live.connection import Bench
-from gui.widgets import STRETCH, Status, button, column, holding, label, row, scrolling
+from gui.widgets import STRETCH, Status, column, holding, label, row, scrolling
 from gui.work import attempt, in_background, say, when_done
 
 SIDE_WIDTH = 400
@@ -29,9 +30,9 @@ class WizardView(QWidget):
         self._checking_zero = job.procedure.name == ZERO_CHECK
         self._outcome: tuple[str, str] | None = None  # words and level, once nothing is left but to put back
         self.heading = label("", "heading", wrap=True)
-        self.cancel = button("&Cancel", self._cancel)
+        self.cancel = step_button("&Cancel", self._cancel)
         self.sure = label("Drop the points taken?", "heading")
-        self.go_back = button("No", lambda: self._ask_if_sure(False))
+        self.go_back = step_button("No", lambda: self._ask_if_sure(False))
         self.steps = StepPanel(job, self.hands)
         self.steps.moved_on.connect(self._moved_on)
         self.fit = FitView(job.wizard, job.info.unit, self._retake)
@@ -39,10 +40,10 @@ class WizardView(QWidget):
 
         self.verdict = Status("step", wrap=True)
         self.signing = SigningForm(job.session, job.channel, job.procedure.valid_for_days)
-        self.save = button("", self._save, "main")
+        self.save = step_button("", self._save, "main")
         self.result = holding(column(self.verdict, self.signing, self.save, STRETCH))
         self.outcome = Status("step", wrap=True)
-        self.back_at_work = button(
+        self.back_at_work = step_button(
             "Done, it is &back in service" if job.procedure.afterwards else "&Back to the list",
             self._end,
             "main",

@@ -71,8 +71,8 @@ class Form(QWidget):
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setVerticalSpacing(4)
         self.edits: dict[str, QuantityEdit] = {}
-        self.rheology_from = ""
-        self.has_own_density = False  # as an archive has; a fit must not replace it
+        self._origin = label("", "dim", wrap=True)
+        self.archived_density: Callable[[], float | None] | None = None  # which reads the disk
         self._inputs = {each.name: each for each in inputs}
         self._readers: dict[str, Callable[[], str]] = {}
         self.files: dict[str, FileField] = {}
@@ -81,6 +81,17 @@ class Form(QWidget):
             if each.name == RHEOLOGY[-1].name:
                 self._fit: QPushButton = button("Fit from pipe or BBTV tests…", self._ask_for_tests)
                 self.rows.addRow(self._fit)
+                self.rows.addRow(self._origin)
+        self.rheology_from = ""
+
+    @property
+    def rheology_from(self) -> str:
+        return self._origin.text()
+
+    @rheology_from.setter
+    def rheology_from(self, words: str) -> None:
+        self._origin.setText(words)
+        self._origin.setVisible(bool(words and self._origin.parent()))
 
     def texts(self) -> dict[str, str]:
         return {name: read() for name, read in self._readers.items()}
@@ -109,7 +120,9 @@ class Form(QWidget):
             density = typed.value() if typed.text().strip() else None
             self._fit.setEnabled(False)
             say(self, "Fitting the rheology…", "waiting")
-            job = in_background(lambda: fit_rheology(paths, density))
+            # The slurry's own density shows up tests that are of another slurry.
+            archived = self.archived_density or (lambda: None)
+            job = in_background(lambda: fit_rheology(paths, density or archived()))
             when_done(self, job, self._fitted, lambda: self._fit.setEnabled(True))
 
         attempt(self, start)
@@ -117,7 +130,7 @@ class Form(QWidget):
     def _fitted(self, fitted: FittedRheology) -> None:
         self._fit.setEnabled(True)
         values = {"plastic_viscosity": None} | fitted.values
-        if self.has_own_density:
+        if self.archived_density:
             del values["density"]
         self.display(values)
         self.rheology_from = " ".join(fitted.statements)

@@ -85,7 +85,10 @@ class PredictionWindow(Window):
         self._recall_rheology()
 
     def _fill_in(self) -> None:
-        self.form.display({"density": self._densities[self.fluid.currentData()]})
+        """Nothing is left of another slurry's rheology."""
+        self.form.rheology_from = ""
+        blank = dict.fromkeys(each.name for each in SLURRY)
+        self.form.display(blank | {"density": self._densities[self.fluid.currentData()]})
         self._recall_rheology()
 
     def _recall_rheology(self) -> None:

@@ -1,5 +1,6 @@
 """Making and changing a study: the water test, the pump, and the slurries."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QStackedWidget, QTabWidget
 
 from daq.calculator.sums import Input
 from daq.derating import picking
+from daq.derating.pump_tests import read_archived
 from daq.derating.study_file import StudyFile, locate, parse_study, written
 from daq.errors import InputError
 from gui.derating.forms import SLURRY, TESTS, FileField, Form
@@ -29,6 +31,11 @@ CONSTANTS = (
 )
 
 
+def _archived_density(entry: dict[str, Any]) -> float | None:
+    fluids = read_archived(Path(entry["points"])).fluids
+    return (fluids.get(entry.get("fluid") or "") or next(iter(fluids.values())))[0].tags.get("density")
+
+
 class EntryForm(Form):
     """One table of the study file. Keys that have no field are kept as they came."""
 
@@ -41,8 +48,9 @@ class EntryForm(Form):
         self.rheology_from = entry.get("rheology_from", "")
         self.display(entry)
         if "density" in self.edits:
-            self.has_own_density = entry.get("points", "").lower().endswith(".h5")
-            self.edits["density"].setPlaceholderText("as in the archive" if self.has_own_density else "")
+            archived = entry.get("points", "").lower().endswith(".h5")
+            self.archived_density = partial(_archived_density, entry) if archived else None
+            self.edits["density"].setPlaceholderText("as in the archive" if archived else "")
 
     def table(self) -> dict[str, Any]:
         return written(self.kept | self.values() | {"rheology_from": self.rheology_from or None})

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from analysis.derating import Assessment
+from analysis.derating import METHODS, Assessment
 from daq.archive.naming import unused
 from daq.derating.report import write_study_report
 from daq.derating.study import Study, load_study
@@ -16,6 +16,7 @@ from daq.errors import InputError
 from gui.confirmation import Confirmation
 from gui.derating.study_form import StudyForm
 from gui.derating.views import StudyView
+from gui.progress import Progress, ProgressLine
 from gui.reporting import Writing, ask_where
 from gui.widgets import Status, button, column, holding, label, row
 from gui.window import Window, choose_files
@@ -34,14 +35,17 @@ class StudyWindow(Window):
         self.form.changed.connect(self._changed)
         self.form.entered.connect(self.work_out)
         self.report = button("Save report…", self._ask_for_report)
-        self.file_menu.addAction("&Open study…", "Ctrl+O", self._ask_to_open)
+        self.go = button("&Work out", self.work_out, "main")
+        self.job = ProgressLine("Working out", self.go)
+        self.file_menu.addAction("Open stud&y…", self._ask_to_open)
         self.file_menu.addAction("&Save study…", "Ctrl+S", self._ask_to_save)
         side = holding(
             column(
                 row(button("Open study…", self._ask_to_open), button("Open the example", self.open_example)),
                 self.form,
                 self.step,
-                button("&Work out", self.work_out, "main"),
+                self.go,
+                self.job,
                 row(button("Save study…", self._ask_to_save), self.report),
             )
         )
@@ -66,7 +70,12 @@ class StudyWindow(Window):
             self.path, self._saved = None if path == EXAMPLE else path, self._revision
             self.work_out()
 
-        self._unless_unsaved(lambda: when_done(self, in_background(lambda: read_study_file(path)), opened))
+        if self.job.busy:
+            self.say("Wait until this study is worked out, or press Cancel.")
+        else:
+            self._unless_unsaved(
+                lambda: when_done(self, in_background(lambda: read_study_file(path)), opened)
+            )
 
     def work_out(self) -> None:
         def start() -> None:
@@ -75,13 +84,9 @@ class StudyWindow(Window):
                 self.form.setCurrentIndex(1)
                 raise InputError("Add a slurry test first.")
             self.say("")
-            self.step.display("Working…", "waiting")
-            job = in_background(lambda: _assessed(file))
-            when_done(
-                self,
-                job,
+            self.job.run(
+                lambda progress: in_background(lambda: _assessed(file, progress)),
                 lambda done: self._display(*done) if revision == self._revision else None,
-                self._next_step,
             )
 
         attempt(self, start)
@@ -166,6 +171,10 @@ class StudyWindow(Window):
         ask_where(self, "PDF (*.pdf)", beside, self.save_report)
 
 
-def _assessed(file: StudyFile) -> tuple[Study, dict[str, Assessment]]:
-    study = load_study(file, Path())
-    return study, study.assess_all()
+def _assessed(file: StudyFile, progress: Progress) -> tuple[Study, dict[str, Assessment]]:
+    study, assessments = load_study(file, Path()), dict[str, Assessment]()
+    for name in METHODS:
+        progress((len(assessments) + 1) / (len(METHODS) + 1))
+        assessments[name] = study.assess(name)
+    progress(1.0)
+    return study, assessments

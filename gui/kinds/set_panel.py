@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QMenu, QPushButton, QSplitter
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QMenu, QPushButton, QSplitter
 
 from daq.fluids import check_density
 from daq.tubes import sets, study
@@ -14,7 +14,7 @@ from daq.tubes.sets import Fluid, Member, TubeSet
 from daq.tubes.study import Overview
 from gui.charts.results_view import ResultsView
 from gui.kinds.set_table import SetTable
-from gui.widgets import QuantityEdit, button, column, holding, label, named, row
+from gui.widgets import Dropdown, QuantityEdit, button, column, holding, label, named, row
 from gui.window import choose_files
 from gui.work import attempt, in_background, say, when_done
 
@@ -50,7 +50,6 @@ class SetPanel(QSplitter):
         self.overview: Overview | None = None
         self._busy = self._stale = False
         self.table, self.results = SetTable(), ResultsView()
-        self.results.findings.setFixedHeight(8 * self.fontMetrics().lineSpacing() + 12)
         self.remove, self.save = QPushButton("&Remove a file"), QPushButton("&Save roughness to the rig")
         for each in (self.remove, self.save):
             each.setMenu(QMenu(each))
@@ -65,8 +64,8 @@ class SetPanel(QSplitter):
         self.work_out()
 
     def _form(self) -> QFormLayout:
-        self.fluid, self.method = QComboBox(), QComboBox()
-        self.fluid.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.fluid, self.method = Dropdown(), Dropdown()
+        self.fluid.setSizeAdjustPolicy(Dropdown.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.fluid.activated.connect(self._choose_fluid)
         self.method.addItems(list(METHODS.values()))
         self.method.activated.connect(lambda at: self.keeper.attach(sets.METHOD, list(METHODS)[at] or None))
@@ -151,7 +150,7 @@ class SetPanel(QSplitter):
 
     def _added(self, members: list[Member]) -> None:
         self._keep(members)
-        say(self, f"The files that have been added hold {len(members)} point(s).", "good")
+        say(self, f"Points from added files: {len(members)}.", "good")
 
     def _keep(self, members: list[Member]) -> None:
         self.keeper.attach(sets.EARLIER, study.stored(members))

@@ -38,6 +38,8 @@ class TransferTools:
         if point:
             self.verdict.display(run_words(point), "warning" if point.rejected else "good")
         self._draw_fits()
+        if self.vessels:
+            self.vessels.refresh()
 
     def _draw_fits(self) -> None:
         if (points := self.workbench.record.logbook.points) is not self._points:

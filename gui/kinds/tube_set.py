@@ -7,11 +7,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from daq import folders
 from daq.tubes.sets import TubeSet, set_in_view
 from gui.kinds.set_panel import SetPanel
+from gui.reporting import Writing, ask_where
+from gui.whole_job import whole
 from gui.widgets import column
-from gui.window import Window, choose_files
-from gui.work import in_background, say, when_done
+from gui.window import Window
 
 SIZE = (1290, 560)  # below the Stop button, on a small screen
 
@@ -35,16 +37,7 @@ class TubeSetWindow(Window):
         self.panel.work_out()
 
     def _choose_picture(self) -> None:
-        choose_files(
-            self, "Save the plots", "Picture (*.png)", lambda paths: self.save_plots(paths[0]), mode="save"
-        )
+        ask_where(self, "Picture (*.png)", folders.home() / "test-set", self.save_plots)
 
     def save_plots(self, path: Path) -> None:
-        from daq.drawing import save_figures
-
-        figures = self.panel.results.results.figures
-        if path.exists():
-            say(self, f"{path.name} exists already. Choose another name.", "warning")
-        else:
-            job = in_background(lambda: save_figures(figures, path))
-            when_done(self, job, lambda _: self.say(f"The plots are saved in {path}.", "good"))
+        Writing(self, path, whole, "daq.drawing:save_figures", self.panel.results.results.figures, path)

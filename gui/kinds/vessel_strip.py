@@ -1,10 +1,8 @@
-"""Both vessels' contents, and the alarm before one runs empty."""
+"""Both vessels' contents."""
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from daq.bbtv.finder import CONTENTS, RUNNING_OUT
-from daq.kinds.bbtv import ADVICE
+from daq.bbtv.finder import CONTENTS
 from daq.live.session import Session
 from daq.rig.vessels import Vessels
 from gui.widgets import QuantityEdit, label, named, row
@@ -12,8 +10,6 @@ from gui.work import attempt, when_done
 
 
 class VesselStrip(QWidget):
-    """It has its own timer, as the alarm has to sound whichever page is in view."""
-
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.vessels = session, session.rig.vessels or Vessels()
@@ -30,10 +26,6 @@ class VesselStrip(QWidget):
         layout = row(caption, self.charge, self.asking, *self.bars.values())
         layout.setStretchFactor(self.asking, 1)
         self.setLayout(layout)
-        self._alarmed = False
-        timer = QTimer(self, interval=100)
-        timer.timeout.connect(self.refresh)
-        timer.start()
         self.refresh()
 
     def _typed(self) -> None:
@@ -60,9 +52,3 @@ class VesselStrip(QWidget):
                 round(100 * min(max(reading.value / self.vessels.volume, 0), 1)) if reading.good else 0
             )
             bar.setFormat(f"{side}: {self.vessels.state(reading.value) or '%p %'}")
-        if (alarmed := session.tester.lamp.reason == RUNNING_OUT) != self._alarmed:
-            self._alarmed = alarmed
-            if alarmed:
-                session.control.alarms.notify("vessels", ADVICE[RUNNING_OUT], "alarm")
-            else:
-                session.control.alarms.clear("vessels")

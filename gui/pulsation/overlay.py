@@ -2,24 +2,22 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox
-
 from daq.logbook import Attachment
 from daq.pulsation.runs import OVERLAY, SavedRun, runs_in_archive, saved_runs
 from daq.record import Record
 from gui.charts.workbench import Edit
-from gui.widgets import named
+from gui.widgets import Dropdown, named
 from gui.window import choose_files
 from gui.work import in_background, when_done
 
 
-class OverlayChoice(QComboBox):
+class OverlayChoice(Dropdown):
     """The choice is kept in the record, so that review and reports make the same comparison."""
 
     def __init__(self, record: Record, edit: Edit) -> None:
         super().__init__()
         named(self, "Run to compare with")
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setSizeAdjustPolicy(Dropdown.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(16)
         self._record, self._edit = record, edit
         self._others: list[SavedRun] = []

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from analysis.pulsation import Spectrogram
 from daq import units
 from daq.figures import Axis, Figure
-from gui import preferences, theme
+from gui import preferences
 from gui.charts.figure_view import FigureView
 
 _COLOURS = pg.colormap.get("viridis").getLookupTable(nPts=256)
@@ -36,5 +36,4 @@ class SpectrogramView(FigureView):
             step = frequency[1] if len(frequency) > 1 else 1.0
             self.image.setRect(QRectF(time[0] - hop / 2, -step / 2, hop * len(time), step * len(frequency)))
             title += f", yellow {units.show(top, preferences.shown(unit), 2)}"
-        self.setTitle(title, color=theme.colour("text"), size="9pt")
-        self.plotItem.titleLabel.setMinimumWidth(0)
+        self.show_title(title)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QSlider, 
 from analysis.errors import AnalysisError
 from daq.figures import Figure
 from daq.plots.scope import Scope, scope
+from daq.points import Point
 from daq.pulsation.examining import pressure_channels
 from daq.pulsation.runs import SavedRun, save_run, saved_runs
 from daq.record import Record
@@ -134,9 +135,9 @@ class PulsationView(QWidget):
         if (shown := self.shown) is None:
             return
         name = self.name.text()
-        self.name.clear()
-        when_done(
-            self,
-            self._edit(lambda editor: save_run(editor, shown.seen, name)),
-            lambda point: say(self, f"Saved: {SavedRun.of(point).label}.", "good"),
-        )
+
+        def saved(point: Point) -> None:
+            self.name.clear()
+            say(self, f"Saved: {SavedRun.of(point).label}.", "good")
+
+        when_done(self, self._edit(lambda editor: save_run(editor, shown.seen, name)), saved)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from daq.archive.listing import Listed
     from gui.application import Application
 
-HEADINGS = ("Date", "Rig", "Fluid", "Operator", "Points", "Length", "File")
+HEADINGS = ("Date", "Test", "Rig", "Fluid", "Operator", "Points", "Length", "File")
 _MOST_REMEMBERED = 50
 
 
@@ -36,16 +36,16 @@ def remember_archive(path: Path) -> None:
     _keep("recent_archives", [path.absolute(), *_paths("recent_archives")][:_MOST_REMEMBERED])
 
 
-def _line(each: "Listed") -> Line:
+def _line(each: "Listed", titles: dict[str, str]) -> Line:
     started = each.started.astimezone() if each.started.year > 1970 else each.started
     date, more = f"{started:%Y-%m-%d %H:%M}", f"{started:%A %d %B %Y}\n{each.path}\n{each.notes}"
     if each.problem:
-        return Line(
-            each.path, (date, "✖ Cannot be opened", "", "", "", "", f"{each.path.name}: {each.problem}"), more
-        )
+        why = f"{each.path.name}: {each.problem}"
+        return Line(each.path, (date, "✖ Cannot be opened", "", "", "", "", "", why), more)
     rig = f"SIMULATED: {each.rig.removeprefix('Simulated ')}" if each.simulated else each.rig
     people, fluids = ", ".join(each.operators), ", ".join(each.fluids)
-    cells = (date, rig, fluids, people, str(each.points), clock_text(each.duration), each.path.name)
+    tests = ", ".join(titles.get(name, name) for name in each.tests)
+    cells = (date, tests, rig, fluids, people, str(each.points), clock_text(each.duration), each.path.name)
     return Line(each.path, cells, more)
 
 
@@ -53,7 +53,9 @@ class ArchiveList(QGroupBox):
     def __init__(self, application: "Application") -> None:
         super().__init__("Earlier tests")
         self.application = application
-        self.lines = Lines("Archives", HEADINGS, "Search by date, rig, fluid, operator or note", "Looking…")
+        self.lines = Lines(
+            "Archives", HEADINGS, "Search by date, test, rig, fluid, operator or note", "Looking…"
+        )
         self.lines.activated.connect(application.review)
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._list_folders)
@@ -86,11 +88,13 @@ class ArchiveList(QGroupBox):
 
         def read() -> None:
             from daq.archive.listing import folders_of, list_archives
+            from daq.kinds import all_kinds
 
+            titles = {kind.name: kind.title.removesuffix(" test") for kind in all_kinds()}
             for each in list_archives([*places, *folders_of(rigs)]):
                 if gone.is_set():
                     return
-                found.append(_line(each))
+                found.append(_line(each, titles))
 
         self._timer.start()
         when_done(self, in_background(read), lambda _: self._finished(), self._finished)

@@ -27,10 +27,10 @@ class ComparePage(QWidget):
         self.others = named(QComboBox(placeholderText="No other test yet"), "Tests compared")
         self.others.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.results = ResultsView()
-        self.results.findings.setFixedHeight(6 * self.fontMetrics().lineSpacing() + 12)
+        self.remove = button("&Remove it", self._remove)
         top = row(
             self.test, button("&Add tests…", self._choose, "main"), label("Compared with"), self.others,
-            button("&Remove it", self._remove), STRETCH,
+            self.remove, STRETCH,
         )  # fmt: skip
         layout = column(top, self.results, margin=4)
         layout.setStretch(1, 1)
@@ -43,6 +43,7 @@ class ComparePage(QWidget):
             when_done(self, in_background(lambda: Archive(paths[0])), partial(self._add, rest), rest)
 
     def refresh(self) -> None:
+        self.remove.setEnabled(len(self.archives) > 1)
         archives, test = self.archives[:], self.test.currentData()
         inputs = (archives, test, len(archives[0].logbook.entries))
         self.results.work_out(inputs, lambda: overlaid(archives, test))

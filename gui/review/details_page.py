@@ -31,6 +31,7 @@ class DetailsPage(QWidget):
         fluids.setLayout(column(self._fluid_form, label(warning, "dim", wrap=True), margin=8))
         rig = named(QPlainTextEdit(readOnly=True), "Rig file")
         rig.setPlainText(archive.header.rig_text)
+        rig.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         rig.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         layout = row(
             column(form, fluids, STRETCH), column(label("The rig file at the time", "heading"), rig), margin=8

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QGroupBox
 from daq.errors import InputError
 from daq.kinds.base import Kind
 from daq.resegmenting import Rules, adopt, find_runs, judged_channels
+from gui.progress import ProgressLine
 from gui.review.desk import Desk
-from gui.review.job import Job
 from gui.widgets import STRETCH, QuantityEdit, button, column, holding, label, row, scrolling
-from gui.work import attempt, say, when_done
+from gui.work import attempt, say
 
 ABREAST = 4
 
@@ -35,18 +35,15 @@ class ResegmentPanel(QGroupBox):
             grid.addLayout(row(edit, box, STRETCH), *divmod(index, ABREAST))
         rules = scrolling(holding(grid))
         rules.setFixedHeight(min(grid.sizeHint().height() + 22, 130))
-        self.job = Job("Re-segmenting")
         self.go = button("Find the runs again", lambda: attempt(self, self._start), "main")
+        self.job = ProgressLine("Re-segmenting", self.go)
         words = "Points that you took, moved, rejected or restored stay as they are."
         tick = label("Tick each channel that has to be steady, and give the drift that it is allowed.")
         shortest = holding(row(label("Shortest steady time"), self.shortest))
-        buttons = row(shortest, self.go, button("Close", self.hide), self.job, label(words, "dim"), STRETCH)
+        buttons = row(shortest, self.go, self.job, button("Close", self.hide), label(words, "dim"), STRETCH)
         self.setLayout(column(tick, rules, buttons, margin=6))
         for widget in () if judged else (tick, rules, shortest):
             widget.hide()
-
-    def refresh(self) -> None:
-        self.job.refresh()
 
     def _start(self) -> None:
         ticked = {name: edit.value() for name, (box, edit) in self.channels.items() if box.isChecked()}
@@ -56,15 +53,13 @@ class ResegmentPanel(QGroupBox):
         typed = self.shortest.value()
         watch = [] if list(ticked) == self._usual else list(ticked)
         kind = Rules(ticked, None if typed == self.kind.min_duration else typed, watch).applied_to(self.kind)
-        progress = self.job.progress
-        self.go.setEnabled(False)
-        self.job.begin()
-        future = self.desk.edit(lambda editor: adopt(editor, kind, find_runs(editor.record, kind, progress)))
-        when_done(self, future, self._finished, self._finished)
+        self.job.run(
+            lambda progress: self.desk.edit(
+                lambda editor: adopt(editor, kind, find_runs(editor.record, kind, progress))
+            ),
+            self._finished,
+        )
 
-    def _finished(self, words: str = "") -> None:
-        self.go.setEnabled(True)
-        self.job.hide()
-        if words:
-            self.hide()
-            say(self, words, "good")
+    def _finished(self, words: str) -> None:
+        self.hide()
+        say(self, words, "good")

@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
 from daq import folders, units
@@ -19,7 +18,7 @@ from daq.tables.judged import channels_to_judge
 from daq.tables.results import PointTable, recognise
 from daq.wording import titled
 from gui.charts.results_view import ResultsView
-from gui.review.job import Job
+from gui.progress import Progress, ProgressLine
 from gui.widgets import STRETCH, QuantityEdit, Status, button, column, holding, label, named, row, scrolling
 from gui.window import Window
 from gui.work import attempt, in_background, when_done
@@ -43,8 +42,9 @@ def survey(path: Path) -> Survey:
     points, is_log = recognise(table), table.has("time")
     if not (points or is_log):
         raise InputError(
-            f"{path.name} is neither a log, which needs a column of times, nor a table of pump, tube or "
-            f"displacement pump points. Its columns are: {', '.join(table.names)[:400]}. Check the headers."
+            f"{path.name} is neither a log, which needs a column of times, nor a table of pump, tube, "
+            f"displacement pump or NPSH points. Its columns are: {', '.join(table.names)[:400]}. "
+            "Check the headers."
         )
     channels = table.numeric_names if is_log else []
     unitless = {name: (name, "") for name in channels if table.unit(name) is None}
@@ -69,8 +69,9 @@ class TableWindow(Window):
         self.units: dict[str, QComboBox] = {}
         self.settings: dict[str, QuantityEdit] = {}
         self.steady: dict[str, QCheckBox] = {}
-        self.job, self.results = Job("Importing"), ResultsView()
-        self.results.findings.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
+        self.import_it = button("&Import and review", partial(attempt, self, self._import), "main")
+        self.job, self.results = ProgressLine("Importing", self.import_it), ResultsView()
+        self._asked = 0
         self.results.hide()
         self.buttons = row()
         questions = scrolling(holding(self.form))
@@ -80,9 +81,6 @@ class TableWindow(Window):
         body.setStretch(3, 3)
         self.file_menu.addAction("Close", "Ctrl+W", self.close)
         self.fill(body, (1100, 660))
-        timer = QTimer(self, interval=100)
-        timer.timeout.connect(self.job.refresh)
-        timer.start()
         when_done(self, in_background(lambda: survey(path)), self._ask, self._refused)
 
     def _refused(self) -> None:
@@ -100,16 +98,19 @@ class TableWindow(Window):
             box.addItems(units.choices(si) if si else ANY_UNIT)
             box.setCurrentIndex(-1)
             box.lineEdit().setPlaceholderText("choose or type")  # type: ignore[union-attr]
+            box.currentTextChanged.connect(self._forget)
             self._add_row(f"Unit of '{header}'", box)
         for setting in found.points.settings if found.points else ():
-            self.settings[setting.name] = QuantityEdit(setting.unit, setting.label)
-            self._add_row(titled(setting.label, setting.unit), self.settings[setting.name])
+            edit = self.settings[setting.name] = QuantityEdit(setting.unit, setting.label)
+            edit.textEdited.connect(self._forget)
+            edit.returnPressed.connect(partial(attempt, self, self._work_out))
+            self._add_row(titled(setting.label, setting.unit), edit)
         for name in found.channels:
             box_ = self.steady[name] = named(QCheckBox("has to be steady"), f"{name} has to be steady")
             box_.setChecked(name in found.judged)
             self._add_row(name, box_)
         if found.channels:
-            self.buttons.addWidget(button("&Import and review", partial(attempt, self, self._import), "main"))
+            self.buttons.addWidget(self.import_it)
         if found.points:
             self.buttons.addWidget(
                 button("&Show the results", partial(attempt, self, self._work_out), "main")
@@ -123,6 +124,16 @@ class TableWindow(Window):
         )
         ask = " The file does not give every unit, so say what they are." if found.unitless else ""
         self.step.display(f"{what}.{ask}" + " Fill in what the table does not hold." * bool(self.settings))
+        if first := next(iter([*self.units.values(), *self.settings.values()]), None):
+            first.setFocus()
+        elif not found.channels:
+            self._work_out()
+
+    def _forget(self) -> None:
+        """Results never stand beside inputs that did not give them."""
+        self._asked += 1
+        self.results.hide()
+        self.say("")
 
     def _rest_are_plain(self) -> None:
         for header, box in self.units.items():
@@ -146,11 +157,11 @@ class TableWindow(Window):
         return read_table(self.path, mappings)
 
     def _import(self) -> None:
-        mappings, progress = self._mappings(), self.job.progress
+        mappings = self._mappings()
         if not (judged := [name for name, box in self.steady.items() if box.isChecked()]):
             raise InputError("Tick at least one channel that has to be steady.")
 
-        def write() -> Path:
+        def write(progress: Progress) -> Path:
             table, out = self._read(mappings), unused(folders.folder("archives") / f"{self.path.stem}.h5")
             import_log(rig_for_log(self.path, table, mappings, judged), table, out, progress=progress)
             return out
@@ -159,9 +170,7 @@ class TableWindow(Window):
             self.application.review(out)
             self.close()
 
-        if not self.job.isVisible():
-            self.job.begin()
-            when_done(self, in_background(write), written, self.job.hide)
+        self.job.run(lambda progress: in_background(partial(write, progress)), written)
 
     def _work_out(self) -> None:
         kind, mappings = self.found.points, self._mappings()
@@ -177,9 +186,12 @@ class TableWindow(Window):
             return Results(results.figures, results.statements + table.notes)
 
         def show(results: Results) -> None:
-            self.say("")
-            self.results.show()
-            self.results.display(results)
+            if asked == self._asked:
+                self.say("")
+                self.results.show()
+                self.results.display(results)
 
+        self._forget()
+        asked = self._asked
         self.say("Working it out…", "waiting")
-        when_done(self, in_background(work), show, self.results.hide)
+        when_done(self, in_background(work), show)

@@ -1,7 +1,7 @@
 """One kind of test under review: the live workbench, and what can be decided afterwards."""
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from daq.editing import BY_OPERATOR
 from daq.errors import InputError
@@ -12,7 +12,7 @@ from gui.charts.workbench import Workbench
 from gui.review.desk import Desk
 from gui.review.resegment_panel import ResegmentPanel
 from gui.review.unhurried import Unhurried
-from gui.widgets import button, clock_text, column, label, named, row
+from gui.widgets import Dropdown, button, clock_text, column, label, named, row
 from gui.work import attempt, say, when_done
 
 
@@ -75,7 +75,6 @@ class TestPage(QWidget):
 
     def refresh(self) -> None:
         self.workbench.refresh()
-        self.resegment.refresh()
         self.workbench.results.setVisible(self.resegment.isHidden())  # there is not room for both
 
     def look_at(self, time: float) -> None:
@@ -92,13 +91,13 @@ class TestPage(QWidget):
                 self.record.trouble = ""
                 say(self, trouble, "bad")
 
-    def _choice(self, choice: Choice) -> QComboBox:
+    def _choice(self, choice: Choice) -> Dropdown:
         def correct(option: str) -> None:
             if (point := self.workbench.table.selected) and (was := point.tags.get(choice.name)) != option:
                 what = f"corrected: {choice.label.lower()} {option}, not {was}"
                 self.workbench.edit(lambda editor: editor.retag(point.id, {choice.name: option}, what))
 
-        box = named(QComboBox(), choice.label)
+        box = named(Dropdown(), choice.label)
         box.setToolTip(f"Correct the selected point's {choice.label.lower()}")
         box.addItems(choice.options)
         box.textActivated.connect(correct)

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QLineEdit, QTabWidget
 from daq import folders
 from daq.stages import kinds_in
 from gui import lazy, preferences, reporting
+from gui.progress import ProgressLine
 from gui.review.compare_page import ComparePage
 from gui.review.desk import Desk
 from gui.review.details_page import DetailsPage
-from gui.review.job import Job
 from gui.review.records import CalibrationsPage, ChangesPage, EventsPage, local
 from gui.review.test_page import TestPage
 from gui.widgets import Status, button, clock_text, column, holding, label, named, row
@@ -108,7 +108,7 @@ class ReviewWindow(Window):
         self.desk.keep_saved()
         self._show_state()
         self.page(list(self._makers)[self.tabs.currentIndex()]).refresh()
-        if self._closing and not self.desk.busy:
+        if self._closing and not (self.desk.busy or self._writing()):
             self._closing = False
             if self.desk.trouble:
                 self.say("The window stays open, because your changes are not saved.", "bad")
@@ -163,6 +163,9 @@ class ReviewWindow(Window):
 
         when_done(self, self.desk.save_copy(path), saved)
 
+    def _writing(self) -> bool:
+        return any(not each.isHidden() for each in self.findChildren(reporting.Writing))
+
     def _close_unsaved(self) -> None:
         self._abandoned = True
         self.close()
@@ -170,9 +173,11 @@ class ReviewWindow(Window):
     def closeEvent(self, event: QCloseEvent) -> None:
         if focused := self.focusWidget():
             focused.clearFocus()  # a field being typed in takes effect
-        for job in self.findChildren(Job):
+        for job in self.findChildren(ProgressLine):
             job.cancel()
-        if not self._abandoned and (self.desk.busy or self.archive.unsaved):
+        if writing := self._writing():
+            self.say("The window closes when the file is written.", "waiting")
+        if writing or (not self._abandoned and (self.desk.busy or self.archive.unsaved)):
             self.desk.keep_saved(at_once=True)
             self._closing = True
             event.ignore()

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from calibrations import History
@@ -130,7 +132,11 @@ def test_a_dpt_gets_a_new_range_and_a_slip_is_taken_again(pump_rig, tmp_path):
     page.overview.choose("dp_high")
     page.overview.high.setText("0,8 bar")
     view = wizards.begin(page, "dp_high")
-    wizards.do_step(view)
+    QTest.mouseDClick(view.steps.go, Qt.MouseButton.LeftButton)  # a double click's second half
+    QTest.mouseRelease(view.steps.go, Qt.MouseButton.LeftButton)
+    assert view.wizard.progress[0] == 0
+    QTest.keyClick(view.steps.go, Qt.Key.Key_Return)
+    assert view.wizard.progress[0] == 1
     wizards.do_step(view)
     press(view, "Done, go on")
     assert "not 0 to 80 kPa. Set it first" in window.message.words
@@ -203,7 +209,7 @@ def test_a_nominal_span_and_rolling_back(pump_rig):
     overview, in_force = page.overview, lambda: rig.session.calibrating.in_force.get("flow_65")
     overview.choose("flow_65")
     overview.method.setCurrentIndex(overview.method.findData("nominal"))
-    overview.signing.who.setText("AB")
+    overview.signing.who.setText("Operator 1")
     for count, top in enumerate(("35 L/s", "252 m3/h"), start=1):
         overview.high.setText(top)
         press(overview, "Put it in force")

@@ -1,4 +1,5 @@
 import pickle
+import threading
 from concurrent.futures import Future
 
 import pytest
@@ -89,6 +90,32 @@ def test_a_study_is_made_from_files_saved_and_reported(tmp_path, monkeypatch):
         assert not window.view.isVisible() and not window.report.isEnabled() and not slurry.rheology_from
 
 
+def test_working_out_can_be_cancelled(monkeypatch):
+    go_on = threading.Event()
+    monkeypatch.setattr("gui.derating.study_window.load_study", lambda *_: go_on.wait(60))
+    with showing(StudyWindow()) as window:
+        window.open_example()
+        press(window, "Cancel")
+        go_on.set()
+        until(lambda: "Cancelled" in window.message.words)
+        assert window.go.isVisible() and not window.report.isEnabled()
+
+
+def test_the_rheology_of_another_slurry_is_doubted(tmp_path_factory, tmp_path):
+    rows = (EXAMPLES / "limestone-pipes.csv").read_text(encoding="utf-8").splitlines()
+    other = tmp_path / "limestone.csv"
+    other.write_text(
+        "\n".join([f"{rows[0]},fluid,density [kg/m^3]", *(f"{row},limestone,1680" for row in rows[1:])]),
+        encoding="utf-8",
+    )
+    with showing(StudyWindow()) as window:
+        window.form.add_slurries([pump_archive(tmp_path_factory)])
+        slurry = until(lambda: window.form.slurries)[0]
+        slurry.fit([other])
+        assert "same slurry?" in until(lambda: slurry.rheology_from)
+        assert window.message.level == "warning" and not slurry.edits["density"].text()
+
+
 def test_the_calculator_takes_bare_numbers_in_the_units_shown():
     with showing(CalculatorWindow()) as window:
         page = window.turn_to("settling")
@@ -123,6 +150,12 @@ def test_a_prediction_is_drawn_behind_a_tests_points_and_removed(tmp_path_factor
         until(lambda: asking.method.currentData() == "walker-goulas")
         asking.source.pick(EXAMPLE)
         until(lambda: asking.form.edits["consistency"].text() == "21.21")
+        asking.fluid.addItem("unknown", "")
+        asking._densities[""] = None
+        known = asking.fluid.currentIndex()
+        asking.fluid.setCurrentText("unknown")
+        assert not asking.form.edits["consistency"].text()
+        asking.fluid.setCurrentIndex(known)
         asking.method.setCurrentText("Pullum")
         press(asking, "Draw the prediction")
         until(lambda: styles()[:2] == ["dashed", "points"])

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from daq import folders, open_archive
 from daq.archive import reading, saving
@@ -170,6 +170,27 @@ def test_a_dropped_table_of_points_gets_its_results(app, name, typed, words):
     press(window, "Show the results")
     until(lambda: window.results.results.figures or window.message.level != "waiting")
     assert words in window.results.findings.toPlainText()
+    edit.textEdited.emit("1")
+    assert not window.results.isVisible()
+
+
+def test_a_dropped_npsh_table_needs_no_questions(app, tmp_path):
+    table = tmp_path / "npsh.csv"
+    table.write_text("NPSHa [m],Head [m]\n9,20\n7,20\n5,20\n3,20\n2,18.8\n1.5,16\n", encoding="utf-8")
+    drop(app.open_start(), table)
+    findings = window_named(app, "table").results.findings
+    assert "NPSHr 2.50 m" in until(findings.toPlainText)  # 19.4 m lies half way from 20 to 18.8
+
+
+def test_a_review_closes_only_once_its_export_is_written(app, path):
+    app.review(path)
+    window = window_named(app, "review")
+    next(each for each in window.file_menu.actions() if each.text() == "Points to &CSV…").trigger()
+    window.findChild(QFileDialog).accept()
+    window.close()
+    assert window.isVisible()
+    until(lambda: not app.windows)
+    assert "Head [m]" in path.with_suffix(".csv").read_text(encoding="utf-8")
 
 
 def test_other_dropped_files_go_where_they_belong(app, tmp_path):

@@ -30,7 +30,7 @@ def test_a_set_from_a_table_with_no_rig(qapp, tmp_path):
         press(panel, "Turbulent")
         until(lambda: panel.table.selected.verdict == "turbulent (overruled)")
         window.save_plots(tmp_path / "set.png")
-        until(lambda: "plots are saved" in window.message.words)
+        until(lambda: "Saved" in window.message.words)
         assert (tmp_path / "set.png").stat().st_size
         panel.remove.menu().actions()[0].trigger()
         until(lambda: not panel.overview.rows)

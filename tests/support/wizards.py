@@ -36,7 +36,7 @@ def put_back(page):
     until(lambda: not page.wizard, "the list of channels")
 
 
-def sign(page, who="AB"):
+def sign(page, who="Operator 1"):
     assert "Accepted" in page.wizard.verdict.words, page.wizard.wizard.points
     page.wizard.signing.who.setText(who)
     press(page.wizard, "Put it in force")

@@ -19,7 +19,7 @@ def scenes(folder):
         yield "start", start
         app.review(archives / "pump.h5")
         window = window_named(app, "review")
-        window.reviewer.setText("technician")
+        window.reviewer.setText("Operator 1")
         drawn(window, "Pump test").workbench.table.selectRow(2)
         drawn(window, "Pump test")
         yield "review", window

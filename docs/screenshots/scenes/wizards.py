@@ -4,7 +4,7 @@ from tests.support import wizards
 from tests.support.rigs import running
 from tests.support.windows import live_window, press, until
 
-DETAILS = {"operator": "AB", "fluid": "water", "density": 998.2}
+DETAILS = {"operator": "Operator 1", "fluid": "water", "density": 998.2}
 
 
 def steady(view):
