@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from daq import folders, open_archive
@@ -20,7 +20,7 @@ from gui.live.connection import Live
 from gui.review.archive_list import remember_archive
 from gui.review.dropping import Drops
 from gui.start_window import StartWindow
-from gui.window import Window, choose_files
+from gui.window import Window, brought_forward, choose_files
 from gui.work import complain, in_background, when_done
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ class Application:
 
     def open_start(self) -> StartWindow:
         if window := next((each for each in self.windows if isinstance(each, StartWindow)), None):
-            return _brought_forward(window)
+            return brought_forward(window)
         return self.show(StartWindow(self))
 
     def browse(self, parent: QWidget) -> None:
@@ -151,7 +151,7 @@ class Application:
         for window in self.windows:
             if isinstance(window, ReviewWindow) and window.archive.path == desk.archive.path:
                 desk.close()
-                return _brought_forward(window)
+                return brought_forward(window)
         remember_archive(desk.archive.path)
         return self.show(ReviewWindow(self, desk))
 
@@ -281,10 +281,3 @@ def _sort_of(path: Path) -> str:
 
         return "study" if "water" in parse_toml(read_text(path), str(path)) else "rig"
     return "journal" if path.suffix.lower() == ".journal" else "table"
-
-
-def _brought_forward(window: W) -> W:
-    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
-    window.raise_()
-    window.activateWindow()
-    return window

@@ -11,6 +11,7 @@ from daq import folders
 from daq.samples import Samples
 from gui import theme
 from gui.charts.strip_chart import StripChart
+from tests.support.windows import ink
 
 TRACES, RATE, FRAMES, NEW = 8, 100.0, 40, 10
 random = np.random.default_rng(0)
@@ -106,6 +107,7 @@ for count in (10**4, 10**5, 10**6, 10**7):
     floor, floor_frame = plain(3200, False)
     pairs = [(seconds(our_frame), seconds(floor_frame)) for _ in range(FRAMES)]
     floor.close()
+    assert ink(chart) > 0.1, "the traces were not painted"
     ours, theirs = (1000 * statistics.median(each) for each in zip(*pairs, strict=True))
     judge(
         f"{count:>10,} samples a channel: {ours:.1f} ms beside the floor's {theirs:.1f} ms; ratio",

@@ -25,12 +25,13 @@ class Threshold:
         self.level, self._sign, self._hysteresis, self._delay = level, sign, hysteresis, delay
         self.active = False
         self._since: float | None = None
+        self._worst = 0.0  # excess since it was set off
 
     def reset(self) -> None:
-        self.active, self._since = False, None
+        self.active, self._since, self._worst = False, None, 0.0
 
     def feed(self, time: Floats, value: Floats) -> float | None:
-        """The worst value that set it off in this block, if any did."""
+        """If a value in this block sets it off: the worst since it was first set off."""
         excess = self._sign * (value - self.level)
         back = excess <= -self._hysteresis
         beyond = np.flatnonzero(excess > 0)
@@ -40,12 +41,17 @@ class Threshold:
         if self._since is not None:
             began[excursion == 0] = self._since
         due = beyond[time[beyond] - began >= self._delay]
+        earlier = self._worst
         if back.any():
             self.reset()
         if beyond.size and excursion[-1] == returns[-1]:
             self._since = float(began[-1])
             self.active |= bool(due.size and due[-1] == beyond[-1])
-        return float(value[due[np.argmax(excess[due])]]) if due.size else None
+        if not due.size:
+            return None
+        worst = max(earlier, float(excess[due].max()))
+        self._worst = worst if self.active else 0.0
+        return self.level + self._sign * worst
 
 
 class Watch:
@@ -157,7 +163,8 @@ class Watch:
         annunciator, clock, row = self._context.annunciator, self._context.clock, self.row
         if missing is None or running_since is None:
             self._lost_since = None
-            annunciator.clear(self._key("loss"))
+            if missing is None:  # stopping the pump does not bring the signal back
+                annunciator.clear(self._key("loss"))
             return
         channel, quality = missing
         if self._lost_since is None:

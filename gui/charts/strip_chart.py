@@ -38,7 +38,8 @@ class _Curve(pg.PlotCurveItem):
     """It fills the view, so there is no need to search its points for their bounds at every frame."""
 
     def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
+        box = self.getViewBox()  # the item's own viewRect is cached, and would be left behind
+        return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
 
 
 class StripChart(pg.PlotWidget):

@@ -3,7 +3,9 @@
 import gc
 from contextlib import contextmanager
 
+import numpy as np
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
@@ -64,3 +66,10 @@ def type_into(edit, text):
     edit.selectAll()
     QTest.keyClicks(edit, text)
     QTest.keyClick(edit, Qt.Key.Key_Return)
+
+
+def ink(chart):
+    """The share of a strip chart's pixels that have the colour of one of its traces."""
+    image = chart.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    colours = [theme.series_colour(index).rgb() for index in range(len(chart.lanes))]
+    return np.isin(np.frombuffer(image.constBits(), np.uint32), colours).mean()

@@ -272,3 +272,22 @@ def test_an_eased_interlock_comes_back_by_itself(ending):
     rig.run(12 if ending == "time" else 2)
     assert rig.alarms.eased is None and not rig.link.run_wanted
     assert "trip:Overpressure" in rig.standing() and "interlocks:eased" not in rig.standing()
+
+
+def test_a_lost_signal_is_not_over_until_it_is_back():
+    rig = Rig(alarms=[OVERPRESSURE]).running()
+    rig.quality["pressure"] = Quality.GAP
+    rig.run(15)
+    assert rig.pump.state.stopped
+    assert rig.standing()["loss:Overpressure"].active
+    del rig.quality["pressure"]
+    rig.run(1)
+    assert not rig.standing()["loss:Overpressure"].active
+
+
+def test_a_trip_goes_on_naming_the_peak():
+    rig = Rig(alarms=[OVERPRESSURE]).running()
+    for pressure in (1500e3, 1300e3):
+        rig.values["pressure"] = pressure
+        rig.run(2)
+    assert "reached 1500 kPa" in rig.standing()["trip:Overpressure"].text
