@@ -24,10 +24,14 @@ from cli import (
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
-for command in (demo.demo, demo.simulate, record.run, record.record, record.replay):
-    app.command()(command)
-for command in (segment.segment, reporting.export, reporting.report):
-    app.command()(command)
+app.command()(demo.demo)
+app.command()(demo.simulate)
+app.command()(record.run)
+app.command()(record.record)
+app.command()(record.replay)
+app.command()(segment.segment)
+app.command()(reporting.export)
+app.command()(reporting.report)
 app.add_typer(analyse, name="analyse")
 app.add_typer(calibrate.app, name="calibrate")
 analyse.command()(analyse_pump.pump)
