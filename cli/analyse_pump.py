@@ -31,7 +31,7 @@ def pump(
     from cli.output import print_json, print_notes, print_table, save_plot
     from daq import units
     from daq.plots.pump import pump_results
-    from daq.pump_tables import pump_points
+    from daq.pumps.tables import pump_points
     from daq.record import label_of
     from daq.tables import read_table
 

@@ -48,7 +48,7 @@ def tolerance_name(tolerance: Tolerance) -> str:
 
 def _read(path: Path, *layouts: tuple[str, ...]) -> tuple["Table", dict[str, Floats]]:
     """The table, and the columns of the first layout that it has."""
-    from daq.pump_tables import MEASURED
+    from daq.pumps.tables import MEASURED
     from daq.tables import read_table
 
     table = read_table(path)
@@ -102,7 +102,7 @@ def _archived_water(path: Path) -> dict[str, Any]:
 
 
 def _tabulated_water(path: Path, rig: Rig) -> dict[str, Any]:
-    from daq.pump_tables import MEASURED, pump_points
+    from daq.pumps.tables import MEASURED, pump_points
 
     table, found = _read(path, _WATER_COLUMNS, ("speed", "flow", "head", "efficiency"), tuple(MEASURED))
     density = (

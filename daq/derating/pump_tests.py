@@ -14,7 +14,7 @@ from daq.archive.recognising import is_archive
 from daq.derating.study_file import PointsEntry, PumpEntry, locate
 from daq.errors import InputError
 from daq.points import Point, means
-from daq.pump_tables import MEASURED, worked_out
+from daq.pumps.tables import MEASURED, worked_out
 from daq.rig.model import PumpGeometry
 from daq.tables import read_table
 

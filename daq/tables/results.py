@@ -9,11 +9,11 @@ from daq.kinds.base import Results
 from daq.plots.displacement import displacement_results
 from daq.plots.npsh import npsh_results
 from daq.plots.pump import pump_results
-from daq.pump_tables import MEASURED as PUMP
-from daq.pump_tables import pump_points
 from daq.pumps.displacement_tables import MEASURED as DISPLACEMENT
 from daq.pumps.displacement_tables import displacement_points, npsh_of_table
 from daq.pumps.npsh import NPSHA
+from daq.pumps.tables import MEASURED as PUMP
+from daq.pumps.tables import pump_points
 from daq.tables import Table
 from daq.tubes.results import set_results
 from daq.tubes.sets import TEMPERATURE, Fluid, gather, table_members

@@ -15,7 +15,7 @@ from daq.plots.prediction import with_prediction
 from daq.plots.pump import pump_results, speed_groups
 from daq.plots.water_ratios import against_water
 from daq.points import Estimate, Point
-from daq.pump_tables import pump_points
+from daq.pumps.tables import pump_points
 from daq.reports.document import Chapter, Report
 from daq.tables import read_table
 from tests.support.commands import FIXTURES
