@@ -14,6 +14,7 @@ DPT_LAG = 1.5  # s by which a damped pressure drop may trail the flow
 DPT_NOISE = 10.0  # Pa; taken for it where no true rest shows it
 THINNEST_WATER = 0.4e-6  # m²/s, at about 70 °C
 QUICK_LEAK_FLOW = 1.5e-4  # m³/s; in a slower run, a leak of a fifth of the flow takes over 6 s to show
+WRONG_TUBE = "Check that the right tube is open."
 FLUSH = "Flush the tappings and check their valves."
 
 
@@ -121,7 +122,7 @@ def no_response(core: Readings, around: Readings, transfer: Transfer, setup: Run
     if abs(level) < max(0.5 * least, scatter) or (unmoved and abs(level) < 2 * visible):
         if least > visible:
             seen = "mass moved with too little pressure drop for any liquid."
-            return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH} Check that the right tube is open.")
+            return Rejection(Fault.BLOCKED_TAPPING, f"{seen} {FLUSH} {WRONG_TUBE}")
         return Rejection(
             Fault.OUT_OF_RANGE,
             "the pressure drop is too small to tell from noise. Use a higher flow or a lower range. "

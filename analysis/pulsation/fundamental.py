@@ -27,13 +27,26 @@ def fundamental(time: Floats, value: Floats) -> float:
         for order in range(1, 7):  # the strongest line may be a harmonic
             frequency = strongest / order
             own = [each for each in range(1, 2 * order) if math.gcd(each, order) == 1]
-            heights = np.interp(frequency * np.array(own), *lines, right=0)
-            if frequency * time[-1] >= FEWEST_CYCLES and heights.max() >= FAINTEST * lines.amplitude[peak]:
+            if order > 1:
+                own = [
+                    each for each in own if not _aliased(lines, each * frequency, strongest, rate, time[-1])
+                ]
+            highest = np.interp(frequency * np.array(own), *lines, right=0).max(initial=0)
+            if frequency * time[-1] >= FEWEST_CYCLES and highest >= FAINTEST * lines.amplitude[peak]:
                 misfits[frequency] = _misfit(time, value, frequency, order, own, rate)
         if min(misfits.values(), default=math.inf) < math.inf:
             frequency = min(misfits, key=misfits.__getitem__)
             return refine_frequency(time, value, frequency, harmonic_count(frequency, rate))
     return math.nan
+
+
+def _aliased(lines: Spectrum, frequency: float, strongest: float, rate: float, span: float) -> bool:
+    """A harmonic of the strongest line, too quick for the sampling, would show here and could be as high."""
+    shown = max(int(0.45 * rate / strongest), 1)
+    orders = np.arange(shown + 1, 4 * shown + 1)
+    folded = np.abs((orders * strongest + rate / 2) % rate - rate / 2)
+    height, first, last = np.interp([frequency, strongest, shown * strongest], *lines)
+    return bool(np.any((np.abs(folded - frequency) < 1 / span) & (height < np.minimum(first / orders, last))))
 
 
 def _peaks(lines: Spectrum, lowest: float) -> list[int]:

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+import numpy as np
+
+from analysis.arrays import Floats
 from analysis.steadiness import MIN_DURATION, Criterion, Segmenter, Stretch, segment
 from analysis.steadiness.terms import TOO_SHORT
 from daq.derived import Constant, Derived
@@ -135,6 +138,14 @@ class SteadyFinder:
         return closed
 
 
+def _varies_widely(values: Floats, criterion: Criterion) -> bool:
+    """As when the window takes in a stop of the pump, however brief."""
+    values = values[np.isfinite(values)]
+    if criterion.pulsating or not len(values):
+        return False
+    return bool(values.std() > 3 * criterion.scatter_limit(float(np.median(values)), 0.0))
+
+
 class Kind(ABC):
     """Holds no state and does no I/O, so that the live window, review and reports can all share it."""
 
@@ -221,7 +232,10 @@ class Kind(ABC):
         unsteady = [each for each in stretches if not each.steady]
         if sum(each.end - each.start for each in unsteady) > 0.3 * (end - start):
             return max(unsteady, key=lambda each: each.end - each.start).reason
-        return "the readings step within the window" if len(stretches) - len(unsteady) > 1 else ""
+        if len(stretches) - len(unsteady) > 1:
+            return "the readings step within the window"
+        wild = (each.label for each in criteria if _varies_widely(signals[each.name][1], each))
+        return next((f"{label} varies widely within the window" for label in wild), "")
 
     def measure(self, record: Record, point: Point) -> Point:
         """The point with its values filled in, and rejected if they cannot be trusted."""

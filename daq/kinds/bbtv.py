@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from analysis.bbtv import RunSetup
-from analysis.bbtv.faults import QUICK_LEAK_FLOW
+from analysis.bbtv.faults import QUICK_LEAK_FLOW, WRONG_TUBE
 from analysis.steadiness import Stretch
 from analysis.tube import wall_stress
 from analysis.tube.points import name_points
@@ -129,7 +129,11 @@ class BbtvTest(TubeKind):
             "transfer_end": transfer and transfer.end,
             "pressure_drop_at_rest": zero.unexplained or None,
         }
-        judge = point.by_hand or not math.isfinite(run.velocity * run.pressure_drop)
+        # The finder's verdict rests on the tube that was chosen at the time, and goes when that is corrected.
+        chosen = [each.tags for since, each in record.logbook.details_since if since <= point.start]
+        retubed = bool(chosen) and self.tube(chosen[-1]) != self.tube(point.tags)
+        judge = point.by_hand or retubed or run.reason.endswith(WRONG_TUBE)
+        judge = judge or not math.isfinite(run.velocity * run.pressure_drop)
         return replace(point, values=values, tags=point.tags | tags, rejected=run.reason if judge else "")
 
     def cautions(self, points: list[Point]) -> list[str]:

@@ -118,7 +118,7 @@ def water_check_figure(check: WaterCheck) -> Figure:
             series.append(
                 Series("" if group else band, velocity, stress, "band", group, None, WATER_BAND * stress)
             )
-            series.append(Series("", velocity, stress, "line", group))
+            series.append(Series("" if group else check.law, velocity, stress, "line", group))
     series += _by_tube(data, np.abs(check.deviation) <= WATER_BAND, data.velocity, data.stress)
     if (outside := check.outside_band).any():
         series.append(Series("outside the band", data.velocity[outside], data.stress[outside], "crosses", 1))

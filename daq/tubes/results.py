@@ -91,12 +91,13 @@ def _check_water(found: TubeSet, context: Mapping[str, Any]) -> Analysis:
 
 
 def water_statements(check: WaterCheck) -> list[str]:
-    band, doubt = f"±{100 * WATER_BAND:g} % of {check.law}", show(check.roughness_uncertainty, "um", 2)
+    band, doubt = f"±{100 * WATER_BAND:g} % of {check.law}", 1e6 * check.roughness_uncertainty
     verdict = f"Passed: every point is within {band}."
     if not check.passed:
         outside = check.points.name(check.outside_band)
         verdict = f"Failed: outside {band}: {outside}. Check the tappings and the DPT."
-    return [f"Roughness {max(check.roughness, 0) * 1e6:.1f} µm ± {doubt} (95 %).", verdict]
+    spread = f" ± {doubt:.1f} µm (95 %)" if math.isfinite(doubt) else ""
+    return [f"Roughness {check.roughness * 1e6:.1f} µm{spread}.", verdict]
 
 
 def fit_words(fit: Fit) -> str:

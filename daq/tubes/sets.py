@@ -207,18 +207,3 @@ def set_in_view(rig: Rig | None, points: Iterable[Point], context: Mapping[str, 
     chosen = Fluid(*context[FLUID]) if context.get(FLUID) else None
     own, tubes = (members_of(rig, points), list(rig_tubes(rig).values())) if rig else ([], [])
     return gather([*earlier_members(context), *own], chosen, tubes)
-
-
-def flow_curve(
-    paths: Iterable[Path], density: float | None = None, *, fluid: str | None = None, model: str | None = None
-) -> FlowCurve:
-    """The flow curve of the one fluid in these files, or of the one named. `density` is for tables."""
-    check_density(density)
-    members = with_files([], paths, Fluid(fluid or "", density))
-    named = [each for each in members if fluid is None or each.fluid.name.casefold() == fluid.casefold()]
-    if len(fluids_of(named)) != 1:
-        held = "; ".join(each.words for each in fluids_of(members)) or "no points"
-        raise InputError(
-            f"A test set is of one fluid, and these files hold: {held}. Choose one fluid's files."
-        )
-    return gather(named).curve(model)

@@ -103,3 +103,9 @@ def test_unusable_readings_are_refused():
         analyse_pulsation(TIME, np.full(len(TIME), np.nan))
     with pytest.raises(AnalysisError, match="must increase"):
         analyse_pulsation(TIME[::-1], SINE)
+
+
+def test_aliased_harmonics_are_no_lower_fundamental():
+    time = 0.15 * np.arange(300)  # three cycles take exactly 25 readings
+    wave = sum(np.sin(2 * np.pi * 0.8 * order * time + order) / order**1.4 for order in range(1, 12))
+    assert analyse_pulsation(time, 10 + wave).frequency == pytest.approx(0.8, rel=0.005)

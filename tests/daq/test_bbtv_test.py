@@ -141,3 +141,12 @@ def test_a_wrong_tube_can_be_corrected(make):
     _, truth = beam.run(4.0)
     point = beam.editor.retag(1, {"tube": "28"}, "corrected")
     assert point["velocity"].mean == pytest.approx(truth["velocity"], rel=0.005)
+
+
+def test_a_rejection_that_the_wrong_tube_caused_goes_with_it(make):
+    beam = make()
+    beam.choose("28")
+    beam.rig.set("tube", "46")
+    point, truth = beam.run(3.0)
+    assert "right tube" in point.rejected
+    assert_true(beam.editor.retag(1, {"tube": "46"}, "corrected"), truth)

@@ -8,7 +8,7 @@ import pytest
 from daq.errors import InputError
 from daq.logbook import plain
 from daq.tubes import study
-from daq.tubes.sets import EARLIER, FLUID, Fluid, flow_curve, set_in_view, with_files
+from daq.tubes.sets import EARLIER, FLUID, Fluid, gather, set_in_view, with_files
 from tests.support.beam import Beam
 from tests.support.commands import EXAMPLES
 
@@ -47,10 +47,8 @@ def test_one_fluid_is_gathered_across_days_and_another_is_left_out(days):
     assert len(view(members)[0].rows) == 1  # with no choice made, the latest fluid
 
 
-def test_files_of_two_fluids_give_no_flow_curve(days):
-    with pytest.raises(InputError, match="one fluid"):
-        flow_curve(days)
-    assert flow_curve(days[:1]).chosen is None  # three points
+def test_three_points_give_no_flow_curve(days):
+    assert gather(with_files([], days[:1], UNKNOWN)).curve().chosen is None
 
 
 def test_a_copy_of_an_archive_does_not_count_twice(days, tmp_path):
@@ -64,9 +62,8 @@ def test_a_copy_of_an_archive_does_not_count_twice(days, tmp_path):
 def test_a_table_needs_a_density():
     with pytest.raises(InputError, match="density"):
         study.added({}, [LIMESTONE], UNKNOWN)
-    assert flow_curve([LIMESTONE], 1680.0, model="bingham").chosen.rheology.yield_stress == pytest.approx(
-        18.0, abs=0.1
-    )
+    curve = gather(with_files([], [LIMESTONE], Fluid("", 1680.0))).curve("bingham")
+    assert curve.chosen.rheology.yield_stress == pytest.approx(18.0, abs=0.1)
 
 
 @pytest.mark.parametrize(
