@@ -22,6 +22,7 @@ class SumPage(QWidget):
         self.form.entered.connect(self.work_out)
         self.form.changed.connect(self._forget)
         self.text = named(QPlainTextEdit(readOnly=True, placeholderText=WAITING), "Answer")
+        self.text.setStyleSheet("font-size: 12pt")
         self.view, self.legend = FigureView(), legend_label()
         self._asked = 0
         inputs = column(

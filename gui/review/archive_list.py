@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QGroupBox, QMenu, QPushButton
 
 from daq import folders
@@ -56,6 +56,7 @@ class ArchiveList(QGroupBox):
         self.lines = Lines(
             "Archives", HEADINGS, "Search by date, test, rig, fluid, operator or note", "Looking…"
         )
+        self.lines.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # files differ at the end
         self.lines.activated.connect(application.review)
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._list_folders)

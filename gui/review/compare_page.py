@@ -22,8 +22,8 @@ class ComparePage(QWidget):
         super().__init__()
         self.archives = [archive]
         self.test = named(QComboBox(), "Kind of test")
-        for kind in kinds_in(archive):
-            self.test.addItem(kind.title, kind.name)
+        self.test.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._offer_kinds(archive)
         self.others = named(QComboBox(placeholderText="No other test yet"), "Tests compared")
         self.others.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.results = ResultsView()
@@ -53,9 +53,18 @@ class ComparePage(QWidget):
             say(self, f"At most {MOST} tests can be told apart on one plot. Remove one first.", "warning")
         elif all(archive.path != each.path for each in self.archives):
             self.archives.append(archive)
+            self._offer_kinds(archive)
             self.others.addItem(archive.path.name)
             self.others.setCurrentIndex(self.others.count() - 1)
         then()
+
+    def _offer_kinds(self, archive: Archive) -> None:
+        for kind in kinds_in(archive):
+            if self.test.findData(kind.name) < 0:
+                self.test.addItem(kind.title, kind.name)
+        with_points = [point.kind for each in self.archives for point in each.points()]
+        if with_points and self.test.currentData() not in with_points:
+            self.test.setCurrentIndex(self.test.findData(with_points[0]))
 
     def _choose(self) -> None:
         start = self.archives[0].path.parent

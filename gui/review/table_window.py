@@ -125,6 +125,7 @@ class TableWindow(Window):
         ask = " The file does not give every unit, so say what they are." if found.unitless else ""
         self.step.display(f"{what}.{ask}" + " Fill in what the table does not hold." * bool(self.settings))
         if first := next(iter([*self.units.values(), *self.settings.values()]), None):
+            first.show()  # its layout would show it only later
             first.setFocus()
         elif not found.channels:
             self._work_out()

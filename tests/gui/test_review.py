@@ -165,12 +165,14 @@ def test_a_dropped_log_is_asked_for_its_units_and_imported(app, tmp_path):
 def test_a_dropped_table_of_points_gets_its_results(app, name, typed, words):
     drop(app.open_start(), EXAMPLES / name)
     window = window_named(app, "table")
-    for edit, text in zip(until(lambda: window.settings).values(), typed, strict=True):
+    edits = list(until(lambda: window.settings).values())
+    assert window.focusWidget() is edits[0]
+    for edit, text in zip(edits, typed, strict=True):
         edit.setText(text)
     press(window, "Show the results")
     until(lambda: window.results.results.figures or window.message.level != "waiting")
     assert words in window.results.findings.toPlainText()
-    edit.textEdited.emit("1")
+    edits[0].textEdited.emit("1")
     assert not window.results.isVisible()
 
 
