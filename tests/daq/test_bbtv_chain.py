@@ -14,7 +14,8 @@ GOOD = [("46", 0.35), ("46", 1.0), ("28", 1.0), ("28", 2.0), ("28", 3.0), ("13",
 def test_runs_become_true_points_and_a_true_curve(tmp_path):
     with running(tmp_path, "bbtv", speed=30, fluid="kaolin-thick", sensor_errors=0, seed=1) as rig:
         await_readings(Operator(*rig))
-        good = [trial(rig, *flow) for flow in GOOD]
+        # With much less moved, the load cell's noise alone can put V 0.5 % off.
+        good = [trial(rig, *flow, volume=0.02) for flow in GOOD]
         spoiled = [trial(rig, "28", 1.0, fault) for fault in (Fault.SWINGING, Fault.LEAK)]
         for each in good + spoiled:
             assert right_verdict(points_of(rig.session, each), each.fault), points_of(rig.session, each)

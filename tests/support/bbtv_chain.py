@@ -39,10 +39,10 @@ def draw_flow(random, fluid, *, laminar, least_drop=30.0, least_flow=1.5e-5):
             return tube, velocity
 
 
-def trial(rig, tube, velocity, fault=None):
+def trial(rig, tube, velocity, fault=None, volume=0.008):
     """One run, as long as its flow needs, and held under pressure first as the instructions say."""
     operator, flow = Operator(rig.session, rig.bench), velocity * TUBES[tube].area
-    seconds = min(max(15.0, 0.008 / flow), 90.0, bbtv.MOST_MOVED / flow)
+    seconds = min(max(15.0, volume / flow), 90.0, bbtv.MOST_MOVED / flow)
     # Only a leak can show in the long wait, so it is spared elsewhere.
     hold = 60.0 if fault is Fault.LEAK and flow < QUICK_LEAK_FLOW else bbtv.HOLD
     bbtv.choose_tube(operator, tube)
