@@ -1,7 +1,6 @@
 """Rows of 16 channels a second: the whole engine on one core, beside PyMeasure's recorder and bare h5py."""
 
 import os
-import queue
 import statistics
 
 import h5py
@@ -18,12 +17,18 @@ random = np.random.default_rng(0)
 def ours(rows_a_turn):
     """The engine turns 20 times a second, so at 200,000 rows a second it finds 10,000 waiting."""
     rig = sixteen_channel_rig()
-    blocks = [list(sweeps(first, BLOCK, RATE, 60, random)) for first in range(0, ROWS, BLOCK)]
+    blocks = [
+        [
+            (name, rig.block(name, times, values))
+            for name, times, values in sweeps(first, BLOCK, RATE, 60, random)
+        ]
+        for first in range(0, ROWS, BLOCK)
+    ]
 
     def run():
         for number, block in enumerate(blocks, start=1):
-            for name, times, values in block:
-                rig.send(name, times, values)
+            for name, readings in block:
+                rig.acquisition.readings(name, readings)
             if number * BLOCK % rows_a_turn == 0:
                 step(rig, number * BLOCK / RATE)
 
@@ -37,17 +42,21 @@ def ours(rows_a_turn):
 
 
 def pymeasure(rows=40_000):
-    from pymeasure.experiment import Procedure, Results
-    from pymeasure.experiment.listeners import Recorder
+    """A procedure that only emits rows, run by PyMeasure's own worker. It never syncs its file."""
+    from pymeasure.experiment import Procedure, Results, Worker
 
-    columns = [f"channel {number}" for number in range(16)]
-    path = folders.home() / "peer.csv"
-    recorder = Recorder(
-        Results(type("Peer", (Procedure,), {"DATA_COLUMNS": columns})(), str(path)), queue.Queue()
-    )
-    records = [dict(zip(columns, row, strict=True)) for row in random.normal(size=(rows, 16)).tolist()]
-    rate = rows / seconds(lambda: [recorder.handle(record) for record in records])  # as its Worker does
-    recorder.handlers[0].close()
+    columns = [f"channel {number} (V)" for number in range(16)]
+    table, path = random.normal(size=(rows, 16)).tolist(), folders.home() / "peer.csv"
+
+    class Emitting(Procedure):
+        DATA_COLUMNS = columns
+
+        def execute(self):
+            for row in table:
+                self.emit("results", dict(zip(columns, row, strict=True)))
+
+    rate = rows / seconds(Worker(Results(Emitting(), str(path))).run)
+    assert len(path.read_bytes().splitlines()) > rows
     path.unlink()
     return rate
 

@@ -28,13 +28,16 @@ class Offline:
         self.acquisition = self.session.acquisition
 
     def send(self, name, times, values):
+        self.acquisition.readings(name, self.block(name, times, values))
+
+    def block(self, name, times, values):
         """Values in the channel's own unit, as the signal that stands for them."""
         channel = self.session.rig.channels[name]
         raw = units.to_si(np.asarray(values, float), channel.unit)
         if channel.signal:
             (low, high), signal = channel.range, channel.signal
             raw = signal.low + (raw - low) / (high - low) * (signal.high - signal.low)
-        self.acquisition.readings(name, Block.of(times, raw))
+        return Block.of(times, raw)
 
     def hold(self, seconds, **changes):
         """Two sweeps a second of the first point, with each change a number or a function of time."""
