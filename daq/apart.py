@@ -2,6 +2,7 @@
 the interlocks, and only a process can be cancelled at any moment."""
 
 import multiprocessing
+import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -11,6 +12,8 @@ from daq.errors import InputError
 
 
 def _work(pipe: Any, job: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    if hasattr(os, "nice"):
+        os.nice(10)  # the window and the interlocks come first
     try:
         pipe.send(("result", job(*arguments, progress=lambda share: pipe.send(("progress", share)))))
     except Exception as error:

@@ -234,6 +234,8 @@ class Application:
         # Python sees a signal only while it runs. Garbage is collected here, on the window's thread,
         # because Qt objects must not be destroyed on another.
         gc.disable()
+        # A frame takes Python's lock dozens of times, and waits this long each time while a fit is running.
+        sys.setswitchinterval(0.0005)
         ticker = QTimer(interval=200)
         ticker.timeout.connect(self._collect_garbage)
         ticker.start()

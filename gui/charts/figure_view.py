@@ -124,6 +124,7 @@ class FigureView(pg.PlotWidget):
                 self._items[key] = self._make(series)
                 for item in self._items[key]:
                     self.addItem(item, ignoreBounds=isinstance(item, pg.ErrorBarItem))
+        self.getViewBox().prepareForPaint()  # left to the next paint, a new range would ask for a second one
 
     def _make(self, series: Series) -> list[Any]:
         x_axis, y_axis, colour = self.figure.x, self.figure.y, theme.series_colour(series.group)

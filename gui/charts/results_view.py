@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent, QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QLabel, QSizePolicy, QTabBar, QTextEdit, QWidget
 
+from daq.figures import Figure
 from daq.kinds.base import Results, Toggle
 from gui.charts.figure_view import FigureView, legend
 from gui.widgets import STRETCH, Status, column, holding, named, row
 from gui.work import in_background, when_done
 
 ABREAST = 3
+BREATHER = 60  # ms
 FLAT = 2.9  # width over height. In a flatter pane the findings stand beside the plots, not under them.
 _VERDICTS = {"PASS": "good", "FAIL": "bad"}  # a statement that begins so is also shown as a lamp
 
@@ -22,6 +24,9 @@ class ResultsView(QWidget):
     def __init__(self, toggles: tuple[Toggle, ...] = ()) -> None:
         super().__init__()
         self.results = Results()
+        self._undrawn: dict[FigureView, Figure] = {}
+        self._breather = QTimer(self, singleShot=True)
+        self._breather.timeout.connect(self._draw_next)
         self.boxes = {each.name: QCheckBox(each.label) for each in toggles}
         for toggle in toggles:
             self.boxes[toggle.name].setChecked(toggle.default)
@@ -101,6 +106,13 @@ class ResultsView(QWidget):
         figures = self.results.figures[max(self.tabs.currentIndex(), 0) * ABREAST :][:ABREAST]
         for index, view in enumerate(self.views):
             view.setVisible(index < len(figures))
-            if index < len(figures):
-                view.draw(figures[index])
         self.legend.setText(legend(figures))
+        self._undrawn = dict(zip(self.views, figures, strict=False))
+        self._draw_next()
+
+    def _draw_next(self) -> None:
+        """One plot at a time: all at once would hold up the window, and Stop with it."""
+        if self._undrawn:
+            view = next(iter(self._undrawn))
+            view.draw(self._undrawn.pop(view))
+            self._breather.start(BREATHER)
