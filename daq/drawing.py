@@ -38,9 +38,12 @@ def draw(figure: Figure, axes: Axes) -> None:
     axes.set(xlabel=literal(axis_title(figure.x)), ylabel=literal(axis_title(figure.y)))
     axes.set(xscale="log" if figure.x.log else "linear", yscale="log" if figure.y.log else "linear")
     for axis, drawn in ((figure.x, axes.xaxis), (figure.y, axes.yaxis)):
+        shown = [(units.from_si(value, axis.unit),) * 2 for value in axis.shows]
+        axes.update_datalim(shown, updatex=drawn is axes.xaxis, updatey=drawn is axes.yaxis)
         if axis.log:
             drawn.set_major_formatter(_PlainNumbers())
             drawn.set_minor_formatter(_PlainNumbers())
+    axes.autoscale_view()
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small")

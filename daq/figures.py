@@ -14,6 +14,7 @@ class Axis:
     label: str
     unit: str = "1"  # the unit shown; the series hold SI
     log: bool = False
+    shows: tuple[float, ...] = ()  # values always in view, so that a few close points look close
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from daq.figures import Axis, Figure, Series
 from daq.points import Point, means, uncertainties
 from daq.units import show
 
-FLOW = Axis("Flow", "L/s")
+FLOW = Axis("Flow", "L/s", shows=(0.0,))
 AXES = {
-    "head": Axis("Head", "m"),
-    "shaft_power": Axis("Shaft power", "kW"),
-    "efficiency": Axis("Efficiency", "%"),
+    "head": Axis("Head", "m", shows=(0.0,)),
+    "shaft_power": Axis("Shaft power", "kW", shows=(0.0,)),
+    "efficiency": Axis("Efficiency", "%", shows=(0.0,)),
 }
 _AFFINITY = {"flow": 1, "head": 2, "shaft_power": 3, "efficiency": 0}
 _FARTHEST_SPEED = 1.5  # the affinity laws are trusted over this ratio

@@ -44,7 +44,7 @@ def against_water(groups: list[SpeedGroup], stored: dict[str, Any] | None, gravi
         ends = np.array([0.0, np.nanmax([group.values["flow"].max() for group in groups])])
         unity = Series("", ends, np.ones(2), "dashed", 7)
         overlay.figures = [
-            Figure(name, FLOW, Axis(name), [unity, *series])
+            Figure(name, FLOW, Axis(name, shows=(0.9, 1.05)), [unity, *series])
             for name, series in zip(_RATIOS, plotted, strict=True)
         ]
     if stored:

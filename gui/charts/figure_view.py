@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QTextOption
 
 from analysis.arrays import Floats
@@ -75,6 +75,22 @@ class _Axis(pg.AxisItem):
         return [f"{n:g}" if decades < 1 or float(f"{n:e}"[:4]) in leads else "" for n in numbers]
 
 
+class _Reach(pg.GraphicsObject):
+    """Paints nothing, but makes the view take in the values that its axes always show."""
+
+    def __init__(self, *axes: Axis) -> None:
+        super().__init__()
+        self._values = [_placed(np.array(axis.shows), axis) for axis in axes]
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
+
+    def dataBounds(self, axis: int, *_: Any, **__: Any) -> tuple[float | None, float | None]:
+        values = self._values[axis]
+        return (values.min(), values.max()) if len(values) else (None, None)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF()
+
+
 class FigureView(pg.PlotWidget):
     def __init__(self) -> None:
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
@@ -101,6 +117,7 @@ class FigureView(pg.PlotWidget):
             item.setLabel(html.escape(preferences.with_unit(axis.label, axis.unit)))
         self.show_title("" if self.figure.title == self.figure.y.label else self.figure.title)
         self.setAccessibleName(self.figure.title)
+        self.addItem(_Reach(self.figure.x, self.figure.y))
         self.enableAutoRange()
         self.draw(self.figure)
 
