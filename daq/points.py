@@ -1,6 +1,7 @@
 """A point: one steady stretch boiled down to means and their uncertainties."""
 
 import math
+import sys
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -43,12 +44,15 @@ class Point:
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Point":
-        values = {name: _estimate(each) for name, each in stored["values"].items()}
+        values = {sys.intern(name): _estimate(each) for name, each in stored["values"].items()}
         return rebuilt(cls, stored | {"values": values})
 
 
 def _estimate(stored: dict[str, Any]) -> Estimate:
-    return rebuilt(Estimate, {key: math.nan if each is None else each for key, each in stored.items()})
+    fields = {key: math.nan if each is None else each for key, each in stored.items()}
+    # Every point names the same inputs, and a long test has thousands of points.
+    budget = {sys.intern(name): size for name, size in stored.get("budget", {}).items()}
+    return rebuilt(Estimate, fields | {"budget": budget})
 
 
 def means(points: list[Point], name: str) -> Floats:
