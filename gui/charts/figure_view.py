@@ -124,6 +124,7 @@ class FigureView(pg.PlotWidget):
     def show_title(self, title: str) -> None:
         self._title = title
         self.plotItem.layout.setContentsMargins(1, self.fontMetrics().height() + 2 if title else 5, 4, 1)
+        self.plotItem.layout.activate()
         self.viewport().update()
 
     def draw(self, figure: Figure) -> None:

@@ -16,7 +16,7 @@ def test_plots_are_whole_in_a_low_pane_and_the_verdict_stands_out(qapp):
     window.fill(column(view), (1090, 290))
     with showing(window):
         view.display(Results([figure] * 3, ["A remark.", "FAIL against maker.csv: 1 of 3 points"]))
-        until(lambda: view.verdict.isVisible() and view.views[2].x() > 0)
+        until(lambda: view.verdict.isVisible() and view.views[2].figure is figure)
         window.grab()
         assert (view.verdict.words, view.verdict.level) == ("FAIL against maker.csv", "bad")
         for plot in view.views:
