@@ -103,7 +103,7 @@ def test_a_test_goes_on_next_day_with_its_points_and_a_marked_gap(tmp_path):
 
     assert (archive.path.name, earlier.read_bytes()) == ("test-continued.h5", sealed)
     assert archive.logbook.details.operator == "night shift"
-    assert archive.logbook.points[0] == first
+    assert repr(archive.logbook.points[0]) == repr(first)
     assert [(each.id, each["flow"].mean) for each in archive.logbook.points] == [
         (1, pytest.approx(0.0287)),
         (2, pytest.approx(0.020)),
