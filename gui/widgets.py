@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -29,6 +29,7 @@ from gui.theme import SIGNS
 Box = TypeVar("Box", bound=QBoxLayout)
 W = TypeVar("W", bound=QWidget)
 STRETCH = None
+_STEPPING_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -137,7 +138,7 @@ class Status(QLabel):
 
 
 class Dropdown(QComboBox):
-    """The mouse wheel leaves it alone: scrolling past must not change a drive, a tube or the test."""
+    """It changes only from its open list: a stray key or wheel must not change a tube or the test."""
 
     def __init__(self, **properties: Any) -> None:
         super().__init__(**properties)
@@ -147,6 +148,14 @@ class Dropdown(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, alt = event.key(), event.modifiers() & Qt.KeyboardModifier.AltModifier
+        opens = key in (Qt.Key.Key_Space, Qt.Key.Key_F4) or (key == Qt.Key.Key_Down and alt)
+        if opens or (self.isEditable() and key not in _STEPPING_KEYS):
+            super().keyPressEvent(event)
+        else:
+            event.ignore()
 
 
 class QuantityEdit(QLineEdit):

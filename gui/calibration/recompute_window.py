@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from calibrations.fit import shift
 from calibrations.history import History
@@ -14,7 +14,7 @@ from daq.calibration import listing, recomputing
 from gui.calibration.parts import form
 from gui.progress import ProgressLine
 from gui.reporting import ask_where
-from gui.widgets import STRETCH, Status, button, column, holding, label, row, scrolling
+from gui.widgets import STRETCH, Dropdown, Status, button, column, holding, label, row, scrolling
 from gui.window import Window, choose_files, open_beside
 from gui.work import in_background, when_done
 
@@ -35,7 +35,7 @@ class RecomputeWindow(Window):
     def __init__(self, parent: QWidget | None, archive: Archive, then: Callable[[Path], Any] | None) -> None:
         super().__init__(f"Recompute {archive.path.name}", "recompute", parent)
         self.archive, self.written = archive, Path()
-        self.choices: dict[str, QComboBox] = {}
+        self.choices: dict[str, Dropdown] = {}
         self.source, self.finding = label("", "dim", wrap=True), Status(wrap=True)
         self._list = scrolling(QWidget())
         self.go = button("&Recompute into a new file…", self._choose_file, "main")
@@ -79,7 +79,7 @@ class RecomputeWindow(Window):
 
     def _offer(self, found: tuple[dict[str, Offer], list[str]]) -> None:
         offers, notes = found
-        self.choices = {name: QComboBox() for name in offers}
+        self.choices = {name: Dropdown() for name in offers}
         for name, (usable, in_force) in offers.items():
             box = self.choices[name]
             box.addItem("as recorded", None)

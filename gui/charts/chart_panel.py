@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QComboBox, QMenu, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QWidget
 
 from daq.record import Record
 from gui.charts.strip_chart import StripChart
-from gui.widgets import button, column, label, named, row
+from gui.widgets import Dropdown, button, column, label, named, row
 
 SPANS = {"30 s": 30.0, "2 min": 120.0, "10 min": 600.0, "1 hour": 3600.0, "Everything": None}
 
@@ -15,7 +15,7 @@ class ChartPanel(QWidget):
     def __init__(self, record: Record, live: bool) -> None:
         super().__init__()
         self._live = live
-        self.span = named(QComboBox(), "Time shown")
+        self.span = named(Dropdown(), "Time shown")
         self.span.addItems(list(SPANS))
         self.span.setCurrentText("2 min" if live else "Everything")
         self.span.setVisible(live)

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
 from analysis.derating import DEFAULT_METHOD, METHODS
 from daq import units
 from daq.calculator.sums import DENSITY, RHEOLOGY, Input
 from daq.derating.fitted_rheology import FittedRheology, fit_rheology
 from daq.errors import InputError
-from gui.widgets import QuantityEdit, button, label, named, row, tip
+from gui.widgets import Dropdown, QuantityEdit, button, label, named, row, tip
 from gui.window import choose_files
 from gui.work import attempt, in_background, say, when_done
 
@@ -26,8 +26,8 @@ SLURRY = (
 )
 
 
-def method_box() -> QComboBox:
-    box = named(QComboBox(), "Derating method")
+def method_box() -> Dropdown:
+    box = named(Dropdown(), "Derating method")
     for name, method in METHODS.items():
         box.addItem(method.title, name)
     box.setCurrentIndex(box.findData(DEFAULT_METHOD))

@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QComboBox
-
 from daq.calculator.sums import DENSITY, Input
 from daq.derating.forecast import Forecast
 from daq.derating.picking import study_for_prediction
@@ -15,7 +13,7 @@ from daq.fluids import check_density
 from daq.plots.prediction import ATTACHMENT
 from daq.settings import validate
 from gui.derating.forms import PUMPS, SLURRY, FileField, Form, method_box
-from gui.widgets import STRETCH, button, column, label, named, row
+from gui.widgets import STRETCH, Dropdown, button, column, label, named, row
 from gui.window import Window
 from gui.work import attempt, in_background, when_done
 
@@ -34,7 +32,7 @@ class PredictionWindow(Window):
         self._densities = {each.get("fluid") or "": each.get("density") for each in tags}
         self.source = FileField("A derating study, or the pump's test on water", PUMPS)
         self.source.picked.connect(self._read)
-        self.fluid, self.method = named(QComboBox(), "Slurry"), method_box()
+        self.fluid, self.method = named(Dropdown(), "Slurry"), method_box()
         for name in self._densities:
             self.fluid.addItem(name or "(not named)", name)
         self.form = Form((DENSITY, *SLURRY[1:], Input("w", "Pullum's w, if not to be fitted", "mm", "")))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabWidget
 
 from daq.calculator.sums import Input
 from daq.derating import picking
@@ -13,7 +13,7 @@ from daq.derating.pump_tests import read_archived
 from daq.derating.study_file import StudyFile, locate, parse_study, written
 from daq.errors import InputError
 from gui.derating.forms import SLURRY, TESTS, FileField, Form
-from gui.widgets import STRETCH, button, column, holding, label, named, row, scrolling
+from gui.widgets import STRETCH, Dropdown, button, column, holding, label, named, row, scrolling
 from gui.window import choose_files
 from gui.work import in_background, when_done
 
@@ -66,8 +66,8 @@ class StudyForm(QTabWidget):
         self.water_file.picked.connect(self._water_picked)
         self.water = self._wired(EntryForm((Input("density", "Water density", "kg/m^3", ""),)))
         self.pump, self.constants = self._wired(EntryForm(PUMP)), self._wired(EntryForm(CONSTANTS))
-        self.choice, self._stack = named(QComboBox(placeholderText="none yet"), "Slurry"), QStackedWidget()
-        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.choice, self._stack = named(Dropdown(placeholderText="none yet"), "Slurry"), QStackedWidget()
+        self.choice.setSizeAdjustPolicy(Dropdown.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choice.currentIndexChanged.connect(self._stack.setCurrentIndex)
         self.slurries: list[EntryForm] = []
         tables = label(

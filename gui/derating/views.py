@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QComboBox,
     QLabel,
     QPlainTextEdit,
     QTabWidget,
@@ -19,7 +18,7 @@ from daq.plots.derating import busiest_speed, curve_figures, parity_figures, slu
 from gui.charts.figure_view import FigureView, legend
 from gui.derating.forms import method_box
 from gui.text_table import TextTable
-from gui.widgets import STRETCH, column, holding, label, named, row
+from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row
 from gui.work import in_background, when_done
 
 
@@ -56,8 +55,8 @@ class StudyView(QWidget):
         super().__init__()
         self.study: Study | None = None
         self.assessments: dict[str, Assessment] = {}
-        self.method, self.speed = method_box(), named(QComboBox(), "Speed")
-        self.speed.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.method, self.speed = method_box(), named(Dropdown(), "Speed")
+        self.speed.setSizeAdjustPolicy(Dropdown.SizeAdjustPolicy.AdjustToContents)
         self.curves, self.parity = Pair(), Pair()
         self.scores = _table("Scores", [each.replace(", ", ",\n") for each in findings.SCORE_HEADERS])
         self.points = _table("Points", [each.replace(" ", "\n") for each in findings.POINT_HEADERS])

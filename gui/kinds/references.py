@@ -4,14 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout
+from PySide6.QtWidgets import QDialog, QFormLayout
 
 from analysis.pump_comparison import Tolerance
 from daq import references
 from daq.archive.naming import folder_of
 from daq.errors import InputError
 from daq.references import CATALOGUE, TOLERANCE, TOLERANCES, WATER
-from gui.widgets import STRETCH, QuantityEdit, Status, button, column, label, row
+from gui.widgets import STRETCH, Dropdown, QuantityEdit, Status, button, column, label, row
 from gui.window import choose_files, open_beside
 from gui.work import in_background, say, when_done
 
@@ -87,7 +87,7 @@ class ToleranceForm(QDialog):
         super().__init__(workbench)
         self.setWindowTitle("Catalogue tolerances")
         self._workbench = workbench
-        self.preset = QComboBox(placeholderText="own tolerances")
+        self.preset = Dropdown(placeholderText="own tolerances")
         self.preset.addItems(list(TOLERANCES))
         self.preset.textActivated.connect(lambda name: self._display(TOLERANCES[name]))
         self.fields = {name: QuantityEdit("%", f"{name} tolerance") for name in Tolerance._fields}

@@ -5,7 +5,6 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QComboBox,
     QFormLayout,
     QGroupBox,
     QLineEdit,
@@ -26,7 +25,7 @@ class BenchPage(QWidget):
         super().__init__()
         assert live.bench
         self.bench = bench = live.bench
-        self.fields: dict[str, QComboBox | QuantityEdit] = {}
+        self.fields: dict[str, Dropdown | QuantityEdit] = {}
         self._forms: dict[str, QFormLayout] = {}
         self._groups = column(STRETCH)
         self.faults = named(QListWidget(), "Faults")
@@ -53,19 +52,19 @@ class BenchPage(QWidget):
         self._asking = False
         for control in controls:
             field = self.fields.get(control["name"]) or self._add(control)
-            if isinstance(field, QComboBox):
+            if isinstance(field, Dropdown):
                 if not field.view().isVisible():
                     field.setCurrentText(control["value"])
             elif not field.hasFocus():
                 field.set_value(control["value"])
 
-    def _add(self, control: dict[str, Any]) -> QComboBox | QuantityEdit:
+    def _add(self, control: dict[str, Any]) -> Dropdown | QuantityEdit:
         name, group = control["name"], control["group"]
         if group not in self._forms:
             box = QGroupBox(group)
             self._forms[group] = QFormLayout(box)
             self._groups.insertWidget(self._groups.count() - 1, box)
-        field: QComboBox | QuantityEdit
+        field: Dropdown | QuantityEdit
         if control["choices"]:
             field = Dropdown()
             field.addItems(control["choices"])

@@ -2,8 +2,6 @@
 
 from itertools import pairwise
 
-from PySide6.QtWidgets import QComboBox
-
 from daq import units
 from daq.control import pulsation_alarm
 from daq.control.alarm_editing import AlarmEditor
@@ -11,7 +9,7 @@ from gui import preferences
 from gui.confirmation import Confirmation
 from gui.live.connection import Live
 from gui.pulsation.view import PulsationView
-from gui.widgets import QuantityEdit, Status, button, holding, label, named, row, tip
+from gui.widgets import Dropdown, QuantityEdit, Status, button, holding, label, named, row, tip
 from gui.work import attempt, say, when_done
 
 FAST_TIMES = (15, 30, 60, 120, 300)  # s
@@ -24,7 +22,7 @@ class PulsationPage(PulsationView):
             session, lambda change: session.submit(lambda: change(session.tester.editor)), live=True
         )
         self.session, self.fast = session, session.fast_mode
-        self.fast_time = named(QComboBox(), "Time in fast mode")
+        self.fast_time = named(Dropdown(), "Time in fast mode")
         for seconds in FAST_TIMES:
             self.fast_time.addItem(f"for {seconds} s", seconds)
         self.fast_time.setCurrentIndex(1)

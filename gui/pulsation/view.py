@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSlider, QWidget
 
 from analysis.errors import AnalysisError
 from daq.figures import Figure
@@ -18,7 +18,7 @@ from gui.charts.workbench import Edit
 from gui.pulsation.overlay import OverlayChoice
 from gui.pulsation.sizes import Sizes
 from gui.pulsation.spectrogram import SpectrogramView
-from gui.widgets import Status, button, column, label, named, row
+from gui.widgets import Dropdown, Status, button, column, label, named, row
 from gui.work import in_background, say, when_done
 
 SPANS = (5, 10, 20, 30, 60)  # s
@@ -33,7 +33,7 @@ class PulsationView(QWidget):
     def __init__(self, record: Record, edit: Edit, *, live: bool = False) -> None:
         super().__init__()
         self.record, self._edit, self._live = record, edit, live
-        self.channel, self.span = named(QComboBox(), "Channel"), named(QComboBox(), "Length of the stretch")
+        self.channel, self.span = named(Dropdown(), "Channel"), named(Dropdown(), "Length of the stretch")
         for name in pressure_channels(record):
             self.channel.addItem(record.channels[name].label, name)
         for seconds in SPANS:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from daq.archive.reading import Archive
 from daq.overlays import overlaid
 from daq.stages import kinds_in
 from gui.charts.results_view import ResultsView
-from gui.widgets import STRETCH, button, column, label, named, row
+from gui.widgets import STRETCH, Dropdown, button, column, label, named, row
 from gui.window import choose_files
 from gui.work import in_background, say, when_done
 
@@ -21,11 +21,11 @@ class ComparePage(QWidget):
     def __init__(self, archive: Archive) -> None:
         super().__init__()
         self.archives = [archive]
-        self.test = named(QComboBox(), "Kind of test")
-        self.test.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.test = named(Dropdown(), "Kind of test")
+        self.test.setSizeAdjustPolicy(Dropdown.SizeAdjustPolicy.AdjustToContents)
         self._offer_kinds(archive)
-        self.others = named(QComboBox(placeholderText="No other test yet"), "Tests compared")
-        self.others.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.others = named(Dropdown(placeholderText="No other test yet"), "Tests compared")
+        self.others.setSizeAdjustPolicy(Dropdown.SizeAdjustPolicy.AdjustToContents)
         self.results = ResultsView()
         self.remove = button("&Remove it", self._remove)
         top = row(

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from daq import folders, units
 from daq.archive.naming import unused
@@ -19,7 +19,19 @@ from daq.tables.results import PointTable, recognise
 from daq.wording import titled
 from gui.charts.results_view import ResultsView
 from gui.progress import Progress, ProgressLine
-from gui.widgets import STRETCH, QuantityEdit, Status, button, column, holding, label, named, row, scrolling
+from gui.widgets import (
+    STRETCH,
+    Dropdown,
+    QuantityEdit,
+    Status,
+    button,
+    column,
+    holding,
+    label,
+    named,
+    row,
+    scrolling,
+)
 from gui.window import Window
 from gui.work import attempt, in_background, when_done
 
@@ -66,7 +78,7 @@ class TableWindow(Window):
         self.step = Status("step", wrap=True)
         self.step.display(f"Reading {path.name}…", "waiting")
         self.form = QFormLayout()
-        self.units: dict[str, QComboBox] = {}
+        self.units: dict[str, Dropdown] = {}
         self.settings: dict[str, QuantityEdit] = {}
         self.steady: dict[str, QCheckBox] = {}
         self.import_it = button("&Import and review", partial(attempt, self, self._import), "main")
@@ -94,7 +106,7 @@ class TableWindow(Window):
     def _ask(self, found: Survey) -> None:
         self.found = found
         for header, (_, si) in found.unitless.items():
-            box = self.units[header] = named(QComboBox(editable=True), f"Unit of {header}")
+            box = self.units[header] = named(Dropdown(editable=True), f"Unit of {header}")
             box.addItems(units.choices(si) if si else ANY_UNIT)
             box.setCurrentIndex(-1)
             box.lineEdit().setPlaceholderText("choose or type")  # type: ignore[union-attr]

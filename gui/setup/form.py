@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 from typing import Any, Literal
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from daq import units
 from daq.errors import InputError
@@ -92,7 +92,7 @@ class Form(QWidget):
                 choice.addItem(words, value)
             choice.activated.connect(edited)
             choice.setEditable(field.kind == "port")
-            choice.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+            choice.setInsertPolicy(Dropdown.InsertPolicy.NoInsert)
             choice.setPlaceholderText("Choose…")
             if typed := choice.lineEdit():
                 choice.setCompleter(None)  # type: ignore[arg-type]

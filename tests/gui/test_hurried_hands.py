@@ -4,11 +4,11 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
 
 from daq.control.plans.plan import Plan
 from gui import preferences
-from gui.widgets import button
+from gui.widgets import Dropdown, button
 from gui.window import choose_files
 from tests.support.rigs import running
 from tests.support.windows import live_window, press, type_into, until
@@ -45,6 +45,29 @@ def test_stop_works_whatever_is_open(window):
     QTimer.singleShot(30_000, dialog, lambda: QApplication.activeModalWidget().close())  # fail, do not hang
     dialog.accept()  # Qt answers with a message box, and returns only when that is closed
     assert "not-there.csv" in window.message.words
+
+
+def test_a_box_changes_only_from_its_open_list(window):
+    box, keys = window.test_choice, Qt.Key
+    for key in (keys.Key_Down, keys.Key_PageDown, keys.Key_End, keys.Key_N, keys.Key_Right):
+        QTest.keyClick(box, key)
+        assert box.currentData() == "pump"
+    QTest.keyClick(box, keys.Key_Space)
+    for key in (keys.Key_Down, keys.Key_Return):
+        QTest.keyClick(box.view(), key)
+    until(lambda: window.session.kind.name == box.itemData(1))
+
+    for title in ("Plan", "Pulsation", "Alarms", "Calibrate", "Instruments"):
+        window.page(title)
+    assert all(isinstance(each, Dropdown) for each in window.findChildren(QComboBox))
+
+
+def test_a_box_for_typing_takes_letters_but_no_arrows(qapp):
+    box = Dropdown(editable=True)
+    box.addItems(["COM1", "COM2"])
+    QTest.keyClick(box, Qt.Key.Key_Down)
+    QTest.keyClicks(box, "7")
+    assert box.currentText() == "COM17"
 
 
 def test_slips_change_nothing(window):
