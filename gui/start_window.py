@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QListWidget, QListWidgetItem
 
 from daq import folders
@@ -14,7 +13,7 @@ from gui.recovery.banner import RecoveryBanner
 from gui.review.archive_list import ArchiveList
 from gui.tools import TOOLS
 from gui.widgets import STRETCH, button, column, label, named, row, tip
-from gui.window import Window, brought_forward, choose_files
+from gui.window import Window, choose_files
 from gui.work import in_background, when_done
 
 if TYPE_CHECKING:
@@ -46,7 +45,7 @@ class StartWindow(Window):
         body = column(self.banner, top, self.archives, margin=8)
         body.setStretch(2, 1)
         self.file_menu.addAction("&Go on with an earlier test…", self.banner.choose_earlier)
-        self.file_menu.addAction("&Quit", "Ctrl+Q", application.close_all)
+        self.file_menu.addAction("&Quit", "Ctrl+Q", self._quit)
         self.fill(body, (1180, 660))
         self._show_rigs()
         QTimer.singleShot(50, self, self.archives.search)  # once the window is on the screen
@@ -88,14 +87,9 @@ class StartWindow(Window):
             self._show_rigs()
             self.archives.search()
 
-    def closeEvent(self, event: QCloseEvent) -> None:
-        """A tool with unsaved work asks first, unless the program has been told to quit."""
-        for tool in self.findChildren(Window) if event.spontaneous() else ():
-            if not tool.close():
-                brought_forward(tool)
-                event.ignore()
-                return
-        super().closeEvent(event)
+    def _quit(self) -> None:
+        for window in list(self.application.windows):
+            window.leave()
 
     def _show_rigs(self) -> None:
         paths = preferences.recent_rigs()

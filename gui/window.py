@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from daq import folders, units
 from gui import lazy, preferences, theme
+from gui.confirmation import Confirmation
 from gui.tools import TOOLS
 from gui.widgets import Status, button, column, holding, row
 
@@ -40,7 +41,7 @@ class Window(QMainWindow):
         super().__init__(parent)
         self.setWindowTitle(f"{title} – slurrydaq" if title else "slurrydaq")
         self.setObjectName(name)
-        self.message = Status(wrap=True)
+        self.message, self.confirmation = Status(wrap=True), Confirmation()
         self._message_line = holding(row(self.message, button("Dismiss", lambda: self.say(""))))
         self._message_line.layout().setStretch(0, 1)  # type: ignore[union-attr]
         self._message_line.hide()
@@ -81,7 +82,7 @@ class Window(QMainWindow):
 
     def fill(self, content: QLayout, size: tuple[int, int] = (1340, 700)) -> None:
         """Called once, when the content is built."""
-        layout = column(content, self._message_line, margin=5)
+        layout = column(content, self.confirmation, self._message_line, margin=5)
         layout.setStretch(0, 1)
         self.setCentralWidget(holding(layout))
         self.resize(*size)
@@ -110,13 +111,44 @@ class Window(QMainWindow):
             if hasattr(child, "restyle"):
                 child.restyle()
 
+    def leave(self) -> bool:
+        """The operator's way to close, which asks about unsaved work. `close` never asks."""
+        return not self.asks_before_closing() and self.close()
+
+    def asks_before_closing(self) -> bool:
+        return self.ask_about_unsaved("Close all the same?", "Close without saving", self.close)
+
+    def ask_about_unsaved(self, question: str, yes: str, then: Callable[[], Any]) -> bool:
+        """False if closing would lose nothing. A page or tool names its work in an `unsaved_work` method."""
+        parts: list[Any] = [self, *self.findChildren(QWidget)]
+        for part in parts:
+            if isinstance(part, Window) and (focused := part.focusWidget()):
+                focused.clearFocus()  # a field being typed in takes effect
+        work = {part: words for part in parts if (words := getattr(part, "unsaved_work", str)())}
+        if work:
+            # A tool lies over its parent, where it would hide the question.
+            asker = next((part for part in reversed(work) if isinstance(part, Window)), self)
+            if asker is not self:
+                question = f"This window closes with the one behind it. {question}"
+            brought_forward(asker).confirmation.ask(
+                f"Not saved: {', '.join(work.values())}. {question}", yes, then
+            )
+        return bool(work)
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if (event.spontaneous() and self.asks_before_closing()) or not self.wind_up():
+            event.ignore()
+            return
         stored = preferences.settings()
         stored.setValue(f"{self.objectName()}/geometry", self.saveGeometry())
         for splitter in self._splitters():
             stored.setValue(f"{self.objectName()}/{splitter.objectName()}", splitter.saveState())
         event.accept()
         self.closed.emit()
+
+    def wind_up(self) -> bool:
+        """Ends the window's work. One that needs longer returns False, and closes itself later."""
+        return True
 
     def _splitters(self) -> Iterable[QSplitter]:
         return (each for each in self.findChildren(QSplitter) if each.objectName())

@@ -82,6 +82,9 @@ class AlarmsPage(QWidget):
         self.table.display([self._in_words(each) for each in self._rows])
         self.pending.setVisible(self.form.edited)
 
+    def unsaved_work(self) -> str:
+        return "a change on the Alarms page" if self.form.edited else ""
+
     def _in_words(self, alarm: AlarmSettings) -> tuple[str, ...]:
         name = alarm.name
         if (eased := self._alarms.eased) and eased.name == name:

@@ -73,6 +73,10 @@ class WizardView(QWidget):
         if not self.steps.isHidden():
             self.steps.refresh()
 
+    def unsaved_work(self) -> str:
+        under_way = self.wizard.points and self._outcome is None
+        return f"the calibration of {self.job.info.label}" if under_way else ""
+
     def display(self) -> None:
         wizard, over = self.wizard, self._outcome is not None
         done, count = wizard.progress

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from analysis.derating import METHODS, Assessment
@@ -13,7 +12,6 @@ from daq.derating.report import write_study_report
 from daq.derating.study import Study, load_study
 from daq.derating.study_file import EXAMPLE, StudyFile, read_study_file, save_study_file
 from daq.errors import InputError
-from gui.confirmation import Confirmation
 from gui.derating.study_form import StudyForm
 from gui.derating.views import StudyView
 from gui.progress import Progress, ProgressLine
@@ -30,7 +28,6 @@ class StudyWindow(Window):
         super().__init__("Derating study", "derating", parent)
         self.path: Path | None = None
         self.form, self.view, self.step = StudyForm(), StudyView(), Status(wrap=True)
-        self.confirmation = Confirmation()
         self._revision = self._saved = 0
         self.form.changed.connect(self._changed)
         self.form.entered.connect(self.work_out)
@@ -55,9 +52,7 @@ class StudyWindow(Window):
         self._results = QStackedWidget()
         self._results.addWidget(waiting)
         self._results.addWidget(self.view)
-        content = column(row(side, self._results), self.confirmation)
-        content.setStretch(0, 1)
-        self.fill(content, (1300, 570))
+        self.fill(row(side, self._results), (1300, 570))
         self._changed()
         self._saved = self._revision
 
@@ -114,12 +109,8 @@ class StudyWindow(Window):
         if study := self.view.study:
             Writing(self, path, write_study_report, study.file, self.view.method.currentData(), path)
 
-    def closeEvent(self, event: QCloseEvent) -> None:
-        if event.spontaneous() and self._revision != self._saved:
-            event.ignore()
-            self._unless_unsaved(self.close)
-        else:
-            super().closeEvent(event)
+    def unsaved_work(self) -> str:
+        return "the derating study" if self._revision != self._saved else ""
 
     def _unless_unsaved(self, then: Callable[[], object]) -> None:
         if self._revision == self._saved:

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from daq.live.session import STOP_UNCONFIRMED
 from gui import lazy
-from gui.confirmation import Confirmation
 from gui.live.connection import Live
 from gui.live.details_panel import DetailsPanel
 from gui.live.pages import PAGES
@@ -37,7 +36,7 @@ class LiveWindow(Window):
         self.status = StatusStrip(session)
         self.disk = DiskBar(session, self._close_again)
         self.plan = PlanStrip(session) if control.pump else None
-        self.readouts, self.question = Readouts(session), Confirmation()
+        self.readouts = Readouts(session)
         self.details = DetailsPanel(session)
         self.pump = PumpPanel(control.pump) if control.pump else None
         valve = control.valve
@@ -65,12 +64,12 @@ class LiveWindow(Window):
                 QKeySequence(f"Ctrl+{index + 1}"), self, lambda index=index: self.tabs.setCurrentIndex(index)
             )
         self.tabs.currentChanged.connect(self.refresh)
-        self._layout = column(self.status, self.disk, self.readouts, row(side, self.tabs), self.question)
+        self._layout = column(self.status, self.disk, self.readouts, row(side, self.tabs))
         self._layout.setStretch(3, 1)
         self.fill(self._layout)
         self.file_menu.addAction("&Save in another folder…", self.disk.choose_folder)
         self.file_menu.addAction("&End test and save", self.end_test)
-        self.file_menu.addAction("&Quit (stops the pump)", QKeySequence("Ctrl+Q"), self.close)
+        self.file_menu.addAction("&Quit (stops the pump)", QKeySequence("Ctrl+Q"), self.leave)
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(REFRESH)
@@ -114,10 +113,16 @@ class LiveWindow(Window):
 
     def end_test(self) -> None:
         pump, plan = self.session.control.pump, self.session.plan
+        busy = ""
         if plan and not plan.state.over:
-            self.question.ask("The plan is not finished. End the test?", "Yes, stop and end", self._end)
+            busy = "The plan is not finished. "
         elif pump and pump.state.running:
-            self.question.ask("The pump is running. End the test?", "Yes, stop and end", self._end)
+            busy = "The pump is running. "
+        question, yes = f"{busy}End the test?", "Yes, stop and end" if busy else "End it all the same"
+        if self.ask_about_unsaved(question, yes, self._end):
+            return
+        if busy:
+            self.confirmation.ask(question, yes, self._end)
         else:
             self._end()
 
@@ -125,13 +130,21 @@ class LiveWindow(Window):
         self.review_afterwards = True
         self.close()
 
-    def closeEvent(self, event: QCloseEvent) -> None:
+    def asks_before_closing(self) -> bool:
+        """The pump does not wait for the answer."""
+        pump = self.session.control.pump
+        if self._closing and not self._ended:
+            return False
+        if pump and not self._closing:
+            pump.stop("The window was asked to close.")
+        stopping = "The pump was told to stop. " if pump else ""
+        return self.ask_about_unsaved(f"{stopping}End the test?", "End it all the same", self.close)
+
+    def wind_up(self) -> bool:
         """The window stays, with Stop and the alarms, until the pump is stopped and the archive sealed."""
         if self._ended:
             self._timer.stop()
-            super().closeEvent(event)
-            return
-        event.ignore()
+            return True
         if not self._closing:
             self._closing = True
             if focused := self.focusWidget():
@@ -141,6 +154,7 @@ class LiveWindow(Window):
                 "Stopping the pump and saving the archive…" if self.pump else "Saving the archive…", "waiting"
             )
             self._save(self.live.close)
+        return False
 
     def _save(self, close: Callable[[], Any]) -> None:
         self.disk.unsaved = ""

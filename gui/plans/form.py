@@ -50,6 +50,7 @@ class PlanForm(QWidget):
         files.setStretch(0, 1)
         self.setLayout(column(files, self._form, STRETCH))
         self._show_lines()
+        self._kept = self._entries()  # as last opened, saved or started
         plans = in_background(lambda: {name: shipped_plan(name) for name in shipped_plans()})
         when_done(self, plans, self._offer)
 
@@ -71,7 +72,14 @@ class PlanForm(QWidget):
         for key, text in texts.items():
             self.lines[key].setText(text)
             self.lines[key].setCursorPosition(0)
+        self._kept = self._entries()
         self.changed.emit()
+
+    def unsaved_work(self) -> str:
+        return "the plan typed on the Plan page" if self._entries() != self._kept else ""
+
+    def _entries(self) -> list[str]:
+        return [self.kind.currentText(), *(edit.text() for edit in (self.name, *self.lines.values()))]
 
     def open(self, path: Path) -> None:
         def opened(plan: Plan) -> None:
@@ -88,13 +96,14 @@ class PlanForm(QWidget):
             save_plan(plan, path)
 
         def saved(_: None) -> None:
-            self._path = path
+            self._path, self._kept = path, entries
             say(self, f"Saved: {path}", "good")
 
         def begin() -> None:
             plan = self._typed()
             when_done(self, in_background(lambda: write(plan)), saved)
 
+        entries = self._entries()
         attempt(self, begin)
 
     def _offer(self, plans: dict[str, Plan]) -> None:

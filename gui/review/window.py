@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from daq import folders
@@ -84,7 +84,7 @@ class ReviewWindow(Window):
                 "gui.calibration.recompute_window:open_recompute", self, archive, application.review
             ),
         )
-        self.file_menu.addAction("Close", QKeySequence("Ctrl+W"), self.close)
+        self.file_menu.addAction("Close", QKeySequence("Ctrl+W"), self.leave)
         self.page(next(iter(self._makers)))
         self.fill(layout)
         self.tabs.setFocus()
@@ -170,7 +170,7 @@ class ReviewWindow(Window):
         self._abandoned = True
         self.close()
 
-    def closeEvent(self, event: QCloseEvent) -> None:
+    def wind_up(self) -> bool:
         if focused := self.focusWidget():
             focused.clearFocus()  # a field being typed in takes effect
         for job in self.findChildren(ProgressLine):
@@ -180,8 +180,7 @@ class ReviewWindow(Window):
         if writing or (not self._abandoned and (self.desk.busy or self.archive.unsaved)):
             self.desk.keep_saved(at_once=True)
             self._closing = True
-            event.ignore()
-            return
+            return False
         self._timer.stop()
         self.desk.close()
-        super().closeEvent(event)
+        return True

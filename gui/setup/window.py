@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from daq import folders
@@ -15,7 +14,6 @@ from daq.rig.draft import Draft
 from daq.rig.ports import serial_ports
 from daq.sources.modbus_settings import drive_profiles
 from gui import preferences
-from gui.confirmation import Confirmation
 from gui.setup.channels_tab import ChannelsTab
 from gui.setup.instrument_fields import Found
 from gui.setup.instruments_tab import InstrumentsTab
@@ -36,7 +34,6 @@ class SetupWindow(Window):
         self.found = Found({}, [])
         self.tryout = tryout = setting_up.Tryout()
         self.destroyed.connect(lambda: tryout.stop())  # it may go with its parent, and must free the ports
-        self.confirmation = Confirmation()
         self.instruments, self.channels, self.tubes = InstrumentsTab(self), ChannelsTab(self), TubesTab(self)
         self.sizes = FormTab(self, rig_fields, "Name the rig, and check each size against the rig itself.")
         self.control = FormTab(
@@ -64,10 +61,8 @@ class SetupWindow(Window):
         self.file_menu.addAction("&Open…", "Ctrl+O", self._browse)
         self.file_menu.addAction("&Save", "Ctrl+S", self.save)
         self.file_menu.addAction("Save &as…", self.save_as)
-        self.file_menu.addAction("&Close", "Ctrl+W", self.close)
-        content = column(self._views, self.confirmation)
-        content.setStretch(0, 1)
-        self.fill(content, (1240, 600))
+        self.file_menu.addAction("&Close", "Ctrl+W", self.leave)
+        self.fill(column(self._views), (1240, 600))
         self.look_around()
 
     def _welcome(self) -> QWidget:
@@ -183,18 +178,12 @@ class SetupWindow(Window):
         else:
             then()
 
-    def _discard_and_close(self) -> None:
-        self.draft.saved_text = self.draft.text
-        self.close()
+    def unsaved_work(self) -> str:
+        return "the rig's set-up" if self.draft.changed else ""
 
-    def closeEvent(self, event: QCloseEvent) -> None:
-        self._finish_typing()
-        if self.draft.changed:
-            event.ignore()
-            self._unless_unsaved(self._discard_and_close)
-        else:
-            self.channels.stop_reading()
-            super().closeEvent(event)
+    def wind_up(self) -> bool:
+        self.channels.stop_reading()
+        return True
 
 
 def _rigs() -> Path:

@@ -95,11 +95,11 @@ def test_slips_change_nothing(window):
     session.start_plan(Plan(name="Long", speeds=["1200 rpm"], warm_up="60 min")).result()
     until(window.plan.isVisible)
     press(window, "End test")
-    press(window.question, "Cancel")
+    press(window.confirmation, "Cancel")
     assert session.plan.state.active and not session.ended
     assert window.pump.start.mapTo(window, QPoint()) == place
     press(window, "End test")
-    press(window.question, "Yes")
+    press(window.confirmation, "Yes")
     until(lambda: not window.isVisible())
     assert session.stop_confirmed
 

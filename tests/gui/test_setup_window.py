@@ -114,7 +114,7 @@ def test_mistakes_are_named_and_changes_are_not_lost(window, tmp_path):
     press(window, "  Save")
     until(lambda: "Not saved" in window.message.words)
     assert path.read_text(encoding="utf-8") == original
-    assert not window.close()
+    assert not window.leave()
     press(window, "Cancel")
     press(window, "Remove")
     press(window, "Yes, remove")
