@@ -38,7 +38,12 @@ class ComparePage(QWidget):
 
     def add(self, paths: list[Path]) -> None:
         """One after another, so that they keep their order and a bad one holds up no other."""
-        if paths:
+        paths = [path for path in paths if all(path != each.path for each in self.archives)]
+        if paths and len(self.archives) >= MOST:
+            names = ", ".join(path.name for path in paths[:3]) + ", …" * (len(paths) > 3)
+            words = f"At most {MOST} tests can be told apart on one plot. {len(paths)} left out: {names}"
+            say(self, words, "warning")
+        elif paths:
             rest = partial(self.add, paths[1:])
             when_done(self, in_background(lambda: Archive(paths[0])), partial(self._add, rest), rest)
 
@@ -49,8 +54,8 @@ class ComparePage(QWidget):
         self.results.work_out(inputs, lambda: overlaid(archives, test))
 
     def _add(self, then: Callable[[], None], archive: Archive) -> None:
-        if len(self.archives) >= MOST:
-            say(self, f"At most {MOST} tests can be told apart on one plot. Remove one first.", "warning")
+        if len(self.archives) >= MOST:  # another batch has filled the plot meanwhile
+            self.add([archive.path])
         elif all(archive.path != each.path for each in self.archives):
             self.archives.append(archive)
             self._offer_kinds(archive)

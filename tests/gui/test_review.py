@@ -129,6 +129,15 @@ def test_the_start_window_lists_searches_and_compares(app, path, tmp_path):
     until(lambda: start.rigs.count() == 1 and start.connect_button.isVisible())
 
 
+def test_a_comparison_says_which_tests_it_left_out(app, path):
+    window = app.open_review(open_archive(path))
+    page = window.page("Compare")
+    page.add([Path(shutil.copyfile(path, path.with_stem(f"day-{day}"))) for day in range(1, 30)])
+    until(lambda: "22 left out: day-8.h5" in window.message.words)
+    until(lambda: any(each.startswith("H is day-7.h5") for each in page.results.results.statements))
+    assert len(page.archives) == 8 and window.message.level == "warning"
+
+
 def test_the_start_window_loads_nothing_heavy():
     code = (
         "import sys; from gui.application import Application; "
