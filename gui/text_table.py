@@ -1,7 +1,8 @@
 """A table of plain text that can be refreshed many times a second."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from gui.widgets import tip
@@ -9,6 +10,8 @@ from gui.widgets import tip
 
 class TextTable(QTableWidget):
     """One row at a time is selected. The `wide` column takes the spare width, and may `wrap`."""
+
+    chosen = Signal()
 
     def __init__(self, name: str, headers: Sequence[str], wide: int, *, wrap: bool = False) -> None:
         super().__init__(0, len(headers))
@@ -19,6 +22,9 @@ class TextTable(QTableWidget):
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
         self.setWordWrap(wrap)
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setHighlightSections(False)
@@ -29,10 +35,31 @@ class TextTable(QTableWidget):
             self.setVerticalScrollMode(self.ScrollMode.ScrollPerPixel)
         self._wide = wide
         self.rows: list[tuple[str, ...]] = []
+        self.keys: list[str] = []
+        self.currentItemChanged.connect(lambda *_: self.chosen.emit())
 
     @property
     def selected(self) -> int | None:
         return next((index.row() for index in self.selectionModel().selectedRows()), None)
+
+    @property
+    def current(self) -> str:
+        """The chosen row's key; empty if there are no rows."""
+        return self.keys[self.currentRow()] if self.keys else ""
+
+    def choose(self, key: str) -> None:
+        self.setCurrentCell(self.keys.index(key), 0)
+
+    def cells(self, key: str) -> tuple[str, ...]:
+        return self.rows[self.keys.index(key)]
+
+    def display_keyed(self, rows: Mapping[str, tuple[str, ...]]) -> None:
+        """One row is always chosen, and the choice follows its key as rows come and go."""
+        kept, anew, self.keys = self.current, list(rows) != self.keys, list(rows)
+        with QSignalBlocker(self):
+            self.display(list(rows.values()))
+            if anew and rows:
+                self.choose(kept if kept in rows else self.keys[0])
 
     def display(self, rows: list[tuple[str, ...]]) -> None:
         old, self.rows = self.rows, rows

@@ -13,7 +13,7 @@ from gui.instruments.readings import advice, raw_words, value_words
 from gui.instruments.traffic import TrafficView
 from gui.instruments.transmitter import TransmitterView
 from gui.live.connection import Live
-from gui.rows import Rows
+from gui.text_table import TextTable
 from gui.theme import SIGNS
 from gui.widgets import Status, column, holding, label, row
 
@@ -25,12 +25,14 @@ class InstrumentsPage(QWidget):
     def __init__(self, live: Live) -> None:
         super().__init__()
         self.session = live.session
-        self.list = Rows("Instruments", ("Instrument", "State", "Errors"))
+        self.list = TextTable("Instruments", ("Instrument", "State", "Errors"), wide=0)
         self.list.setFixedWidth(305)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.chosen.connect(self._chosen)
         self.state = Status(wrap=True)
-        self.channels = Rows("Channels", ("Channel", "Input", "Raw reading", "Value", "Readings/s"))
+        self.channels = TextTable(
+            "Channels", ("Channel", "Input", "Raw reading", "Value", "Readings/s"), wide=4
+        )
         self.channels.chosen.connect(self._show)
         self.note = label(wrap=True)
         self.traffic = TrafficView()
@@ -60,7 +62,7 @@ class InstrumentsPage(QWidget):
         for name in self.session.rig.instruments:
             words, level = self._state(name)
             rows[name] = name, f"{SIGNS[level]} {words}", str(self.session.sources[name].health[name].errors)
-        self.list.display(rows)
+        self.list.display_keyed(rows)
 
     def _state(self, name: str) -> tuple[str, str]:
         health, loop = self.session.sources[name].health[name], self.session.transmitters.sources.get(name)
@@ -117,7 +119,7 @@ class InstrumentsPage(QWidget):
                     value_words(reading, info.unit),
                     f"{rate:.1f}",
                 )
-        self.channels.display(rows)
+        self.channels.display_keyed(rows)
         chosen = self.channels.current
         notes = [
             advice(session.read(chosen)) if chosen else "No channel is read from it.",

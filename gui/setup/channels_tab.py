@@ -85,7 +85,7 @@ class ChannelsTab(ListTab):
         self._timer.start()
 
     def _show_readings(self) -> None:
-        self.list.display({name: self.cells(name) for name in self._sources})
+        self.list.display_keyed({name: self.cells(name) for name in self._sources})
         name, trial = self.list.current, self.owner.tryout.reading
         if not self._live:
             self.reading.display("Live readings are off. They only read: nothing moves.", "waiting")

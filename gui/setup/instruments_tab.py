@@ -87,7 +87,7 @@ class InstrumentsTab(ListTab):
             self.testing = False
             self.reload()
             if not names and (failed := [each.name for each in results if not each.ok]):
-                self.list.choose(next((name for name in failed if name in self.list.rows), self.list.current))
+                self.list.choose(next((name for name in failed if name in self.list.keys), self.list.current))
 
         owner.channels.stop_reading()
         owner.say("")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from daq.rig.draft import Draft
-from gui.rows import Rows
 from gui.setup.form import Field, Form
 from gui.setup.rig_fields import tube_fields
+from gui.text_table import TextTable
 from gui.widgets import button, column, holding, label, named, row
 from gui.work import attempt
 
@@ -41,7 +41,7 @@ class ListTab(QWidget):
     def __init__(self, owner: "SetupWindow", words: str) -> None:
         super().__init__()
         self.owner = owner
-        self.list = Rows(self.key.capitalize(), self.headings)
+        self.list = TextTable(self.key.capitalize(), self.headings, wide=len(self.headings) - 1)
         self.list.chosen.connect(self.show_chosen)
         self.form = Form()
         self.form.changed.connect(owner.edited)
@@ -77,7 +77,7 @@ class ListTab(QWidget):
         return []
 
     def reload(self) -> None:
-        self.list.display({name: self.cells(name) for name in self.owner.draft.tables(self.key)})
+        self.list.display_keyed({name: self.cells(name) for name in self.owner.draft.tables(self.key)})
         self.show_chosen()
 
     def show_chosen(self) -> None:

@@ -69,7 +69,7 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         assert "not saved yet" in verdict(window)
         press(window, "Test all")
         until(lambda: not instruments.testing)
-        assert {instruments.list.cells(name)[1] for name in instruments.list.rows} == {"✔ works"}
+        assert {instruments.list.cells(name)[1] for name in instruments.list.keys} == {"✔ works"}
         instruments.list.choose("dau")
         assert "allows one every" in instruments.result.words and "worn relay" in instruments.result.words
         type_into(instruments.form.editors["interval"][0], "1")
@@ -145,7 +145,7 @@ def test_looking_at_every_form_changes_nothing(window, rig):
     for index in range(window.tabs.count()):
         window.tabs.setCurrentIndex(index)
         tab = window.tabs.currentWidget()
-        for name in tab.list.rows if hasattr(tab, "list") else [None]:
+        for name in tab.list.keys if hasattr(tab, "list") else [None]:
             if name:
                 tab.list.choose(name)
             for editors in tab.form.editors.values():
