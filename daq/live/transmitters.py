@@ -43,7 +43,9 @@ class Transmitters:
         name, clock = self._scaled_by.get(channel, ""), self._session.clock
         if name not in self.sources:
             return Quality.GOOD
-        if name in self._disturbed or self.sources[name].current_fixed(name):
+        source = self.sources[name]
+        # A hand-held can change a range or fix the current, and put it back before HART could tell.
+        if name in self._disturbed or source.current_fixed(name) or source.settings_unknown(name):
             self._doubted_until[channel] = clock.now() + max(IN_TRANSIT, SHORTEST_IN_TRANSIT * clock.speed)
         if clock.now() < self._doubted_until.get(channel, -math.inf):
             return Quality.CALIBRATING
@@ -57,8 +59,7 @@ class Transmitters:
             testing = source.transmitter(name).loop_test is not None
             words = f"{name} is in a loop test, so it measures nothing. Release it on the Instruments page."
             found[f"loop test:{name}"] = words if testing else ""
-            words = f"{name} is left to a hand-held, so a change of its range goes unseen until that is off."
-            found[f"hand-held:{name}"] = words if source.hand_held_connected else ""
+            found[f"hand-held:{name}"] = self._hand_held_notice(name)
         return found
 
     def objection(self, transmitter: str) -> str:
@@ -66,11 +67,26 @@ class Transmitters:
         return self._objection(self.channels(transmitter))
 
     def hand_held(self, transmitter: str, connected: bool) -> None:
-        """Leaves its loop to a hand-held, unless that would pause a running pump's interlock."""
+        """Leaves its loop to a hand-held, unless that would blind a running pump's interlock."""
         source = self.sources[transmitter]
-        if connected and (objection := self._objection(list(source.inputs))):
+        blanked = [channel for name in source.instruments for channel in self.channels(name)]
+        if connected and (objection := self._objection(blanked)):
             refuse(self._session.log, f"Hand-held on {transmitter}", objection)
         source.hand_held(connected)
+
+    def _hand_held_notice(self, name: str) -> str:
+        source = self.sources[name]
+        if source.hand_held_connected:
+            return (
+                f"{name} is left to a hand-held, so a change of its range goes unseen. Its channels are "
+                "left blank until you untick 'Hand-held connected' on the Instruments page."
+            )
+        if source.settings_unknown(name) and source.health[name].online is False:
+            return (
+                f"The range of {name} has not been read since the hand-held was on, so its channels are "
+                "left blank. Connect its HART modem again."
+            )
+        return ""
 
     def _wrong_scale(self, channel: str) -> tuple[str, bool]:
         """What is amiss, and whether the scale in force is known to be for another range."""

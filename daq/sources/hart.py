@@ -99,6 +99,10 @@ class HartSource(Source[HartSettings]):
         """True while the loop current may not be following the process: in a loop test, or in multidrop."""
         return self._devices[name].current_fixed
 
+    def settings_unknown(self, name: str) -> bool:
+        """True from when a hand-held is connected until the settings have been read again after it."""
+        return self._hand_held or self._devices[name].left_alone
+
     @property
     def hand_held_connected(self) -> bool:
         return self._hand_held
@@ -109,6 +113,7 @@ class HartSource(Source[HartSettings]):
             return
         for device in self._devices.values():
             device.reread_at = -math.inf
+            device.left_alone = device.configuration is not None  # one with no HART can never be read
             device.log("command", "polling paused for a hand-held" if connected else "polling resumed")
         self._hand_held = connected
         self.wake()

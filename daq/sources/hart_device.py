@@ -10,6 +10,7 @@ from daq.samples import Block, Quality
 from daq.sources.base import Source
 from daq.sources.hart_changes import changes, settings_of
 from daq.sources.hart_quality import Verdict, judge
+from daq.wording import clock_text
 from drivers.errors import InstrumentError, LineError, RefusedError
 from drivers.hart import Configuration, HartTransmitter, Master, Status
 
@@ -27,9 +28,11 @@ class Device:
         self.configuration: Configuration | None = None
         self.polled_at = -math.inf
         self.reread_at = -math.inf
+        self.left_alone = False  # a hand-held has had it since its settings were read
         self.test_current: float | None = None  # set from before a loop test starts until its release is seen
         self.test_ends = math.inf
         self._fixed = False
+        self._read_at = 0.0
         self._searched_at = -math.inf
         self._flag_stuck = False
         self._conditions: dict[str, bool] = {}  # those present, and whether each was logged
@@ -111,7 +114,10 @@ class Device:
             self._flag_stuck = not link.clear_changed_flag()
             new = link.read_configuration()
         old, self.configuration = self.configuration, new
-        self.reread_at = self.source.clock.now() + self._span(REREAD_EVERY)
+        self._fixed |= Status.CURRENT_FIXED in link.status  # a hand-held may have left a loop test on
+        since, self._read_at = self._read_at, self.source.clock.now()
+        announced, self.left_alone = self.left_alone, False
+        self.reread_at = self._read_at + self._span(REREAD_EVERY)
         found = settings_of(new)
         if old is None:
             words = ", ".join(f"{name} {found[name][1]}" for name in ("tag", "serial", "range", "damping"))
@@ -120,7 +126,11 @@ class Device:
         differences = changes(old, new)
         for setting, words, before, after in differences:
             text = words if written else f"{words}. This was done at the transmitter: check its calibration."
-            self.log("command" if written else "warning", text, setting=setting, old=before, new=after)
+            data = {"setting": setting, "old": before, "new": after}
+            if setting in ("range", "output") and not (written or announced):
+                text += f" Readings of its current since {clock_text(since)} may be wrong."
+                data["since"] = since
+            self.log("command" if written else "warning", text, **data)
         if not differences and written in found:
             value, words = found[written]
             self.log(
