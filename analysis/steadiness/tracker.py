@@ -149,4 +149,5 @@ class Tracker:
         self.changes.append(Change(float(time[broken]), False, end))
         self._leave_plateau()
         self._first = last + 1
-        return broken + 1
+        # A change that was noticed this late may have been followed by a whole plateau, so look again.
+        return last + 1 if time[broken] - time[last] > duration else broken + 1

@@ -56,6 +56,16 @@ def test_an_hour_of_steadiness_does_not_hide_a_small_step(step, scatter):
     assert steady[1].start == pytest.approx(3600, abs=6)
 
 
+def test_a_small_change_that_is_noticed_late_does_not_cost_the_plateau_after_it():
+    """Suction pressure as a pump stops and starts again, runs level from 13 s, and is throttled at 24 s."""
+    time = np.arange(0, 50, 0.25)
+    suction = np.interp(time, [0, 4, 7, 13, 24, 27], [4650, 5020, 4970, 4560, 4560, -16000])
+    for seed in range(100):
+        noisy = suction + np.random.default_rng(seed).normal(0, 30, len(time))
+        stretches = split(time, noisy, Criterion("flow", "Suction", floor=250))
+        assert any(each.steady and each.start < 16 and each.end > 22 for each in stretches), seed
+
+
 @pytest.mark.parametrize("seconds_a_percent", [5, 20, 60, 200])
 @pytest.mark.parametrize("scatter", [0, 0.003])
 def test_an_endless_slow_ramp_is_rejected(seconds_a_percent, scatter):
