@@ -50,7 +50,7 @@ class Salvage:
     def samples(self, batch: Sequence[Samples]) -> list[Samples]:
         if self._unreadable:
             resumes = max(self.reached, min(float(each.time[0]) for each in batch if len(each.time)))
-            self._lost(
+            self.lost(
                 f"{self._unreadable:,} bytes of the journal could not be read. Any readings, points and "
                 f"notes saved between {self.reached:.1f} s and {resumes:.1f} s are lost."
             )
@@ -88,16 +88,16 @@ class Salvage:
 
     def finish(self) -> None:
         if self._unreadable:
-            self._lost(
+            self.lost(
                 f"The journal is cut off: its last {self._unreadable:,} bytes could not be read. "
                 f"Anything recorded after {self.reached:.1f} s is lost."
             )
         if self._entries_lost:
-            self._lost(f"Notes, points or other entries that could not be understood: {self._entries_lost}.")
+            self.lost(f"Notes, points or other entries that could not be understood: {self._entries_lost}.")
         if self._points_lost:
-            self._lost(f"Points lost: {', '.join(map(str, sorted(self._points_lost)))}.")
+            self.lost(f"Points lost: {', '.join(map(str, sorted(self._points_lost)))}.")
 
-    def _lost(self, words: str) -> None:
+    def lost(self, words: str) -> None:
         self.losses.append(words)
         self.logbook.write(Event(self.reached, "warning", words))
         self._unreadable = 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from daq.archive import naming, register
+from daq.archive import copies, naming, register
 from daq.archive.disk import InUseError, holding
 from daq.archive.journal import SUFFIX, EmptyJournalError, journal_path, open_journal
 from daq.errors import InputError
@@ -81,12 +81,28 @@ def recover(path: Path, progress: "Progress" = lambda _: None, folder: Path | No
         if not journal.is_file():  # another program has just sealed it
             return _without_journal(archive)
         try:
+            if original := _original_of(journal):
+                with suppress(OSError):  # on a read-only disk it stays
+                    journal.unlink()
+                register.strike_off(archive)
+                return original
             sealed = seal(archive, progress, folder)
         except EmptyJournalError:
             journal.unlink()
             register.strike_off(archive)
             return Recovered(None, f"{archive.name} was interrupted before anything had been recorded.")
     return _described(sealed.archive, "has been recovered", sealed.losses, sealed.kept_journal)
+
+
+def _original_of(path: Path) -> Recovered | None:
+    """The archive that a test was to go on from, if the journal holds no more than part of a copy of it."""
+    with open_journal(path) as journal:
+        original = copies.cut_short(journal)
+    try:
+        state = "was being taken up again, and still holds the whole test"
+        return _described(original, state) if original else None
+    except InputError:  # then the part is worth having
+        return None
 
 
 def set_aside(path: Path) -> None:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from daq.archive import register
+from daq.archive import copies, register
 from daq.archive.gaps import Salvage
 from daq.archive.journal import Damage, JournalReader, journal_path, open_journal
 from daq.archive.naming import for_damaged, refuges, unused
@@ -109,15 +109,19 @@ def _seal_as(journal: JournalReader, target: Path, own_name: bool, progress: Pro
 def _pieces(journal: JournalReader, salvage: Salvage, progress: Progress) -> Iterator[tuple[str, Samples]]:
     """Fills the salvage's logbook as it goes."""
     progress(0.0)
+    original = copies.cut_short(journal)
     for item in journal:
         if isinstance(item, Entry):
-            salvage.entry(item)
+            if item.kind != copies.MARK:
+                salvage.entry(item)
         elif isinstance(item, Damage):
             salvage.damage(item)
         else:
             yield from zip(journal.header.channels, salvage.samples(item), strict=True)
             progress(_WRITING * journal.reached / journal.size)
     salvage.finish()
+    if original:
+        salvage.lost(f"This is only part of the test: copying it from {original} was interrupted. Use that.")
     logbook = salvage.logbook
     if [each.data["recording"] for each in logbook.events if "recording" in each.data][-1:] != ["ended"]:
         words = "The recording was interrupted here, and recovered from its journal"

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from itertools import zip_longest
 from pathlib import Path
 
+from daq.archive import copies
 from daq.archive.gaps import gap_mark
 from daq.archive.journal import Commit, JournalWriter
 from daq.clock import Clock
@@ -75,6 +76,7 @@ class Earlier:
                 if len(samples.time):
                     acquisition.append(name, samples)
 
+        journal.commit(copies.mark(self.path, len(self.logbook.entries)))  # the recorder saves those next
         names, mark = self.header.channels, gap_mark(self._last_sample)
         nothing = Samples(*(column[:0] for column in mark.columns.values()))
         for batch in zip_longest(*map(self._archive.blocks, names), fillvalue=nothing):

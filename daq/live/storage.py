@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 from itertools import islice
 from pathlib import Path
 
-from daq.archive import naming, register
+from daq.archive import copies, naming, register
 from daq.archive.disk import holding, lock_path
 from daq.archive.journal import JournalWriter, journal_path
 from daq.errors import InputError
@@ -174,6 +174,8 @@ class Storage:
             wanted = wanted.with_stem(f"{wanted.stem}-2")
         archive, journal, lock = self._open_free(wanted)
         try:
+            # The first new entry, which tells of the move, is saved after all that is copied.
+            journal.commit(copies.mark(self.recorder.journal.path, len(self._record.logbook.entries) + 1))
             return archive, lock, self.recorder.move_to(journal)
         except BaseException:
             self._abandon(archive, journal, lock)
