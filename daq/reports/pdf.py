@@ -3,7 +3,7 @@
 import html
 import io
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 from reportlab import platypus
@@ -14,6 +14,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus.flowables import NullDraw
 
 from daq.reports.document import Report, Section, Table
 
@@ -21,8 +22,27 @@ MARGIN = 16 * mm
 WIDTH = A4[0] - 2 * MARGIN - 12  # a frame keeps 6 points on either side
 PADDING = 2.5
 PICTURE = WIDTH / 2 - 3 * mm
+TABLE_ROOM = 26 * mm  # for a caption, the headings and a row or two
+NEARLY_EMPTY = 0.4  # of a page
+SHRUNK = (0.92, 0.84, 0.76)  # of a picture's width; smaller still, and its labels are hard to read
 BLUE, GREY = HexColor("#005a8c"), HexColor("#565e68")
 PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"  # matplotlib ships them, and they have the Greek letters
+
+
+class _Laid(NamedTuple):
+    data: bytes
+    pages: int
+    last_filled: float  # the share of the last page
+
+
+class _End(NullDraw):
+    """Takes no room, and notes how much is left."""
+
+    left = 0.0
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        self.left = height
+        return 0, 0
 
 
 def _style(size: float, font: str = PLAIN, **more: Any) -> ParagraphStyle:
@@ -36,6 +56,15 @@ def _text(text: str, style: ParagraphStyle) -> platypus.Paragraph:
 def write_pdf(report: Report, pictures: dict[int, bytes], banner: str, footer: str, path: Path) -> None:
     for font in (PLAIN, BOLD):
         registerFont(TTFont(font, str(Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf"))))
+    laid = _laid_out(report, pictures, banner, footer, PICTURE)
+    if laid.pages > 1 and laid.last_filled < NEARLY_EMPTY:
+        tighter = (_laid_out(report, pictures, banner, footer, share * PICTURE) for share in SHRUNK)
+        laid = next((each for each in tighter if each.pages < laid.pages), laid)
+    path.write_bytes(laid.data)
+
+
+def _laid_out(report: Report, pictures: dict[int, bytes], banner: str, footer: str, width: float) -> _Laid:
+    """`width` is that of a picture."""
     story = [
         _text(report.title, _style(19, BOLD, textColor=BLUE)),
         _text(report.subtitle, _style(10.5, textColor=GREY, spaceAfter=10)),
@@ -49,7 +78,7 @@ def write_pdf(report: Report, pictures: dict[int, bytes], banner: str, footer: s
         if chapter.title:
             story.append(_text(chapter.title, _style(14, BOLD, textColor=BLUE, spaceBefore=8)))
         for section in chapter.sections:
-            story += _section(section, pictures)
+            story += _section(section, pictures, width)
 
     def foot(canvas: Any, document: Any) -> None:
         canvas.setFont(PLAIN, 7.5)
@@ -58,16 +87,26 @@ def write_pdf(report: Report, pictures: dict[int, bytes], banner: str, footer: s
         canvas.drawRightString(A4[0] - MARGIN - 6, 10 * mm, f"Page {document.page}")
 
     margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
+    file, end = io.BytesIO(), _End()
     pages = platypus.SimpleDocTemplate(
-        str(path), pagesize=A4, title=f"{report.title}: {report.subtitle}", author="", **margins
+        file, pagesize=A4, title=f"{report.title}: {report.subtitle}", author="", **margins
     )
-    pages.build(story, onFirstPage=foot, onLaterPages=foot)
+    pages.build([*story, end], onFirstPage=foot, onLaterPages=foot)
+    return _Laid(file.getvalue(), pages.page, 1 - end.left / pages.height)
 
 
-def _section(section: Section, pictures: dict[int, bytes]) -> list[Any]:
-    starts_with_picture = section.figures and not (section.facts or section.statements)
+def _section(section: Section, pictures: dict[int, bytes], width: float) -> list[Any]:
+    images = [
+        platypus.Image(io.BytesIO(pictures[id(each)]), width, width, kind="proportional")
+        for each in section.figures
+    ]
+    # A title needs room for the beginning of what it names.
+    if section.facts or section.statements:
+        room = 10 * mm
+    else:
+        room = images[0].drawHeight + 4 * mm if images else TABLE_ROOM
     parts = [
-        platypus.CondPageBreak((80 if starts_with_picture and not section.strips else 55) * mm),
+        platypus.CondPageBreak(12 * mm + room),
         _text(section.title, _style(11.5, BOLD, spaceBefore=12)),
         platypus.HRFlowable(width="100%", thickness=0.5, color=HexColor("#c9ced6"), spaceAfter=4),
     ]
@@ -78,16 +117,12 @@ def _section(section: Section, pictures: dict[int, bytes]) -> list[Any]:
         ]
         parts.append(platypus.Table(rows, (0.27 * WIDTH, 0.73 * WIDTH), style=_cells(0, 1), splitInRow=1))
     parts += [_text(statement, _style(8.5, spaceBefore=2)) for statement in section.statements]
-    images = [
-        platypus.Image(io.BytesIO(pictures[id(each)]), PICTURE, PICTURE, kind="proportional")
-        for each in section.figures
-    ]
     if images:
         rows = [[*images[at : at + 2], ""][:2] for at in range(0, len(images), 2)]
         parts.append(platypus.Table(rows, (WIDTH / 2,) * 2, style=_cells(1.5 * mm, 2 * mm)))
     for table in section.tables:
         caption = _text(table.caption, _style(8, textColor=GREY, spaceBefore=5, spaceAfter=3))
-        parts += [platypus.CondPageBreak(26 * mm), caption, _table(table)]
+        parts += [platypus.CondPageBreak(TABLE_ROOM), caption, _table(table)]
     return parts
 
 

@@ -8,6 +8,9 @@ import pypdf
 import pytest
 
 from daq.archive.reading import Archive
+from daq.figures import Axis, Figure, Series
+from daq.reports.document import Chapter, Report, Section
+from daq.reports.saving import save_report
 from tests.support.commands import slurrydaq
 from tests.support.offline import HOSTILE, water_test
 
@@ -145,3 +148,16 @@ def test_a_bad_name_is_refused_and_leaves_nothing(archive, tmp_path, command, na
     outcome = slurrydaq(command, archive, "--out", tmp_path / name)
     assert (outcome.code, list(tmp_path.iterdir())) == (2, [])
     assert words in outcome.err
+
+
+@pytest.mark.parametrize(("rows", "pages"), [(6, [6]), (7, [7]), (10, [6, 4])])
+def test_pictures_shrink_a_little_only_to_save_a_nearly_empty_last_page(tmp_path, rows, pages):
+    """Six rows of strips and a title fill a page."""
+    line = Series("", np.arange(2.0), np.arange(2.0), "line")
+    strips = [Figure("Flow", Axis("Time", "s"), Axis("Flow", "L/s"), [line])] * (2 * rows)
+    report = Report("Test", "", [Chapter("", [Section("Readings", figures=strips, strips=True)])])
+    save_report(report, tmp_path / "out.pdf")
+    drawn = [
+        page.get_contents().get_data().count(b" Do") for page in pypdf.PdfReader(tmp_path / "out.pdf").pages
+    ]
+    assert drawn == [2 * each for each in pages]
