@@ -181,6 +181,10 @@ class Kind(ABC):
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         """What to do next, in plain words. `running` is the pump's state, None if there is no telling."""
 
+    def classed(self, points: list[Point], context: Mapping[str, Any]) -> dict[str, dict[int, str]]:
+        """What the results make of each point: words by its id, under a column's label. It may be slow."""
+        return {}
+
     def derived(self) -> list[Derived]:
         return []
 

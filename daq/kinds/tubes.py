@@ -8,8 +8,9 @@ from daq.derived import Constant, Derived
 from daq.kinds.base import Choice, Kind, Results
 from daq.points import Point
 from daq.rig.model import Rig, Tube
-from daq.tubes.results import set_results
+from daq.tubes.results import is_water_check, set_results
 from daq.tubes.sets import set_in_view
+from daq.tubes.study import overview
 
 WALL_STRESS = Derived(
     "wall_stress", "Wall stress", "Pa", wall_stress, ("pressure_drop",), ("bore", "tapping_length")
@@ -46,6 +47,14 @@ class TubeKind(Kind):
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         figures, statements = set_results(set_in_view(self.rig, points, context), context)
         return Results(figures, statements + self.cautions([point for point in points if point.accepted]))
+
+    def classed(self, points: list[Point], context: Mapping[str, Any]) -> dict[str, dict[int, str]]:
+        found = set_in_view(self.rig, points, context)
+        own = {
+            row.member.number: row.verdict for row in overview(found, context).rows if not row.member.origin
+        }
+        label = "Deviation" if is_water_check(found, context) else "Regime"
+        return {label: own} if any(own.values()) else {}
 
     def cautions(self, points: list[Point]) -> list[str]:
         """What else should be known about the accepted points."""

@@ -93,12 +93,14 @@ def _points(archive: Archive, kind: Kind, points: list[Point]) -> Table:
     columns = kind.columns(archive, kind.sheet)
     tags = {choice.name: choice.label for choice in kind.choices()} | dict(kind.noted)
     tags |= {"fluid": "Fluid"} if len({point.tags.get("fluid") for point in points}) > 1 else {}
+    classed = kind.classed(points, archive.logbook.attachments)
     between = "\n" if len(columns) > 6 else " "
     rows = [
         [
             f"{point.id}{'*' if verdict(point) != 'steady' else ''}",
             *(str(point.tags.get(name) or "") for name in tags),
             *(with_uncertainty(point[each.name], each.unit, between) for each in columns),
+            *(words.get(point.id, "–") for words in classed.values()),
         ]
         for point in points
     ]
@@ -107,6 +109,7 @@ def _points(archive: Archive, kind: Kind, points: list[Point]) -> Table:
         "No.",
         *tags.values(),
         *(titled(each.label, each.unit).replace(" [", "\n[") for each in columns),
+        *classed,
     ]
     return Table(headers, rows, " ".join(["Means as measured, each with its 95 % uncertainty.", *remarks]))
 

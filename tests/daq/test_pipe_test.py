@@ -3,8 +3,10 @@ import math
 import fluids
 import pytest
 
+from daq.archive.reading import Archive
 from daq.errors import InputError
 from daq.kinds import results_of
+from daq.reports.contents import report_of
 from daq.rig.model import parse_rig
 from daq.tubes import study
 from daq.tubes.sets import METHOD, set_in_view
@@ -68,3 +70,20 @@ def test_flow_that_is_not_in_the_chosen_pipe_gives_no_good_point(rig):
     hold(rig, 15)
     reasons = [point.rejected.partition(".")[0] for point in rig.session.logbook.points]
     assert reasons == ["the flow is in tube 56", "there is no pressure drop", "there is no flow in this tube"]
+
+
+def test_a_report_says_which_points_are_laminar(rig):
+    """An oil of 0.2 Pa·s: Reynolds numbers of 390 to 1560 by Poiseuille's law, then 3900 by Blasius's."""
+    rig.session.tester.change_details(fluid="oil", density=1000.0)
+    for flow in (5, 8, 11, 15, 20, 50):
+        velocity = flow / 1e3 / (math.pi * 0.0812**2 / 4)
+        reynolds = 1000 * velocity * 0.0812 / 0.2
+        darcy = 64 / reynolds if reynolds < 2100 else 0.3164 / reynolds**0.25
+        drop = darcy * 2.5 / 0.0812 * velocity**2 / 2
+        rig.hold(11, flow=flow, flow_65=0, dp_low=min(drop, 6.15), dp_high=drop)
+    rig.session.tester.finish()
+    rig.session.tester.editor.retag(5, {"regime": "turbulent"}, "overruled")
+    sections = report_of([Archive(rig.session.close())]).sections
+    (table,) = next(each.tables for each in sections if each.title.endswith(": points"))
+    regimes = [row[table.headers.index("Regime")] for row in table.rows]
+    assert regimes == [*["laminar"] * 4, "turbulent (overruled)", "turbulent"]
