@@ -7,6 +7,7 @@ import numpy as np
 from analysis.npsh import DROP
 from analysis.pump import nominal_speeds
 from daq.figures import Axis, Figure, Series
+from daq.kinds.base import ForOperator
 from daq.points import means, uncertainties
 from daq.pumps.npsh import NpshSeries, metres
 from daq.units import show
@@ -44,8 +45,10 @@ def npsh_results(found: list[NpshSeries], by: str) -> tuple[list[Figure], list[s
     ]
     statements = []
     for label, each in reversed(labelled):
-        words = " ".join([finding(each), *cautions(each)])
-        statements.append(f"{label}: {words}" if label else words)
+        about, said = f"{label}: " if label else "", [finding(each), *cautions(each)]
+        statements.append(about + " ".join(words for words in said if not isinstance(words, ForOperator)))
+        if remedies := [words for words in said if isinstance(words, ForOperator)]:
+            statements.append(ForOperator(about + " ".join(remedies)))
     return figures, statements
 
 
@@ -96,18 +99,20 @@ def finding(series: NpshSeries) -> str:
 
 
 def cautions(series: NpshSeries) -> list[str]:
+    """What anyone who uses the result should know, each followed by any remedy at the rig."""
     drop, by, said = series.drop, series.by, []
     if drop.reached and not drop.confirmed:
-        said.append("Only one point lies past the drop, so it may be a passing dip. Take one more, lower.")
+        said.append("Only one point lies past the drop, so it may be a passing dip.")
+        said.append(ForOperator("Take one more, lower."))
     if drop.coarse:
         said.append(
-            f"Throttled too fast: no point lies between {metres(drop.below)} and {metres(drop.above)}, "
-            "where the drop is. Take one there."
+            f"No point lies between {metres(drop.below)} and {metres(drop.above)}, where the drop is, "
+            "so NPSHr may be anywhere between them."
         )
+        said.append(ForOperator("Throttled too fast: take a point in the gap."))
     if drop.reached and not drop.began_level:
-        said.append(
-            f"The {by} was not level at the start, so NPSHr may be higher. Begin from a higher NPSHa."
-        )
+        said.append(f"The {by} was not level at the start, so NPSHr may be higher.")
+        said.append(ForOperator("Begin from a higher NPSHa."))
     if drop.dips:
         said.append(
             f"The {by} dipped at {', '.join(map(metres, drop.dips[:5]))} but came back, which does not count."

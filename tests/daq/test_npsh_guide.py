@@ -76,3 +76,12 @@ def test_closing_the_valve_too_far_at_once_is_warned_of(end, warned):
         said.append(kind.instruction([], finder.lamp, True))
     assert any(each.startswith("Too fast") for each in said) == warned
     assert finder.lamp.steady
+
+
+def test_a_client_reads_every_caution_and_only_the_operator_what_to_do():
+    results = kind_on("pump").results(points((10, 20, 25), (8, 19.7, 25), (4, 18, 25)), {})
+    for_client, on_screen = " ".join(results.findings), " ".join(results.statements)
+    for caution in ("may be a passing dip", "No point lies between 4.00 m and 8.00 m", "may be higher"):
+        assert caution in for_client
+    for advice in ("Take one more", "Throttled too fast", "Begin from"):
+        assert advice in on_screen and advice not in for_client
