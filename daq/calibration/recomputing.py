@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,6 +47,8 @@ def change_by(archive: Archive, calibration: Calibration) -> Change:
         span if why else span._replace(calibration=calibration.to_dict())
         for span, why in zip(old, objections, strict=True)
     ]
+    # Neighbours that now have the same calibration are one span.
+    new = [next(same) for _, same in groupby(new, lambda span: span.calibration and span.calibration["id"])]
     return Change(new, objections[-1] if all(objections) else "")
 
 

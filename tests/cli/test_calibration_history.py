@@ -9,6 +9,7 @@ import pytest
 from calibrations import History
 from daq.archive.reading import Archive
 from daq.calibration.recomputing import recompute
+from daq.reports import provenance
 from tests.support.calibrating import Calibrated, line
 from tests.support.commands import FIXTURES, slurrydaq
 from tests.support.offline import HOSTILE
@@ -160,3 +161,14 @@ def test_a_certificate_is_one_page_whatever_was_typed(tmp_path):
     assert slurrydaq(*arguments).code == 0
     assert b"/Count 1 " in (tmp_path / "c.pdf").read_bytes()
     assert "never overwritten" in slurrydaq(*arguments).err
+
+
+def test_one_calibration_in_place_of_two_is_listed_once(tmp_path):
+    rig = Calibrated(tmp_path)
+    rig.hold(12)
+    rig.session.calibrating.save(line(1.01))
+    rig.hold(12)
+    recompute(Archive(rig.session.close()), [later := line(1.05)], tmp_path / "new.h5")
+    new = Archive(tmp_path / "new.h5")
+    assert [span.calibration["id"] for span in new.logbook.calibrations] == [later.id]
+    assert str(provenance.calibrations(new).rows).count(later.id) == 1
