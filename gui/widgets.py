@@ -63,6 +63,13 @@ def tip(text: str) -> str:
     return f"<qt>{html.escape(text)}</qt>".replace("\n", "<br>") if text else ""
 
 
+def show_text(edit: QLineEdit, text: str) -> None:
+    """Text that is there already stays selected, so that typing after a Tab still replaces it."""
+    if text != edit.text():
+        edit.setText(text)
+    edit.setModified(False)
+
+
 def _fill(layout: Box, items: tuple[QWidget | QLayout | None, ...], margin: int) -> Box:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(5)
@@ -178,4 +185,4 @@ class QuantityEdit(QLineEdit):
 
     def set_value(self, value: float | None) -> None:
         shown = "" if value is None else f"{units.from_si(value, self.unit):.6g} {units.symbol(self.unit)}"
-        self.setText(shown.rstrip())
+        show_text(self, shown.rstrip())

@@ -3,6 +3,7 @@
 from datetime import datetime, time
 
 from PySide6.QtCore import QDate
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QDateEdit, QLineEdit, QWidget
 
 from daq import units
@@ -10,6 +11,11 @@ from daq.calibration.job import Signature, configuration_of
 from daq.errors import InputError
 from daq.live.session import Session
 from gui.calibration.parts import form
+
+
+class _DateEdit(QDateEdit):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past would add years to a calibration's life
 
 
 class SigningForm(QWidget):
@@ -23,7 +29,7 @@ class SigningForm(QWidget):
         self.reference = QLineEdit(maxLength=140, placeholderText="which gauge or weights")
         self.doubt = QLineEdit(placeholderText=f"if known: {units.symbol(self.unit)}, or % of reading")
         self.doubt.setToolTip("At 95 %. Left empty, points keep the instrument's rated accuracy.")
-        self.valid_until = QDateEdit(QDate.currentDate().addDays(days))
+        self.valid_until = _DateEdit(QDate.currentDate().addDays(days))
         self.valid_until.setDisplayFormat("yyyy-MM-dd")
         self.valid_until.setMinimumDate(QDate.currentDate())
         layout = form(

@@ -17,7 +17,7 @@ from daq import units
 from daq.errors import InputError
 from gui.live.connection import Live
 from gui.widgets import STRETCH, Dropdown, QuantityEdit, column, holding, label, named, row, scrolling
-from gui.work import attempt, in_background, when_done
+from gui.work import attempt, in_background, say, when_done
 
 
 class BenchPage(QWidget):
@@ -68,7 +68,7 @@ class BenchPage(QWidget):
         if control["choices"]:
             field = Dropdown()
             field.addItems(control["choices"])
-            field.textActivated.connect(lambda text: self._send(lambda: self.bench.set(name, text)))
+            field.textActivated.connect(lambda text: self._chosen(name, text))
         else:
             field = edit = QuantityEdit(control["unit"] or "1", control["label"])
             edit.editingFinished.connect(
@@ -77,6 +77,18 @@ class BenchPage(QWidget):
         self._forms[group].addRow(control["label"], field)
         self.fields[name] = field
         return field
+
+    def _chosen(self, name: str, option: str) -> None:
+        def choose() -> float:
+            self.bench.set(name, option)
+            return float(self.bench.truth()["density"])
+
+        def chosen(density: float) -> None:
+            if name == "fluid":  # there is no flask to weigh it with
+                weighed = units.show(density, "kg/m^3")
+                say(self, f"The rig now holds {option}, of {weighed}. Type both under Details.", "warning")
+
+        when_done(self, in_background(choose), chosen)
 
     def _typed(self, edit: QuantityEdit, control: dict[str, Any]) -> None:
         edit.setModified(False)

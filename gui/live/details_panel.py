@@ -4,10 +4,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit
 
+from daq import units
+from daq.errors import InputError
 from daq.live.session import Session
 from daq.logbook import Details
-from gui.widgets import QuantityEdit, button
-from gui.work import attempt, say, when_done
+from gui.widgets import QuantityEdit, button, show_text
+from gui.work import attempt, complain, say, when_done
 
 
 class DetailsPanel(QGroupBox):
@@ -32,11 +34,19 @@ class DetailsPanel(QGroupBox):
         form.addRow("Notes", self.texts["notes"])
         form.addRow("&Mark now", self.note)
         for name, edit in self.texts.items():
-            edit.editingFinished.connect(
-                lambda name=name, edit=edit: self._change(**{name: edit.text().strip()})
-            )
+            edit.editingFinished.connect(lambda name=name: self._text_typed(name))
         self.density.editingFinished.connect(self._density_typed)
         self.note.returnPressed.connect(self._mark)
+
+    def _text_typed(self, name: str) -> None:
+        text, old = self.texts[name].text().strip(), self.session.logbook.details
+        self._change(**{name: text})
+        if name == "fluid" and old.fluid not in ("", text) and old.density is not None:
+            # As the density's own complaint, it goes away when a density is typed.
+            density = units.show(old.density, self.density.unit)
+            complain(
+                self, InputError(f"The density is still {density}. If this is a new fluid, type its own.")
+            )
 
     def _density_typed(self) -> None:
         if self.density.isModified():
@@ -64,6 +74,6 @@ class DetailsPanel(QGroupBox):
             self._shown = details
             for name, edit in self.texts.items():
                 if not (edit.hasFocus() and edit.isModified()):
-                    edit.setText(getattr(details, name))
+                    show_text(edit, getattr(details, name))
             if not (self.density.hasFocus() and self.density.isModified()):
                 self._show_again()

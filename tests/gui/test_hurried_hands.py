@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
 
 from daq.control.plans.plan import Plan
 from gui import preferences
+from gui.calibration.signing import SigningForm
 from gui.widgets import Dropdown, button
 from gui.window import choose_files
 from tests.support.rigs import running
@@ -70,6 +71,22 @@ def test_a_box_for_typing_takes_letters_but_no_arrows(qapp):
     assert box.currentText() == "COM17"
 
 
+def test_a_new_fluid_is_typed_over_the_old_and_its_density_is_asked_for(window):
+    details, logbook, bench = window.details, window.session.logbook, window.page("Simulated bench")
+    until(lambda: bench.fields.get("fluid")).textActivated.emit("kaolin-21")
+    until(lambda: "kaolin-21, of 13" in window.message.words)
+    type_into(details.texts["fluid"], "clay")
+    until(lambda: logbook.details.fluid == "clay")
+    type_into(details.texts["fluid"], "kaolin")
+    details.density.selectAll()  # as Tab does
+    until(lambda: logbook.details.fluid == "kaolin")
+    window.refresh()
+    assert "density is still" in window.message.words
+    QTest.keyClicks(details.density, "1351\r")
+    until(lambda: logbook.details.density == 1351)
+    assert not window.message.words
+
+
 def test_slips_change_nothing(window):
     session, valve = window.session, window.valve
     at, down = QPointF(5, 5), QPoint(0, -120)
@@ -79,6 +96,11 @@ def test_slips_change_nothing(window):
     )  # fmt: skip
     QApplication.sendEvent(window.test_choice, wheel)
     assert window.test_choice.currentData() == "pump"
+    signing = SigningForm(session, "flow", 365)
+    until_before = signing.valid_until.date()
+    signing.valid_until.setCurrentSectionIndex(2)
+    QApplication.sendEvent(signing.valid_until, wheel)
+    assert signing.valid_until.date() == until_before
 
     type_into(valve.position, "180")
     assert window.message.level == "warning"
