@@ -14,10 +14,12 @@ SIGNS = {"good": "✔", "waiting": "◌", "warning": "▲", "bad": "✖", "info"
 _LIGHT = {
     "window": "#f2f3f5", "base": "#ffffff", "text": "#15181c", "dim": "#565e68", "line": "#c9ced6",
     "button": "#fbfbfc", "good": "#d3f0e4", "warning": "#ffe9b3", "info": "#dcecf8", "waiting": "#e4e7eb",
+    "focus": "#cfe5f7",
 }  # fmt: skip
 _DARK = {
     "window": "#23272d", "base": "#16191d", "text": "#eceff3", "dim": "#a5aeb9", "line": "#454c56",
     "button": "#353b44", "good": "#14503c", "warning": "#634a05", "info": "#173d59", "waiting": "#333941",
+    "focus": "#1d4f74",
 }  # fmt: skip
 _DARK_SERIES = ("#56b4e9", "#ff8a3d", "#2fcf9f", "#e79bc6", "#f0c23c", "#a9d8f5", "#c9a768", "#a0a0a0")
 _STYLE = """
@@ -35,8 +37,10 @@ QLabel[role="readout"] {{ font-size: 23pt; font-weight: bold; }}
 QFrame[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 5px; }}
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
     width: 12px; height: 12px; background: {base}; border: 1px solid {dim}; }}
+QTabWidget::pane {{ background: {window}; border: 1px solid {line}; }}
 QMenu {{ background: {base}; border: 1px solid {dim}; }}
 QMenu::item:selected:enabled {{ background: {info}; color: {text}; }}
+QPushButton:focus, QComboBox:focus {{ background-color: {focus}; }}
 QPushButton[role="main"] {{ font-weight: bold; min-height: 30px; }}
 QPushButton[role="stop"] {{ background: #c5160b; color: white; font-size: 17pt; font-weight: bold;
     border: 3px solid #ffd21f; border-radius: 7px; padding: 6px 18px; }}

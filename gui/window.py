@@ -50,7 +50,7 @@ class Window(QMainWindow):
         self.file_menu = self.menuBar().addMenu("&File")
         view = self.menuBar().addMenu("&View")
         themes = {name.capitalize(): name for name in theme.THEMES}
-        self._choices(view.addMenu("&Theme"), themes, theme.chosen_theme(), theme.choose_theme)
+        self._choices(view.addMenu("T&heme"), themes, theme.chosen_theme(), theme.choose_theme)
         for quantity, choices in preferences.UNIT_CHOICES.items():
             self._choices(
                 view.addMenu(f"&{quantity} unit"),
@@ -183,7 +183,10 @@ def open_beside(dialog: QWidget, parent: QWidget) -> None:
     corner = parent.window().mapToGlobal(QPoint(30, CLEAR_OF_STOP))
     dialog.move(corner)
     dialog.show()
-    room = parent.screen().availableGeometry().bottom() - corner.y() - TITLE_BAR
+    screen = parent.screen().availableGeometry()
+    if corner.x() + dialog.width() > screen.right():
+        dialog.move(max(screen.left(), screen.right() - dialog.width()), corner.y())
+    room = screen.bottom() - corner.y() - TITLE_BAR
     if LOWEST_DIALOG <= room < dialog.height():  # or its buttons would be behind the task bar
         dialog.resize(dialog.width(), room)
 

@@ -46,7 +46,7 @@ class RecomputeWindow(Window):
             "Channels, derived values and points are worked out again from the raw readings. "
             "Your decisions about points are kept, and this archive is not changed."
         )
-        elsewhere = button("Look in another &folder…", self._choose_folder)
+        elsewhere = button("&Look in another folder…", self._choose_folder)
         layout = column(
             label(words, "step", wrap=True), self.finding, self._list, self.source,
             row(elsewhere, STRETCH, self.job, self.open_it, self.go),

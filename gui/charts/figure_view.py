@@ -47,6 +47,10 @@ def _fingerprint(series: Series) -> tuple[Any, ...]:
     return tuple(each.tobytes() if isinstance(each, np.ndarray) else each for each in astuple(series))
 
 
+def _is_empty(figure: Figure) -> bool:
+    return not any(len(series.x) for series in figure.series)
+
+
 class _Axis(pg.AxisItem):
     def resizeEvent(self, event: Any = None) -> None:
         """A title that is longer than its axis goes on to a second line."""
@@ -78,9 +82,11 @@ class _Axis(pg.AxisItem):
 class _Reach(pg.GraphicsObject):
     """Paints nothing, but makes the view take in the values that its axes always show."""
 
-    def __init__(self, *axes: Axis) -> None:
+    def __init__(self, figure: Figure) -> None:
         super().__init__()
-        self._values = [_placed(np.array(axis.shows), axis) for axis in axes]
+        self._values = [_placed(np.array(axis.shows), axis) for axis in (figure.x, figure.y)]
+        if _is_empty(figure):  # a lone zero would stand in the middle, with negative flows beside it
+            self._values = [np.append(each, each + 1) if len(each) == 1 else each for each in self._values]
         self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
 
     def dataBounds(self, axis: int, *_: Any, **__: Any) -> tuple[float | None, float | None]:
@@ -117,7 +123,7 @@ class FigureView(pg.PlotWidget):
             item.setLabel(html.escape(preferences.with_unit(axis.label, axis.unit)))
         self.show_title("" if self.figure.title == self.figure.y.label else self.figure.title)
         self.setAccessibleName(self.figure.title)
-        self.addItem(_Reach(self.figure.x, self.figure.y))
+        self.addItem(_Reach(self.figure))
         self.enableAutoRange()
         self.draw(self.figure)
 
@@ -130,7 +136,7 @@ class FigureView(pg.PlotWidget):
     def draw(self, figure: Figure) -> None:
         """Only the series that have changed are drawn again."""
         old, self.figure = self.figure, figure
-        if (old.title, old.x, old.y) != (figure.title, figure.x, figure.y):
+        if (old.title, old.x, old.y, _is_empty(old)) != (figure.title, figure.x, figure.y, _is_empty(figure)):
             self.restyle()
             return
         wanted = {_fingerprint(series): series for series in figure.series if len(series.x)}

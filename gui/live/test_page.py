@@ -17,9 +17,11 @@ def next_step(session: Session) -> str:
     if kind.needs_density and session.logbook.details.density is None:
         return "Type the fluid and its density under Details. Results cannot be worked out without it."
     if session.plan and not session.plan.state.over:
-        return session.plan.state.words
+        state = session.plan.state
+        return state.words + " Go on or abort on the Plan page." * (state.phase == "halted")
     if pump and pump.state.phase == "faulted":
-        return "The drive has a fault. Find its cause, then press Reset the drive's fault."
+        hint = " Its watchdog trips if the program dies while the pump runs." if session.earlier else ""
+        return f"The drive has a fault.{hint} Find its cause, then press Reset the drive's fault."
     if pump and pump.state.stopped and pump.state.objections:
         return "The pump cannot start yet: see why under Pump."
     points = [point for point in session.logbook.points if point.kind == kind.name]

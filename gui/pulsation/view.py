@@ -23,6 +23,7 @@ from gui.work import in_background, say, when_done
 
 SPANS = (5, 10, 20, 30, 60)  # s
 USUAL_SPAN = 20  # seven cycles of a hose pump at 22 rpm
+SLACK = 1.5  # s by which a saved run, from its first reading to its last, falls short of its stretch
 LATEST = 15.0  # s by which readings may trail the clock, so a held stretch can still fill
 REDRAW = 0.4  # real seconds
 
@@ -71,7 +72,12 @@ class PulsationView(QWidget):
         self.follow.setChecked(live)
         self.follow.setVisible(live)
         kept = [run.point for run in saved_runs(record.logbook.points)] or record.logbook.points
-        self._end = kept[-1].end if kept and not live else record.now()
+        self._end = record.now()
+        if kept and not live:
+            self._end, length = kept[-1].end, kept[-1].end - kept[-1].start
+            # A longer stretch would take in the step before the point, and show that as pulsation.
+            fitting = [each for each in SPANS if each <= min(length + SLACK, USUAL_SPAN)]
+            self.span.setCurrentIndex(SPANS.index(max(fitting, default=SPANS[0])))
         self.display("Waiting for readings.")
 
     def hold(self, end: float) -> None:

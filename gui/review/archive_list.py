@@ -60,14 +60,14 @@ class ArchiveList(QGroupBox):
         self.lines.activated.connect(application.review)
         self._menu = QMenu(self)
         self._menu.aboutToShow.connect(self._list_folders)
-        places = QPushButton("&Folders searched")
+        places = QPushButton("Fol&ders searched")
         places.setMenu(self._menu)
         compare = button("Co&mpare", self._compare)
         compare.setToolTip("Hold Ctrl to select several tests")
         buttons = row(
             button("&Review", self._review, "main"),
             compare,
-            button("Open an archive, log or &table…", lambda: application.browse(self)),
+            button("Open an &archive, log or table…", lambda: application.browse(self)),
             STRETCH,
             places,
         )
@@ -102,7 +102,9 @@ class ArchiveList(QGroupBox):
 
     def _show_so_far(self) -> None:
         if not self.searching or len(self._found) > len(self.lines.lines):
-            self.lines.display(sorted(self._found[:], key=lambda line: line.cells[0], reverse=True))
+            # By name within a minute, so that a continued test stands above its own first part.
+            found = sorted(self._found[:], key=lambda line: (line.cells[0], line.key.stem), reverse=True)
+            self.lines.display(found)
 
     def _finished(self) -> None:
         self._timer.stop()

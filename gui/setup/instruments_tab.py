@@ -27,7 +27,7 @@ class InstrumentsTab(ListTab):
         for kind, words in KINDS.items():
             self.new_kind.addItem(words, kind)
         self.adding.insertWidget(1, self.new_kind)
-        self._test_one = button("&Test this one", lambda: self._test([self.list.current]), "main")
+        self._test_one = button("T&est this one", lambda: self._test([self.list.current]), "main")
         self._test_all = button("Test a&ll", lambda: self._test([]), "main")
         self.beside_title.insertWidget(1, self._test_one)
         self.left.insertLayout(1, row(self._test_all, button("Look for &ports again", owner.look_around)))

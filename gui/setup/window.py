@@ -58,7 +58,7 @@ class SetupWindow(Window):
         new = self.file_menu.addMenu("&New rig")
         for rig, words in SIMULATED.items():
             new.addAction(words, partial(self.new, rig))
-        self.file_menu.addAction("&Open…", "Ctrl+O", self._browse)
+        self.file_menu.addAction("Open a &rig file…", self._browse)
         self.file_menu.addAction("&Save", "Ctrl+S", self.save)
         self.file_menu.addAction("Save &as…", self.save_as)
         self.file_menu.addAction("&Close", "Ctrl+W", self.leave)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from daq.figures import Axis, Figure, Series
 from daq.kinds.base import Results
@@ -41,3 +42,14 @@ def test_a_log_axis_of_less_than_a_decade_has_numbers(qapp):
         _, places = axis.tickValues(*axis.range, axis.height())[0]
         numbers = [float(text) for text in axis.tickStrings(places, 1, None)]
         assert len(numbers) >= 2 and np.allclose(numbers, 10 ** np.array(places))
+
+
+def test_an_empty_plot_starts_at_zero_and_then_fits_its_points(qapp):
+    window, view = Window("", "results"), FigureView()
+    window.fill(column(view), (300, 250))
+    axis, small = Axis("Flow", shows=(0.0,)), np.array([0.01, 0.02])
+    with showing(window):
+        view.draw(Figure("", axis, axis))
+        assert view.viewRange()[0] == pytest.approx([0, 1], abs=0.15)
+        view.draw(Figure("", axis, axis, [Series("", small, small)]))
+        assert view.viewRange()[0] == pytest.approx([0, 0.02], abs=0.004)

@@ -138,6 +138,20 @@ def test_a_comparison_says_which_tests_it_left_out(app, path):
     assert len(page.archives) == 8 and window.message.level == "warning"
 
 
+def test_a_continued_test_is_listed_above_its_first_part(app, path):
+    shutil.copyfile(path, path.with_stem("test-continued"))
+    archives = app.open_start().archives
+    until(lambda: len(archives.lines.shown) == 2 and not archives.searching)
+    assert [line.key.stem for line in archives.lines.shown] == ["test-continued", "test"]
+
+
+def test_the_pulsation_view_opens_within_a_short_last_point(app, path):
+    window = app.open_review(open_archive(path))
+    last = window.archive.logbook.points[-1]
+    window.desk.edit(lambda editor: editor.move(last.id, last.end - 6, last.end)).result()
+    assert window.page("Pulsation view").span.currentData() == 5
+
+
 def test_the_start_window_loads_nothing_heavy():
     code = (
         "import sys; from gui.application import Application; "
