@@ -1,18 +1,19 @@
 """Putting together a session's parts from its rig file."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from daq.control.station import Control
 from daq.derived import Derived
 from daq.errors import InputError
+from daq.events import Log
+from daq.live.acquisition import Acquisition
 from daq.record import ChannelInfo, label_of
 from daq.rig.wiring import Wiring
+from daq.sources.base import Source
 from daq.sources.dau import DauSource
 from daq.sources.modbus import ModbusSource
-
-if TYPE_CHECKING:
-    from daq.live.session import Session
 
 
 def channels_of(wiring: Wiring, derived: Sequence[Derived]) -> dict[str, ChannelInfo]:
@@ -22,8 +23,14 @@ def channels_of(wiring: Wiring, derived: Sequence[Derived]) -> dict[str, Channel
     } | {each.name: ChannelInfo(each.label, each.unit) for each in derived}
 
 
-def control_of(session: "Session") -> Control:
-    rig, sources, acquisition = session.rig, session.sources, session.acquisition
+def control_of(
+    acquisition: Acquisition,
+    sources: Mapping[str, Source[Any]],
+    channels: Mapping[str, ChannelInfo],
+    log: Log,
+) -> Control:
+    """Making it checks the rig file's control and alarm tables, and sends nothing."""
+    rig, clock = acquisition.rig, acquisition.clock
     drive = sources.get(rig.control.drive) if rig.control else None
 
     def lacking(channel: str) -> str:
@@ -35,13 +42,13 @@ def control_of(session: "Session") -> Control:
             rig.control,
             rig.valve,
             rig.alarms,
-            units={name: info.unit for name, info in session.channels.items()},
+            units={name: info.unit for name, info in channels.items()},
             link=drive.drive(rig.control.drive) if rig.control and isinstance(drive, ModbusSource) else None,
             outputs={name: source for name, source in sources.items() if isinstance(source, DauSource)},
-            read=session.read,
-            recent=session.recent,
-            clock=session.clock,
-            log=session.log,
+            read=acquisition.read,
+            recent=lambda name, seconds: acquisition.traces[name].window(clock.now() - seconds, math.inf),
+            clock=clock,
+            log=log,
             lacking=lacking,
             channels=rig.channels,
         )

@@ -88,7 +88,7 @@ class Session(Record):
         self.sources = self.wiring.sources(self.clock, self.acquisition)
         self.acquisition.interval = lambda name: self.sources[rig.channels[name].instrument].interval(name)
         self.acquisition.withheld = self._withheld
-        self.control = control_of(self)
+        self.control = control_of(self.acquisition, self.sources, self.channels, self.log)
         self.calibrating = Calibrating(self)
         self.transmitters = Transmitters(self)
         self.fast_mode = FastMode(self)

@@ -8,10 +8,9 @@ from contextlib import ExitStack
 from typing import Any
 
 from daq.clock import Clock
-from daq.control.station import Control
-from daq.errors import InputError
 from daq.kinds import derived_for, kinds_for
 from daq.live.acquisition import Acquisition
+from daq.live.assembly import channels_of, control_of
 from daq.live.worker import Worker
 from daq.rig.lock import claim
 from daq.rig.model import Rig
@@ -21,7 +20,6 @@ from daq.samples import Quality
 from daq.sources.base import CheckResult, Source
 from daq.sources.dau import DauSource
 from daq.sources.hart import HartSource
-from daq.sources.modbus import ModbusSource
 
 CHECK_WITHIN = 11.0  # real seconds
 
@@ -44,26 +42,8 @@ class Trial:
 
     def require_usable(self) -> None:
         """Raises InputError for whatever else in the rig file would keep a recording from starting."""
-        rig = self.rig
-        units = {name: channel.unit for name, channel in rig.channels.items()}
-        units |= {each.name: each.unit for each in derived_for(rig, kinds_for(rig))}
-        drive = rig.control.drive if rig.control else ""
-        bus = self.sources.get(drive)
-        try:
-            Control(
-                rig.control,
-                rig.valve,
-                rig.alarms,
-                units=units,
-                link=bus.drive(drive) if isinstance(bus, ModbusSource) else None,
-                outputs={name: each for name, each in self.sources.items() if isinstance(each, DauSource)},
-                read=self.acquisition.read,
-                recent=lambda name, _: self.acquisition.traces[name].window(0, 0),
-                clock=self._clock,
-                log=_unlogged,
-            )
-        except InputError as error:
-            raise InputError(f"{rig.path}: {error}") from None
+        channels = channels_of(self.wiring, derived_for(self.rig, kinds_for(self.rig)))
+        control_of(self.acquisition, self.sources, channels, _unlogged)
 
     def check(self, names: Collection[str] = ()) -> list[CheckResult]:
         """Identifies and reads the instruments on the ports of `names`, or on all, every port at once."""
