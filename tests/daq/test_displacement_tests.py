@@ -2,40 +2,39 @@
 
 from itertools import pairwise
 
-import numpy as np
 import pytest
 
-from cli.operators.programme import AtThePump, run_programme
+from cli.operators.programme import AtThePump
 from cli.operators.script import InterruptedTestError, Operator
-from daq.archive.reading import Archive
+from daq.control.plans.files import shipped_plan
 from daq.errors import InputError
 from daq.kinds import results_of
-from daq.kinds.pace import STALL
 from daq.live import npsh_interlock
 from daq.resegmenting import find_runs
 from tests.support.commands import slurrydaq
+from tests.support.lockstep import Lockstep
 from tests.support.rigs import running
-from tests.support.waiting import wait_until
 
 
-def test_the_speed_programme_gives_three_points_and_two_ramps_and_no_flow_trips(tmp_path):
-    with running(tmp_path, "hose", speed=15, sensor_errors=0) as rig:
-        session, operator = rig.session, Operator(*rig)
-        run_programme(operator, (4,))
-        pump = AtThePump(operator)
-        pump.run_at(78)
-        pump.wait(4)
-        truth = rig.bench.truth()
-        pump.run_at(22)
-        rig.bench.set("discharge_valve", "shut")
-        wait_until(lambda: "No flow" in session.control.pump.state.stop_reason, "the trip")
-        last = rig.said("The plan has finished")[0].time
-        [(_, uncut)] = find_runs(session, session.kind)[
-            -1:
-        ]  # with no word from the plan of where its ramps are
+def test_the_speed_programme_gives_three_points_and_two_ramps_and_no_flow_trips(tmp_path, monkeypatch):
+    rig = Lockstep(tmp_path, monkeypatch, "hose", counter_pressure=4e5)
+    session, pump = rig.session, rig.pump
+    session.tester.change_details(setup={"counter_pressure": "4 bar"})
+    rig.run_plan(shipped_plan("hose-programme"))
+    last = session.now()
+    rig.until(lambda: pump.state.stopped)
+    pump.start(78 / 60)
+    rig.until(lambda: pump.state.at_speed)
+    rig.wait(4)
+    truth = rig.plant.truth()
+    pump.set_speed(22 / 60)
+    rig.until(lambda: pump.state.at_speed)
+    rig.plant.set("discharge_valve", "shut")
+    rig.until(lambda: pump.state.stopped)
+    assert "No flow" in pump.state.stop_reason
+    _, uncut = find_runs(session, session.kind)[-1]  # with no word from the plan of where its ramps are
+    session.close()
 
-    if np.diff(Archive(session.archive).samples("speed", 10, last).time).max() > STALL * session.clock.speed:
-        pytest.skip("this computer stalled, and so long a hole in the readings rightly splits a stretch")
     points = [point for point in session.logbook.points if point.start < last]
     assert [round(point["speed"].mean * 60) for point in points if point.accepted] == [22, 48, 78]
     for runs in (session.logbook.runs, uncut):
