@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis.steadiness import Stretch
-from daq.archive import frames
+from daq.archive import frames, packing
 from daq.archive.journal import Commit, JournalWriter, journal_path
 from daq.events import Event
 from daq.logbook import Logbook
@@ -54,11 +54,11 @@ def write_journal(archive: Path, hours: int, model: Offline) -> None:
         logbook.write(replace(point, id=number, start=start, end=start + 200.0))
         logbook.write(Event(start + 200.0, "point", f"Point {number} taken"))
         times = start + np.arange(2 * POINT_EVERY) / 2
-        rows = np.zeros((len(times), count), frames.ROW)
+        rows = np.zeros((len(times), count), packing.ROW)
         rows["channel"], rows["time"] = np.arange(count), times[:, None]
         rows["value"] = rows["raw"] = noise.normal(3, 0.01, rows.shape)
         halves = (half for sweep in rows for half in (sweep[: count // 2], sweep[count // 2 :]))
-        data = b"".join(frames.frame(frames.Kind.SAMPLES, half.tobytes()) for half in halves)
+        data = b"".join(frames.frame(frames.Kind.ROWS, half.tobytes()) for half in halves)
         journal.commit(Commit(data + Commit.of(logbook.entries, []).data, times[0], times[-1]))
     journal.close()
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.arrays import Floats
+from analysis.arrays import Flags, Floats
 
 Qualities = NDArray[np.uint8]
 
@@ -55,6 +55,31 @@ class Samples(NamedTuple):
     @property
     def columns(self) -> dict[str, NDArray[Any]]:
         return self._asdict()
+
+    def part(self, rows: slice | Flags) -> "Samples":
+        return Samples(self.time[rows], self.value[rows], self.raw[rows], self.quality[rows])
+
+
+NO_SAMPLES = Samples(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.uint8))
+
+
+class Line(NamedTuple):
+    """From a channel's raw readings to its values."""
+
+    slope: float
+    intercept: float
+
+    def __call__(self, raw: Floats) -> Floats:
+        value = raw * self.slope
+        value += self.intercept
+        return value
+
+    def values(self, raw: Floats, quality: Qualities) -> Floats:
+        """Journals store values as their line, so this must give the same bits in every release."""
+        value = self(raw)
+        if np.count_nonzero(quality):
+            value[quality != 0] = np.nan
+        return value
 
 
 class Reading(NamedTuple):

@@ -9,23 +9,24 @@ import os
 import re
 import threading
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from daq.archive.frames import Kind, ReadAt, frame, frames, pack, unpack
+from daq.archive.frames import Kind, ReadAt, frame, frames
+from daq.archive.packing import Batch, pack
 from daq.errors import InputError
 from daq.files import sync_folder
 from daq.logbook import Entry
 from daq.record import Header
-from daq.samples import Samples
+from daq.samples import Line, Samples
 
 FORMAT_VERSION = 1
 SUFFIX = ".journal"
 _NAME = b"slurrydaq journal, format_version "
 _FIRST_LINE = _NAME + b"%d\n" % FORMAT_VERSION
-_BATCH_BYTES = 4_000_000
+_BATCH = 150_000  # samples
 _STRETCH_BYTES = 1_000_000  # nothing can be read without the header, so each stretch repeats it
 
 
@@ -49,12 +50,15 @@ class Commit(NamedTuple):
     end: float
 
     @classmethod
-    def of(cls, entries: Sequence[Entry], channels: Sequence[Samples]) -> "Commit":
-        """`channels` are in the header's order. Samples go first, so no point outlives its samples."""
-        times = [each.time for each in channels if len(each.time)]
+    def of(
+        cls, entries: Sequence[Entry], *batches: Sequence[Samples], lines: Mapping[int, Line] | None = None
+    ) -> "Commit":
+        """A batch has the channels in the header's order. They go first, so no point outlives its samples."""
+        times = [each.time for batch in batches for each in batch if len(each.time)]
+        packed = (part for batch in batches for part in pack(batch, lines or {}))
         written = (frame(Kind.ENTRY, f"{entry.kind}\n{entry.body}".encode()) for entry in entries)
         return cls(
-            b"".join([*pack(channels), *written]),
+            b"".join([*packed, *written]),
             min((float(each[0]) for each in times), default=math.inf),
             max((float(each[-1]) for each in times), default=-math.inf),
         )
@@ -64,20 +68,22 @@ def contents(
     read_at: ReadAt, start: int, stop: int, channel_count: int
 ) -> Iterator[Entry | list[Samples] | Damage]:
     """Entries, damage, and every channel's samples a few megabytes at a time."""
-    bodies = bytearray()
+    batch = Batch(channel_count)
     for kind, body, size in frames(read_at, start, stop):
-        if kind == Kind.SAMPLES:
-            bodies += body
+        if kind == Kind.ROWS:
+            batch.add_rows(body)
+        elif kind == Kind.COLUMNS:
+            batch.add_columns(body)
         elif kind == Kind.ENTRY:
             name, _, text = body.decode(errors="replace").partition("\n")
             yield Entry(name, text)
-        if bodies and (kind == Kind.UNREADABLE or len(bodies) >= _BATCH_BYTES):
-            yield unpack(bodies, channel_count)
-            bodies = bytearray()
+        if batch.count and (kind == Kind.UNREADABLE or batch.count >= _BATCH):
+            samples, batch = batch.samples(), Batch(channel_count)
+            yield samples
         if kind == Kind.UNREADABLE:
             yield Damage(size)
-    if bodies:
-        yield unpack(bodies, channel_count)
+    if batch.count:
+        yield batch.samples()
 
 
 class JournalWriter:

@@ -5,7 +5,7 @@ Killed at any moment, it leaves a whole journal, and can simply be run again.
 
 import re
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,12 +15,11 @@ from daq.archive.gaps import Salvage
 from daq.archive.journal import Damage, JournalReader, journal_path, open_journal
 from daq.archive.naming import for_damaged, refuges, unused
 from daq.archive.reading import Archive
-from daq.archive.writing import Progress, write_verified
+from daq.archive.writing import Pieces, Progress, write_verified
 from daq.errors import InputError
 from daq.events import Event
 from daq.files import cause, patiently, sync_folder
 from daq.logbook import Attachment, Entry
-from daq.samples import Samples
 
 _ORIGIN = "sealed_from"  # an attachment
 _WRITING = 0.9  # of the work; the rest is reading back
@@ -81,14 +80,12 @@ def _seal_as(journal: JournalReader, target: Path, own_name: bool, progress: Pro
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         partial.unlink(missing_ok=True)
-        # HDF5 copes badly with a disk that fills, so it is not begun on one that may.
-        if shutil.disk_usage(target.parent).free < journal.size + _SPARE_BYTES:
-            raise OSError(f"it needs {(journal.size + _SPARE_BYTES) / 1e6:.0f} MB free")
+        _require_room(target.parent, journal.size)
         write_verified(
             partial,
             journal.header,
             salvage.logbook,
-            _pieces(journal, salvage, progress),
+            _pieces(journal, salvage, target.parent, progress),
             lambda share: progress(_WRITING + (1 - _WRITING) * share),
         )
         final = target if own_name and not target.exists() else unused(target)
@@ -106,7 +103,13 @@ def _seal_as(journal: JournalReader, target: Path, own_name: bool, progress: Pro
     return Sealed(final, tuple(salvage.losses))
 
 
-def _pieces(journal: JournalReader, salvage: Salvage, progress: Progress) -> Iterator[tuple[str, Samples]]:
+def _require_room(folder: Path, size: int) -> None:
+    """HDF5 copes badly with a disk that fills, so it is not used on one that may."""
+    if shutil.disk_usage(folder).free < size + _SPARE_BYTES:
+        raise OSError(f"it needs {(size + _SPARE_BYTES) / 1e6:.0f} MB free")
+
+
+def _pieces(journal: JournalReader, salvage: Salvage, folder: Path, progress: Progress) -> Pieces:
     """Fills the salvage's logbook as it goes."""
     progress(0.0)
     original = copies.cut_short(journal)
@@ -117,6 +120,8 @@ def _pieces(journal: JournalReader, salvage: Salvage, progress: Progress) -> Ite
         elif isinstance(item, Damage):
             salvage.damage(item)
         else:
+            # Samples that the journal packed in columns can take more room here than they did there.
+            _require_room(folder, sum(column.nbytes for samples in item for column in samples))
             yield from zip(journal.header.channels, salvage.samples(item), strict=True)
             progress(_WRITING * journal.reached / journal.size)
     salvage.finish()

@@ -39,14 +39,18 @@ class Ring:
     def rows(self, first: int, stop: int) -> Columns:
         """Copies of those rows from `first` up to `stop` that are still held."""
         with self.lock:
-            first = max(first, self.oldest)
-            at = first % self.capacity
-            end = at + max(0, min(stop, self.written) - first)
-            if end <= self.capacity:
-                return tuple(store[at:end].copy() for store in self._columns)
-            return tuple(
-                np.concatenate((store[at:], store[: end - self.capacity])) for store in self._columns
-            )
+            return joined(self.pieces(first, stop))
+
+    def pieces(self, first: int, stop: int) -> list[Columns]:
+        """The same uncopied, so in two pieces where they go round the end. They last until the next
+        append: be the writer, or hold the lock."""
+        first = max(first, self.oldest)
+        at = first % self.capacity
+        end = at + max(0, min(stop, self.written) - first)
+        pieces = [tuple([store[at:end] for store in self._columns])]
+        if end > self.capacity:
+            pieces.append(tuple([store[: end - self.capacity] for store in self._columns]))
+        return pieces
 
     def span(self, start: float, end: float) -> tuple[int, int]:
         """`first` and `stop` for the rows with start <= time <= end."""
@@ -74,10 +78,17 @@ class Reader:
     def waiting(self) -> int:
         return self.ring.written - self.position
 
-    def read(self, most: int | None = None) -> tuple[Columns, int]:
+    def read(self) -> tuple[Columns, int]:
         """The unread rows, and how many before them were overwritten before they could be read."""
         with self.ring.lock:
-            first = max(self.position, self.ring.oldest)
-            columns = self.ring.rows(first, self.ring.written if most is None else first + most)
-        missed, self.position = first - self.position, first + len(columns[0])
-        return columns, missed
+            pieces, missed = self.pieces()
+            return joined(pieces), missed
+
+    def pieces(self) -> tuple[list[Columns], int]:
+        """The same as the ring's uncopied pieces."""
+        first, self.position = self.position, self.ring.written
+        return self.ring.pieces(first, self.position), max(self.ring.oldest - first, 0)
+
+
+def joined(pieces: Sequence[Columns]) -> Columns:
+    return tuple(map(np.concatenate, zip(*pieces, strict=True)))

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.arrays import Flags, Floats
-from daq.buffers.ring import Columns, Reader, Ring
+from daq.buffers.ring import Columns, Reader, Ring, joined
 from daq.samples import Samples
 
 CAPACITY = 1 << 16  # nine hours at two readings a second
-FOLD = 8  # a power of two
+FOLD = 8  # as many flags as make one 64-bit word
 LEVELS = 5
 LEVEL_CAPACITY = 1 << 14  # with FOLD and LEVELS, the coarsest level spans 500 million samples
-_BATCH = 256  # rows left to gather before they are folded, so that small appends stay cheap
+_BATCH = 2048  # rows left to gather before they are folded, so that small appends stay cheap
 
 
 class Envelope(NamedTuple):
@@ -39,15 +39,16 @@ def merge(rows: Envelope, firsts: np.ndarray) -> Envelope:
 
 
 def _folded(rows: Envelope) -> Envelope:
-    """As `merge`, for runs of FOLD rows. Halving is several times quicker than reducing short runs."""
-    time, low, high, broken = rows
-    while len(low) * FOLD > len(time):
-        low, high, broken = (
-            np.fmin(low[::2], low[1::2]),
-            np.fmax(high[::2], high[1::2]),
-            broken[::2] | broken[1::2],
-        )
-    return Envelope(time[::FOLD], low, high, broken)
+    """As `merge`, for runs of FOLD rows."""
+    low = _stacked(rows.low, np.float32)
+    high = low if rows.high is rows.low else _stacked(rows.high, np.float32)
+    broken = rows.broken.view(np.uint64) != 0
+    return Envelope(rows.time[::FOLD], np.fmin.reduce(low), np.fmax.reduce(high), broken)
+
+
+def _stacked(column: np.ndarray, dtype: type) -> np.ndarray:
+    """With each run down a column, which is many times quicker to reduce than along a short row."""
+    return np.ascontiguousarray(column.reshape(-1, FOLD).T, dtype)
 
 
 def into_bins(rows: Envelope, start: float, end: float, bins: int) -> Envelope:
@@ -73,6 +74,7 @@ def outline(envelope: Envelope) -> tuple[Floats, Floats]:
 
 class Trace:
     def __init__(self, capacity: int = CAPACITY) -> None:
+        """`capacity` is a multiple of FOLD."""
         self.ring = Ring(capacity, (np.float64, np.float64, np.float64, np.uint8))
         self._levels = [
             Ring(LEVEL_CAPACITY, (np.float64, np.float32, np.float32, bool)) for _ in range(LEVELS)
@@ -85,25 +87,39 @@ class Trace:
         step = self.ring.capacity - self._batch  # no sample is overwritten before it is folded
         with self.ring.lock:
             for at in range(0, len(samples.time), step):
-                self.ring.append(tuple(column[at : at + step] for column in samples.columns.values()))
+                self.ring.append(samples.part(slice(at, at + step)))
                 self._fold()
 
     def _fold(self) -> None:
         for depth, (reader, level) in enumerate(zip(self._unfolded, self._levels, strict=True)):
             if reader.waiting < self._batch:
                 return
-            rows = self._envelope(depth, reader.read(reader.waiting // FOLD * FOLD)[0])
-            level.append(_folded(rows))
+            first, reader.position = reader.position, reader.ring.written // FOLD * FOLD
+            for piece in reader.ring.pieces(first, reader.position):
+                level.append(_folded(self._envelope(depth, piece)))
 
     @staticmethod
     def _envelope(depth: int, columns: Columns) -> Envelope:
         return Envelope(*columns) if depth else as_envelope(columns[0], columns[1])
 
-    def window(self, start: float, end: float, margin: int = 0) -> Samples:
-        """The samples still held from `start` to `end`, and `margin` more on either side."""
+    def window(self, start: float, end: float) -> Samples:
+        """The samples still held from `start` to `end`."""
         with self.ring.lock:
             first, stop = self.ring.span(start, end)
-            return Samples(*self.ring.rows(first - margin, stop + margin))
+            return Samples(*self.ring.rows(first, stop))
+
+    def values(self, start: float, end: float) -> Floats | None:
+        """Their values alone. None if the ring no longer holds them all."""
+        with self.ring.lock:
+            if not self.ring.reaches_back_to(start):
+                return None
+            return np.concatenate([piece[1] for piece in self.ring.pieces(*self.ring.span(start, end))])
+
+    def borrow(self, start: float, end: float, margin: int = 0) -> Samples:
+        """The samples uncopied where that can be, and `margin` more on either side. For the writer."""
+        first, stop = self.ring.span(start, end)
+        pieces = self.ring.pieces(first - margin, stop + margin)
+        return Samples(*(joined(pieces) if pieces[1:] else pieces[0]))
 
     def envelope(self, start: float, end: float, bins: int) -> Envelope:
         """About `bins` rows that hold every extreme from `start` to `end`."""

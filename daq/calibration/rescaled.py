@@ -72,7 +72,7 @@ class Rescaled(Record):
                 if name in self._unscaled:
                     quality[own & (quality == Quality.WRONG_SCALE)] = Quality.GOOD
                 converter.use(Calibration.from_dict(stored))
-                value[own] = converter.scale(old.raw[own])
+                value[own] = converter.line(old.raw[own])
         return Samples(old.time, np.where(quality == 0, value, np.nan), old.raw, quality)
 
     def _at(self, name: str, times: Floats) -> combining.Aligned:

@@ -81,7 +81,8 @@ class Acquisition:
         self._aligned.clear()
         self._take_in(now)
         for name, arrived in self._arrived.items():
-            if name not in self.silent and now - arrived > self.clock.patience(2 * self.interval(name) + 2):
+            awaited = arrived < now and name not in self.silent
+            if awaited and now - arrived > self.clock.patience(2 * self.interval(name) + 2):
                 self._mark(name, Quality.STALE)
         for name, channel in self.rig.channels.items():
             if channel.parents and (found := self._align(name, channel.parents, either=bool(channel.pair))):
@@ -142,7 +143,7 @@ class Acquisition:
             return None
         if reached <= done:
             return None
-        lead = self.traces[heard[0]].window(math.nextafter(done, math.inf), reached)
+        lead = self.traces[heard[0]].borrow(math.nextafter(done, math.inf), reached)
         if not len(times := lead.time):
             return None
         keys = [(parent, heard[0], done, reached) for parent in parents]
@@ -150,6 +151,6 @@ class Acquisition:
             if parent == heard[0]:
                 self._aligned[key] = (lead.value, lead.quality)
             elif key not in self._aligned:
-                around = self.traces[parent].window(times[0], times[-1], margin=1)
+                around = self.traces[parent].borrow(times[0], times[-1], margin=1)
                 self._aligned[key] = combining.at_times(around, times)
         return times, [self._aligned[key] for key in keys]

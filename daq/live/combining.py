@@ -18,7 +18,7 @@ def at_times(samples: Samples, times: Floats) -> Aligned:
     if not len(samples.time):
         return np.full(len(times), np.nan), np.full(len(times), Quality.GAP, np.uint8)
     if (
-        not samples.quality.any()
+        not np.count_nonzero(samples.quality)
         and len(times)
         and samples.time[0] <= times[0]
         and times[-1] <= samples.time[-1]
@@ -34,7 +34,8 @@ def at_times(samples: Samples, times: Floats) -> Aligned:
 def _first_fault(inputs: Sequence[Aligned]) -> Qualities:
     quality = inputs[0][1].copy()
     for _, other in inputs[1:]:
-        np.copyto(quality, other, where=quality == 0)
+        if np.count_nonzero(other):
+            np.copyto(quality, other, where=quality == 0)
     return quality
 
 
@@ -43,8 +44,10 @@ def derive(quantity: Derived, times: Floats, inputs: Sequence[Aligned], constant
     with np.errstate(all="ignore"):
         value = np.asarray(quantity.formula(*(values for values, _ in inputs), *known), np.float64)
     quality = _first_fault(inputs)
-    quality[~np.isfinite(value) & (quality == 0)] = Quality.UNDEFINED
-    return Samples(times, np.where(quality == 0, value, np.nan), np.full(len(times), np.nan), quality)
+    if np.count_nonzero(quality) or not np.isfinite(value).all():
+        quality[~np.isfinite(value) & (quality == 0)] = Quality.UNDEFINED
+        value = np.where(quality == 0, value, np.nan)
+    return Samples(times, value, np.full(len(times), np.nan), quality)
 
 
 def ratio(times: Floats, inputs: Sequence[Aligned]) -> Block:

@@ -1,13 +1,12 @@
 """From an instrument's raw readings to a channel's values and qualities."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.arrays import Floats
 from daq.rig.channels import ChannelSettings
-from daq.samples import Block, Quality, Samples
+from daq.samples import Block, Line, Qualities, Quality, Samples
 
 if TYPE_CHECKING:
     from calibrations import Calibration
@@ -36,24 +35,38 @@ class Converter:
         )
         self._earliest = math.nextafter(since, math.inf)
 
-    def scale(self, raw: Floats) -> Floats:
-        return raw * self.slope + (self.intercept - self.channel.water_leg * WATER_WEIGHT)
+    @property
+    def line(self) -> Line:
+        return Line(self.slope, self.intercept - self.channel.water_leg * WATER_WEIGHT)
 
     def convert(self, block: Block, withheld: Quality = Quality.GOOD) -> Samples:
         """`withheld` marks readings that are sound but are not the process's, as during a calibration."""
-        quality = block.quality.copy()
-        if self.signal and self.channel.current_loop:
-            channel, (low, high, _) = self.channel, self.signal
-            current = 0.004 + (block.raw - low) * (0.016 / (high - low))
-            suspect = ((current < channel.valid_from) | (current > channel.valid_to)) & (quality == 0)
-            quality[suspect] = Quality.OUT_OF_RANGE
-            failed = ((current <= channel.fault_below) | (current >= channel.fault_above)) & (
-                block.quality == 0
-            )
-            quality[failed] = Quality.LOOP_FAULT
+        quality = block.quality
+        # Every limit is on a rising or falling line, so if the extremes are sound then all are.
+        if withheld or not all(map(self._sound, (float(block.raw.min()), float(block.raw.max())))):
+            quality = self._qualities(block, withheld)
+        time = block.time if block.time.min() >= self._earliest else np.maximum(block.time, self._earliest)
+        return Samples(time, self.line.values(block.raw, quality), block.raw, quality)
+
+    def _sound(self, raw: float) -> bool:
+        return math.isfinite(raw) and not any(self._loop_faults(raw))
+
+    def _loop_faults(self, raw: Any) -> tuple[Any, Any]:
+        """Whether a 4-20 mA signal is out of its range, and whether it has failed."""
+        if not (self.signal and self.channel.current_loop):
+            return False, False
+        channel, (low, high, _) = self.channel, self.signal
+        current = 0.004 + (raw - low) * (0.016 / (high - low))
+        return (
+            (current < channel.valid_from) | (current > channel.valid_to),
+            (current <= channel.fault_below) | (current >= channel.fault_above),
+        )
+
+    def _qualities(self, block: Block, withheld: Quality) -> Qualities:
+        suspect, failed = self._loop_faults(block.raw)
+        quality, unmarked = block.quality.copy(), block.quality == 0
+        quality[suspect & unmarked] = Quality.OUT_OF_RANGE
+        quality[failed & unmarked] = Quality.LOOP_FAULT
         quality[~np.isfinite(block.raw) & (quality == 0)] = Quality.DEVICE_FAULT
-        if withheld:
-            quality[quality == 0] = withheld
-        value = self.scale(block.raw)
-        value[quality != 0] = np.nan
-        return Samples(np.maximum(block.time, self._earliest), value, block.raw, quality)
+        quality[quality == 0] = withheld
+        return quality

@@ -5,6 +5,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from daq.events import Log
 from daq.files import cause
 from daq.live.acquisition import Acquisition
 from daq.logbook import Entry, Logbook
-from daq.samples import Samples
+from daq.samples import NO_SAMPLES, Samples
 
 COMMIT_INTERVAL = 0.25  # real seconds
 MOST_HELD = 256_000_000  # bytes that wait for a bad disk; after that, only the rings hold new samples
@@ -77,14 +79,19 @@ class Recorder:
         entries = self._logbook.entries[self._entries_taken :]
         through = self.complete_through  # before the rings are read, which then hold at least that much
         new, lost = [], 0
-        for name, reader in self._readers.items():
-            columns, missed = reader.read()
-            new.append(behind_gap(Samples(*columns), self._taken[name]) if missed else Samples(*columns))
-            lost += missed
-            if len(new[-1].time):
-                self._taken[name] = float(new[-1].time[-1])
+        converters = map(self._acquisition.converters.get, self._readers)
+        lines = {number: each.line for number, each in enumerate(converters) if each}
+        with ExitStack() as locks:  # no other thread holds two of them, and none is held over the disk
+            for name, reader in self._readers.items():
+                locks.enter_context(reader.ring.lock)
+                pieces, missed = reader.pieces()
+                first, *rest = (Samples(*each) for each in pieces)
+                new.append([behind_gap(first, self._taken[name]) if missed else first, *rest])
+                lost += missed
+                if len(times := pieces[-1][0]):
+                    self._taken[name] = float(times[-1])
+            commit = Commit.of(entries, *zip_longest(*new, fillvalue=NO_SAMPLES), lines=lines)
         self._entries_taken += len(entries)
-        commit = Commit.of(entries, new)
         if commit.data or not self._waiting:
             self._waiting.append((commit, self._reach(through)))
             self.held += len(commit.data)
@@ -124,7 +131,7 @@ class Recorder:
         for item in self._read_back(start, end):
             if isinstance(item, list):
                 wanted = (item[index].time >= start) & (item[index].time < before)
-                older.append(Samples(*(column[wanted] for column in item[index])))
+                older.append(item[index].part(wanted))
         return Samples(*map(np.concatenate, zip(*older, held, strict=True)))
 
     def _read_back(self, start: float, end: float) -> Iterator[object]:

@@ -97,6 +97,13 @@ class Storage:
             self._lock.close()
 
     def samples(self, channel: str, start: float, end: float) -> Samples:
+        try:
+            return self._samples(channel, start, end)
+        except ValueError:  # a move or the sealing has closed the journal in the middle of the read
+            with self._busy:
+                return self._samples(channel, start, end)
+
+    def _samples(self, channel: str, start: float, end: float) -> Samples:
         if not self.sealed:
             return self.recorder.samples(channel, start, end)
         from daq.archive.reading import Archive

@@ -10,6 +10,7 @@ import pytest
 from daq.archive import recovery
 from daq.archive.journal import journal_path
 from daq.archive.reading import Archive
+from daq.archive.sealing import SealingError, seal
 from daq.buffers.trace import CAPACITY
 from daq.live.notices import Notices
 from daq.live.storage import NotSavedError
@@ -102,6 +103,29 @@ def test_a_deleted_folder_is_noticed_and_the_whole_test_moves(rig, tmp_path):
     (found,) = recovery.interrupted()
     assert readings(recovery.recover(found).archive) == count
     assert Archive(found).logbook.details.density == 998
+
+
+@pytest.mark.parametrize("ending", ["move", "seal"])
+def test_old_samples_can_be_read_while_their_journal_is_being_closed(rig, tmp_path, monkeypatch, ending):
+    count, journal = 10 + flood(rig), rig.session.recorder.journal
+    read = journal.contents
+
+    def closed_just_before(spans):
+        monkeypatch.undo()
+        rig.storage.move_to(tmp_path / "other") if ending == "move" else rig.session.close()
+        return read(spans)
+
+    monkeypatch.setattr(journal, "contents", closed_just_before)
+    assert np.sum(rig.all("flow").quality == Quality.GOOD) == count
+
+
+def test_sealing_asks_for_the_room_that_closely_packed_samples_will_need(rig, disk):
+    flood(rig)
+    rig.storage.give_up()
+    disk.free = journal_path(rig.session.archive).stat().st_size + 2_100_000
+    with pytest.raises(SealingError, match="MB free"):
+        seal(rig.session.archive)
+    assert journal_path(rig.session.archive).exists()
 
 
 @posix
