@@ -15,6 +15,7 @@ from analysis.steadiness.cleaning import quantisation_step
 _FREEDOM = np.array([1, 1.5, 2, 3, 4, 6, 10, 20, 60, np.inf])
 _STUDENT = np.array([12.706, 6.017, 4.303, 3.182, 2.776, 2.447, 2.228, 2.086, 2.000, 1.960])
 MOST_COSINES = 16
+BLOCKS = 256
 SPIKE = 7  # times the ordinary distance from the median
 ONE_SPIKE_IN = 20  # readings, at most
 GLANCE = 1000  # readings that show whether a long stretch could have a spike
@@ -43,12 +44,11 @@ def average(time: ArrayLike, value: ArrayLike, *, pulsating: bool = False) -> Av
     good = np.isfinite(times) & np.isfinite(values)
     if not good.all():
         times, values = times[good], values[good]
-    if len(values) < 2:
-        mean = float(values[0]) if len(values) else math.nan
-        return Average(mean, math.nan, len(values), len(values), math.nan, math.nan)
-    if spikes := _spikes(values, one_in=500 if pulsating else ONE_SPIKE_IN):
+    if not pulsating:
+        return level_average(values)
+    if spikes := _spikes(values, one_in=500):
         times, values = np.delete(times, spikes), np.delete(values, spikes)
-    if pulsating and len(values) >= FEWEST_SAMPLES and times[-1] > times[0]:
+    if len(values) >= FEWEST_SAMPLES and times[-1] > times[0]:
         found = analyse_pulsation(times, values)
         if found.pulsating:
             cycles = _plain_average(found.cycle_means, len(spikes))
@@ -56,12 +56,25 @@ def average(time: ArrayLike, value: ArrayLike, *, pulsating: bool = False) -> Av
     return _plain_average(values, len(spikes))
 
 
+def level_average(value: Floats) -> Average:
+    """The same of a signal that does not pulsate, which needs no times."""
+    return _plain_average(*_usable(value))
+
+
+def _usable(value: Floats) -> tuple[Floats, int]:
+    """Without NaN and spikes, and how many spikes there were."""
+    good = value if (finite := np.isfinite(value)).all() else value[finite]
+    spikes = _spikes(good, ONE_SPIKE_IN)
+    return np.delete(good, spikes) if spikes else good, len(spikes)
+
+
 def scatter_and_count(value: Floats) -> tuple[float, int]:
-    """As `average` gives them, without the cost of the mean's error."""
-    good = value[np.isfinite(value)]
-    if spikes := _spikes(good, ONE_SPIKE_IN):
-        good = np.delete(good, spikes)
-    return float(good.std(ddof=1)) if len(good) > 1 else math.nan, len(good)
+    """As `level_average` gives them, without the cost of the mean's error."""
+    good, _ = _usable(value)
+    if len(good) < 2:
+        return math.nan, len(good)
+    offset = good - good.sum() / len(good)
+    return math.sqrt(_dot(offset, offset) / (len(good) - 1)), len(good)
 
 
 def _dot(one: Floats, other: Floats) -> float:
@@ -101,6 +114,8 @@ def _plain_average(value: Floats, spikes: int) -> Average:
     they are slower than the noise. What the noise's lag-one correlation takes from them is put back.
     """
     count = len(value)
+    if count < 2:
+        return Average(float(value[0]) if count else math.nan, math.nan, count, count, math.nan, math.nan)
     mean = float(value.sum()) / count
     offset = value - mean
     variance = _dot(offset, offset) / (count - 1)
@@ -122,21 +137,16 @@ def _plain_average(value: Floats, spikes: int) -> Average:
 
 
 def _amplitudes(offset: Floats) -> list[float]:
-    """The first terms of the cosine transform. The series is folded into a square, whose rows differ only
-    in phase: for so few terms that is several times quicker than an FFT of awkward length."""
-    along_row, row_phases = _waves(len(offset))
-    square = np.zeros((len(row_phases), 1, 1, along_row.shape[-1]))
-    square.ravel()[: len(offset)] = offset
-    return (np.vecdot(square, along_row) * row_phases).sum(axis=(0, 1)).tolist()
+    """The first terms of the cosine transform. They are so slow that a long series can be summed in blocks
+    first, which takes at most 0.2 % from any of them."""
+    if len(offset) > BLOCKS:
+        offset = np.add.reduceat(offset, np.arange(BLOCKS) * len(offset) // BLOCKS)
+    return (_cosines(len(offset)) @ offset).tolist()
 
 
 @lru_cache(maxsize=32)
-def _waves(count: int) -> tuple[Floats, Floats]:
-    """The factors of cos(a + b) = cos a cos b - sin a sin b, with a along a row and b at each row's start."""
-    width = max(math.isqrt(count), min(count, 128))
-    angle = np.pi * np.arange(1, MOST_COSINES + 1) / count
-    along, starts = np.outer(angle, np.arange(width) + 0.5), np.outer(np.arange(0, count, width), angle)
-    return np.stack((np.cos(along), np.sin(along))), np.stack((np.cos(starts), -np.sin(starts)), axis=1)
+def _cosines(count: int) -> Floats:
+    return np.cos(np.outer(np.arange(1, MOST_COSINES + 1), np.arange(count) + 0.5) * (np.pi / count))
 
 
 @lru_cache(maxsize=MOST_COSINES)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import uncertainties
 
-from analysis.averaging import average, scatter_and_count
+from analysis.averaging import average, level_average, scatter_and_count
 from calibrations.record import Calibration
 from daq.derived import Constants, Derived
 from daq.live.conversion import WATER_WEIGHT
@@ -33,7 +33,7 @@ def estimate(value: Uncertain, scatter: float = math.nan, count: int = 0) -> Est
         return Estimate()
     parts = value.error_components() if hasattr(value, "error_components") else {}
     budget = {part.tag: float(size) for part, size in parts.items() if size > 0}
-    return Estimate(mean, scatter, float(uncertainties.std_dev(value)), count, budget)
+    return Estimate(mean, scatter, math.hypot(*parts.values()), count, budget)
 
 
 def instrument_errors(record: Record, name: str, start: float, end: float, value: float) -> dict[str, float]:
@@ -42,7 +42,7 @@ def instrument_errors(record: Record, name: str, start: float, end: float, value
     label = record.channels[name].label
     if channel.pair:
         samples = record.samples(name, start, end)
-        used_high = bool(np.any(samples.raw[samples.quality == Quality.GOOD] == 1))
+        used_high = bool(np.any((samples.raw == 1) & (samples.quality == Quality.GOOD)))
         return instrument_errors(record, channel.pair[used_high], start, end, value)
     if not (stored := record.logbook.calibration_at(name, end)):
         return {f"{label}: instrument": channel.error_bound(value)}
@@ -68,15 +68,17 @@ def measure(
     }
     values = {}
     for name, channel in record.rig.channels.items():
-        samples = record.samples(name, start, end)
-        found = average(samples.time, samples.value, pulsating=channel.pulsating)
+        if channel.pulsating:
+            found = average(*record.samples(name, start, end)[:2], pulsating=True)
+        else:
+            found = level_average(record.values(name, start, end))
         errors = instrument_errors(record, name, start, end, found.mean) if found.count else {}
         errors[f"{record.channels[name].label}: scatter"] = found.standard_error * found.coverage_factor
         known[name] = uncertain(found.mean, errors)
         values[name] = replace(estimate(known[name], found.scatter, found.count), spikes=found.spikes)
     for quantity in derived:
         arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
-        scatter, count = scatter_and_count(record.samples(quantity.name, start, end).value)
+        scatter, count = scatter_and_count(record.values(quantity.name, start, end))
         values[quantity.name] = estimate(_propagate(quantity, arguments), scatter, count)
     return values
 

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
+from analysis.arrays import Floats
 from daq.buffers.trace import Envelope
 from daq.events import Event, EventKind
 from daq.logbook import Logbook
@@ -67,6 +68,9 @@ class Record(ABC):
     @abstractmethod
     def samples(self, channel: str, start: float, end: float) -> Samples:
         """Every sample in the window. This may read the disk."""
+
+    def values(self, channel: str, start: float, end: float) -> Floats:
+        return self.samples(channel, start, end).value
 
     @abstractmethod
     def envelope(self, channel: str, start: float, end: float, bins: int) -> Envelope:

@@ -52,15 +52,17 @@ class Cleaner:
         self._time, self._value = time[-HISTORY - 4 :].copy(), value[-HISTORY - 4 :].copy()
         self._held = 0 if last else 1
         step = quantisation_step(value)
-        keep = np.zeros(len(value), bool)
-        keep[first : len(value) - self._held] = True
-        keep[self._spikes(value, step)] = False
+        keep: slice | np.ndarray = slice(first, len(value) - self._held)
+        if len(spikes := self._spikes(value, step)):
+            keep = np.setdiff1d(np.arange(len(value))[keep], spikes, assume_unique=True)
         return time[keep], value[keep], step[keep]
 
     def _spikes(self, value: Floats, step: Floats) -> np.ndarray:
-        jump = np.diff(value)
+        jump = value[1:] - value[:-1]
         size = np.abs(jump)
         height = np.minimum(size[:-1], size[1:])
+        if not len(height) or height.max() <= self._criterion.drift_limit(np.abs(value).min(), 0.0):
+            return np.empty(0, int)
         smallest = self._criterion.drift_limit(value[:-2], 1.5 * step[1:-1])
         (suspects,) = np.nonzero((height > smallest) & (height > 2 * np.abs(jump[:-1] + jump[1:])))
         if not len(suspects):

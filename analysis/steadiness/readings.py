@@ -43,21 +43,23 @@ class Batches:
         self.criteria = [criterion]
         self._cleaner = Cleaner(criterion)
         self._cell = cell
-        self._held = np.empty((3, 0))
+        self._held = [np.empty(0)] * 3
 
     def add(self, time: Floats, value: Floats, last: bool) -> list[Readings]:
         """The readings that are complete. `last` says that a gap or a cut follows."""
-        samples = np.concatenate((self._held, self._cleaner.add(time, value, last)), axis=1)
+        samples = list(
+            map(np.concatenate, zip(self._held, self._cleaner.add(time, value, last), strict=True))
+        )
         cells = np.floor(samples[0] / self._cell)
-        edges = np.flatnonzero(np.diff(cells, prepend=-np.inf))
-        if last:
-            edges = np.append(edges, len(cells))
+        begins = np.ones(len(cells) + 1, bool)
+        begins[1:-1], begins[-1] = cells[1:] != cells[:-1], last
+        (edges,) = begins.nonzero()
         if len(edges) < 2:
             self._held = samples
             return [Readings.none()]
-        self._held = samples[:, edges[-1] :].copy()
-        time, value, step = samples[:, : edges[-1]]
-        firsts, lasts, counts = edges[:-1], edges[1:] - 1, np.diff(edges)
+        self._held = [each[edges[-1] :].copy() for each in samples]
+        time, value, step = (each[: edges[-1]] for each in samples)
+        firsts, lasts, counts = edges[:-1], edges[1:] - 1, edges[1:] - edges[:-1]
         offset = value - np.repeat(value[firsts], counts)  # keeps a constant signal exactly constant
         mean = np.add.reduceat(offset, firsts) / counts
         variance = np.maximum(np.add.reduceat(offset**2, firsts) / counts - mean**2, 0)

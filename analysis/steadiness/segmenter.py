@@ -49,10 +49,11 @@ class Segmenter:
         times, values = np.asarray(time, float).ravel(), np.asarray(value, float).ravel()
         if len(times) != len(values):
             raise AnalysisError(f"{name} has {len(times)} time stamps for {len(values)} readings.")
-        stamps = times[np.isfinite(times)]
-        if len(stamps):
-            self._earliest = min(self._earliest, float(stamps[0]))
-            self._latest = max(self._latest, float(stamps.max()))
+        if not (stamped := np.isfinite(times)).all():
+            times, values = times[stamped], values[stamped]
+        if len(times):
+            self._earliest = min(self._earliest, float(times[0]))
+            self._latest = max(self._latest, float(times.max()))
             self._watches[name].feed(times, values)
 
     def advance(self, now: float) -> list[Stretch]:

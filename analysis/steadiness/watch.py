@@ -31,13 +31,15 @@ class Watch:
         self._gaps: list[tuple[float, float]] = []  # those that have ended
 
     def feed(self, time: Floats, value: Floats) -> None:
-        good = np.isfinite(value) & np.isfinite(time)
-        time, value = time[good], value[good]
-        if len(time):
+        """The times are finite."""
+        if not (good := np.isfinite(value)).all():
+            time, value = time[good], value[good]
+        if len(time) and (time[0] < self._newest or (time[1:] < time[:-1]).any()):
             in_order = time >= np.maximum(np.maximum.accumulate(time), self._newest)
-            if in_order.any():
-                self._queue.append((time[in_order], value[in_order]))
-                self._newest = float(self._queue[-1][0][-1])
+            time, value = time[in_order], value[in_order]
+        if len(time):
+            self._queue.append((time.copy(), value.copy()))
+            self._newest = float(time[-1])
 
     def begin(self, time: float) -> None:
         self._last_good = time

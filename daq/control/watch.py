@@ -35,6 +35,10 @@ class Threshold:
         excess = self._sign * (value - self.level)
         back = excess <= -self._hysteresis
         beyond = np.flatnonzero(excess > 0)
+        if not beyond.size:
+            if back.any():
+                self.reset()
+            return None
         returns = np.cumsum(back)
         excursion = returns[beyond]
         began = time[beyond][np.searchsorted(excursion, excursion)]
@@ -44,7 +48,7 @@ class Threshold:
         earlier = self._worst
         if back.any():
             self.reset()
-        if beyond.size and excursion[-1] == returns[-1]:
+        if excursion[-1] == returns[-1]:
             self._since = float(began[-1])
             self.active |= bool(due.size and due[-1] == beyond[-1])
         if not due.size:
@@ -111,8 +115,8 @@ class Watch:
         if not samples.time.size:
             return samples.time, samples.value
         # A new row judges the newest sample, but no older history.
-        first = min(self._born, samples.time[-1])
-        new = samples.time >= first if self._seen is None else samples.time > self._seen
+        first = min(self._born, samples.time[-1]) if self._seen is None else np.nextafter(self._seen, np.inf)
+        new = slice(samples.time.searchsorted(first), None)
         self._seen = float(samples.time[-1])
         time, value = samples.time[new], samples.value[new]
         if row.minus:
@@ -131,11 +135,12 @@ class Watch:
         annunciator, row = self._context.annunciator, self.row
         now = self._context.clock.now()
         time, value = self._fresh(running_since)
-        counted = time >= armed_from
+        counted = time.searchsorted(armed_from)
+        time, value = time[counted:], value[counted:]
         for kind, threshold in self._thresholds.items():
             if not armed:
                 threshold.reset()
-            elif counted.any() and (worst := threshold.feed(time[counted], value[counted])) is not None:
+            elif time.size and (worst := threshold.feed(time, value)) is not None:
                 trip = kind == "trip"
                 annunciator.show(
                     self._key(kind),

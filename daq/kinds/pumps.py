@@ -54,7 +54,7 @@ class PumpKind(Kind):
         }
 
     def idle(self, record: Record, start: float, end: float) -> str:
-        speeds = record.samples("speed", start, end).value
+        speeds = record.values("speed", start, end)
         speeds = speeds[np.isfinite(speeds)]
         at_rest = 0.02 * (self.rig.channels["speed"].span or 5.0)
         return "the pump is at rest" if len(speeds) and abs(speeds.mean()) < at_rest else ""

@@ -12,6 +12,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from analysis import water
+from analysis.arrays import Floats
 from daq.archive import naming
 from daq.buffers.trace import Envelope
 from daq.clock import Clock
@@ -139,6 +140,10 @@ class Session(Record):
 
     def samples(self, channel: str, start: float, end: float) -> Samples:
         return self.storage.samples(channel, start, end)
+
+    def values(self, channel: str, start: float, end: float) -> Floats:
+        held = self.acquisition.traces[channel].values(start, end)
+        return super().values(channel, start, end) if held is None else held
 
     def submit(self, job: Callable[[], T]) -> Future[T]:
         """Run `job` on the test thread, where points and details are changed."""
