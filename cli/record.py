@@ -105,11 +105,15 @@ def replay(
     from cli.summary import print_summary
     from daq.live.session import Session
     from daq.rig.from_log import rig_for_log
+    from daq.sources.replay import fastest_speed
     from daq.tables import read_log
     from daq.tables.judged import channels_to_judge
 
     table = read_log(log, column)
     table.times()  # refused now, if it has none
+    if speed > (fastest := min(map(fastest_speed, map(table.times, table.numeric_names)), default=speed)):
+        speed = float(f"{fastest:.2g}")
+        table.notes.append(f"This log has so many readings that it is played at {speed:g} times real time.")
     rig = rig_for_log(log, table, column or [], channels_to_judge(table, channel), speed)
     print_notes(table.notes)
     application = None if headless else windows.application()

@@ -96,7 +96,9 @@ class Recorder:
             self._waiting.append((commit, self._reach(through)))
             self.held += len(commit.data)
         if lost:
-            self._log("warning", f"{lost} samples were lost while the disk could not be written", lost=lost)
+            self._log(
+                "warning", f"{lost} samples were lost, as the disk did not take them in time", lost=lost
+            )
 
     def _reach(self, time: float) -> _Reach:
         return _Reach(time, self._entries_taken, [reader.position for reader in self._readers.values()])

@@ -17,6 +17,17 @@ from drivers.errors import InstrumentError
 if TYPE_CHECKING:
     from daq.tables import Table
 
+_POLL = 0.05  # real seconds
+FASTEST = 40_000  # readings of a channel in a real second; its ring then bridges over a second's delay
+_MOST_AT_ONCE = int(2 * FASTEST * _POLL)
+
+
+def fastest_speed(times: Floats) -> float:
+    """Times real time, for the densest part of a log."""
+    if len(times) <= FASTEST:
+        return np.inf
+    return max(float((times[FASTEST:] - times[:-FASTEST]).min()), 0.01)
+
 
 def readings_of(table: "Table", column: str, unit: str) -> Block:
     """In SI. A `unit` of "1" leaves a column whose unit is not known as it stands."""
@@ -87,6 +98,9 @@ class LogSource(Source[LogSettings]):
 
     def poll(self) -> float:
         due = self.clock.now()
+        for block in self._blocks.values():  # time runs on while a long file is being read
+            if (beyond := block.time.searchsorted(self._played, "right") + _MOST_AT_ONCE) < len(block.time):
+                due = min(due, float(block.time[beyond]))
         for channel, block in self._blocks.items():
             new = slice(*block.time.searchsorted([self._played, due], "right"))
             self.deliver(channel, Block(block.time[new], block.raw[new], block.quality[new]))
@@ -94,7 +108,7 @@ class LogSource(Source[LogSettings]):
         if due >= self._end and not self.finished:
             self.sink.log("session", "The log has ended")
             self.finished = True
-        return 0.05
+        return _POLL
 
     def disconnect(self) -> None:
         """The file is closed as soon as it is read."""

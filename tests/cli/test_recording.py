@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import pytest
 
+from daq import open_archive
 from tests.support.commands import slurrydaq
 from tests.support.waiting import wait_until
 
@@ -118,3 +119,13 @@ def test_a_missing_qt_library_gets_the_command_that_installs_it(monkeypatch):
     assert outcome.code == 2
     assert "libEGL.so.1" in outcome.err
     assert "sudo " in outcome.err
+
+
+def test_a_dense_log_is_replayed_no_faster_than_it_can_be_kept(tmp_path):
+    log, time = tmp_path / "dense.csv", np.arange(100_000) / 1000
+    np.savetxt(
+        log, np.column_stack((time, 20 + time // 50)), "%.3f", ",", header="time [s],flow [L/s]", comments=""
+    )
+    outcome = slurrydaq("replay", log, "--speed", 1000, "--headless", "--out", tmp_path / "dense.h5")
+    assert "played at 40 times real time" in outcome.err
+    assert open_archive(tmp_path / "dense.h5").samples("flow").time == pytest.approx(time)
