@@ -77,10 +77,18 @@ def read_text(path: Path) -> str:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
         try:
-            return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
+        # Pasted text brings no-break spaces, which look like any other but are not valid TOML.
+        return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
     raise InputError(f"{path} is not a text file. Save it again as UTF-8.")
+
+
+def require_version(version: object, known: int, origin: object) -> None:
+    if version != known:
+        cure = "Update slurrydaq" if isinstance(version, int) else f"Write {known}, with no quotes"
+        raise InputError(f"{origin}: format_version: {version!r} is not known here. {cure}.")
 
 
 def parse_toml(text: str, origin: str) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from daq.settings import (
     in_units,
     parse_toml,
     read_text,
+    require_version,
     validate,
 )
 
@@ -101,8 +102,7 @@ class StudyFile(Settings):
 
 
 def parse_study(table: dict[str, Any], origin: str) -> StudyFile:
-    if (version := table.get("format_version", 1)) != FORMAT_VERSION:
-        raise InputError(f"{origin}: format_version: {version!r} is not known here. Update slurrydaq.")
+    require_version(table.get("format_version", 1), FORMAT_VERSION, origin)
     if isinstance(table.get("fluids"), list) and len(table["fluids"]) > MOST_FLUIDS:
         raise InputError(f"{origin}: there are more than {MOST_FLUIDS} slurries. Split the study.")
     return validate(StudyFile, table, origin)

@@ -18,6 +18,7 @@ from daq.settings import (
     Settings,
     in_units,
     parse_toml,
+    require_version,
     suggestion,
     validate,
 )
@@ -125,8 +126,7 @@ def parse_rig(text: str, path: Path) -> Rig:
         raise InputError(
             f"{path}: format_version: this is missing. A rig file begins with format_version = 1."
         )
-    if version != FORMAT_VERSION:
-        raise InputError(f"{path}: format_version: {version!r} is not known here. Update slurrydaq.")
+    require_version(version, FORMAT_VERSION, path)
     if isinstance(table.get("channels"), dict) and len(table["channels"]) > MOST_CHANNELS:
         raise InputError(f"{path}: channels: there are more than {MOST_CHANNELS}. Remove those not in use.")
     rig = validate(Rig, table, str(path))

@@ -31,6 +31,7 @@ MISTAKES = [
     ('trip = "1000 kPa"', 'trip = "1000 rpm"', "'Overpressure': trip", "Use Pa or kPa"),
     ('atmosphere = "101.325 kPa"', "clock_speed = 5", "rig", "Remove 'clock_speed'"),
     ("format_version = 1", "format_version = 2", "format_version", "Update slurrydaq"),
+    ("format_version = 1", 'format_version = "1"', "format_version", "with no quotes"),
 ]
 
 
@@ -67,6 +68,12 @@ def test_a_rig_file_saved_by_notepad_opens(tmp_path, encoding):
     text = template("pump").replace('"8 um"', '"8 µm"').replace("\n", "\r\n")
     (tmp_path / "rig.toml").write_bytes(text.encode(encoding))
     assert load_rig(tmp_path / "rig.toml").tubes["81"].roughness == pytest.approx(8e-6)
+
+
+def test_settings_pasted_from_a_web_page_open(tmp_path):
+    text = template("pump").replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
+    assert load_rig(tmp_path / "rig.toml").pump.suction_bore == pytest.approx(0.1016)
 
 
 def test_a_change_keeps_comments_and_a_wrong_one_writes_nothing(tmp_path):
