@@ -149,7 +149,7 @@ def test_a_pulled_cable_on_each_kind_of_line(tmp_path):
             rig.bench.set_fault(f"{line}.cable_pulled")
         wait_until(lambda: all(each.online is False for each in health))
         wait_until(lambda: all(f"{name} is offline" in standing(rig) for name, _ in lines.values()))
-        assert not any(rig.session.read(channel).good for _, channel in lines.values())
+        wait_until(lambda: all(rig.session.read(each).quality is Quality.GAP for _, each in lines.values()))
         pulled = rig.session.now()
         for line in lines:
             rig.bench.set_fault(f"{line}.cable_pulled", False)
