@@ -1,6 +1,7 @@
 """An archive as rows of numbers and text, for spreadsheets. Numbers are in the units shown on screen."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,6 +32,11 @@ def point_rows(archive: Archive, kinds: list[Kind], points: list[Point]) -> Rows
     choices = {choice.name: choice.label for kind in kinds for choice in kind.choices()}
     tubes = archive.rig.tubes if "tube" in choices else {}
     titles = {kind.name: kind.title + (" (simulated)" if archive.simulated else "") for kind in kinds}
+    classed: dict[str, dict[int, str]] = defaultdict(dict)
+    for kind in kinds:
+        own = [point for point in points if point.kind == kind.name]
+        for label, words in kind.classed(own, archive.logbook.attachments).items():
+            classed[label] |= words
     yield [
         "Point",
         *(titled(each.label, each.unit) for each in columns),
@@ -39,6 +45,7 @@ def point_rows(archive: Archive, kinds: list[Kind], points: list[Point]) -> Rows
         *choices.values(),
         *(["Diameter [mm]", "Length [m]"] if tubes else []),
         *("From [s]", "To [s]", "Fluid", "Density [kg/m³]", "Test", "Accepted", "Verdict"),
+        *classed,
     ]
     for point in points:
         estimates = [(point[each.name], each.unit) for each in columns]
@@ -53,6 +60,7 @@ def point_rows(archive: Archive, kinds: list[Kind], points: list[Point]) -> Rows
             *(geometry if tubes else []),
             *(round(point.start, 3), round(point.end, 3), point.tags.get("fluid"), point.tags.get("density")),
             *(titles[point.kind], "yes" if point.accepted else "NO", verdict(point)),
+            *(words.get(point.id) for words in classed.values()),
         ]
 
 

@@ -7,6 +7,7 @@ from daq.archive.reading import Archive
 from daq.errors import InputError
 from daq.kinds import results_of
 from daq.reports.contents import report_of
+from daq.reports.sheets import point_rows
 from daq.rig.model import parse_rig
 from daq.tubes import study
 from daq.tubes.sets import METHOD, set_in_view
@@ -72,7 +73,7 @@ def test_flow_that_is_not_in_the_chosen_pipe_gives_no_good_point(rig):
     assert reasons == ["the flow is in tube 56", "there is no pressure drop", "there is no flow in this tube"]
 
 
-def test_a_report_says_which_points_are_laminar(rig):
+def test_a_report_and_a_spreadsheet_say_which_points_are_laminar(rig):
     """An oil of 0.2 Pa·s: Reynolds numbers of 390 to 1560 by Poiseuille's law, then 3900 by Blasius's."""
     rig.session.tester.change_details(fluid="oil", density=1000.0)
     for flow in (5, 8, 11, 15, 20, 50):
@@ -83,7 +84,10 @@ def test_a_report_says_which_points_are_laminar(rig):
         rig.hold(11, flow=flow, flow_65=0, dp_low=min(drop, 6.15), dp_high=drop)
     rig.session.tester.finish()
     rig.session.tester.editor.retag(5, {"regime": "turbulent"}, "overruled")
-    sections = report_of([Archive(rig.session.close())]).sections
+    archive = Archive(rig.session.close())
+    sections = report_of([archive]).sections
     (table,) = next(each.tables for each in sections if each.title.endswith(": points"))
     regimes = [row[table.headers.index("Regime")] for row in table.rows]
     assert regimes == [*["laminar"] * 4, "turbulent (overruled)", "turbulent"]
+    headers, *rows = point_rows(archive, [rig.session.kind], archive.points())
+    assert [row[headers.index("Regime")] for row in rows] == regimes
