@@ -14,12 +14,12 @@ SIGNS = {"good": "✔", "waiting": "◌", "warning": "▲", "bad": "✖", "info"
 _LIGHT = {
     "window": "#f2f3f5", "base": "#ffffff", "text": "#15181c", "dim": "#565e68", "line": "#c9ced6",
     "button": "#fbfbfc", "good": "#d3f0e4", "warning": "#ffe9b3", "info": "#dcecf8", "waiting": "#e4e7eb",
-    "focus": "#cfe5f7",
+    "focus": "#cfe5f7", "accent": "#0072b2",
 }  # fmt: skip
 _DARK = {
     "window": "#23272d", "base": "#16191d", "text": "#eceff3", "dim": "#a5aeb9", "line": "#454c56",
     "button": "#353b44", "good": "#14503c", "warning": "#634a05", "info": "#173d59", "waiting": "#333941",
-    "focus": "#1d4f74",
+    "focus": "#1d4f74", "accent": "#56b4e9",
 }  # fmt: skip
 _DARK_SERIES = ("#56b4e9", "#ff8a3d", "#2fcf9f", "#e79bc6", "#f0c23c", "#a9d8f5", "#c9a768", "#a0a0a0")
 _STYLE = """
@@ -38,6 +38,9 @@ QFrame[role="card"] {{ background: {base}; border: 1px solid {line}; border-radi
 QCheckBox::indicator:unchecked, QAbstractItemView::indicator:unchecked {{
     width: 12px; height: 12px; background: {base}; border: 1px solid {dim}; }}
 QTabWidget::pane {{ background: {window}; border: 1px solid {line}; }}
+QTabBar::tab {{ color: {dim}; padding: 4px 11px 2px; border-bottom: 3px solid transparent; }}
+QTabBar::tab:selected {{ color: {text}; background: {info}; border-bottom-color: {accent}; }}
+QTabBar::tab:selected:focus {{ border-bottom-color: {text}; }}
 QMenu {{ background: {base}; border: 1px solid {dim}; }}
 QMenu::item:selected:enabled {{ background: {info}; color: {text}; }}
 QPushButton:focus, QComboBox:focus {{ background-color: {focus}; }}

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QByteArray, QPoint, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QPoint, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QActionGroup, QCloseEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -80,12 +80,13 @@ class Window(QMainWindow):
         open_beside(tool, self)
         return tool
 
-    def fill(self, content: QLayout, size: tuple[int, int] = (1340, 700)) -> None:
-        """Called once, when the content is built."""
+    def fill(self, content: QLayout, size: tuple[int, int] | None = None) -> None:
+        """Called once, when the content is built. With no `size`, it takes most of the screen."""
         layout = column(content, self.confirmation, self._message_line, margin=5)
         layout.setStretch(0, 1)
         self.setCentralWidget(holding(layout))
-        self.resize(*size)
+        most = (self.screen().availableSize() * 0.9).expandedTo(QSize(1340, 700))
+        self.resize(QSize(*size) if size else most)
         stored = preferences.settings()
         if isinstance(geometry := stored.value(f"{self.objectName()}/geometry"), QByteArray):
             self.restoreGeometry(geometry)
@@ -127,7 +128,8 @@ class Window(QMainWindow):
         work = {part: words for part in parts if (words := getattr(part, "unsaved_work", str)())}
         if work:
             # A tool lies over its parent, where it would hide the question.
-            asker = next((part for part in reversed(work) if isinstance(part, Window)), self)
+            tools = [each for each in self.findChildren(Window) if each.isVisible()]
+            asker = ([each for each in tools if each in work] or tools or [self])[-1]
             if asker is not self:
                 question = f"This window closes with the one behind it. {question}"
             brought_forward(asker).confirmation.ask(

@@ -21,7 +21,7 @@ def next_step(session: Session) -> str:
         return state.words + " Go on or abort on the Plan page." * (state.phase == "halted")
     if pump and pump.state.phase == "faulted":
         hint = " Its watchdog trips if the program dies while the pump runs." if session.earlier else ""
-        return f"The drive has a fault.{hint} Find its cause, then press Reset the drive's fault."
+        return f"The drive has a fault.{hint} Find the cause, then press Reset the drive's fault."
     if pump and pump.state.stopped and pump.state.objections:
         return "The pump cannot start yet: see why under Pump."
     points = [point for point in session.logbook.points if point.kind == kind.name]

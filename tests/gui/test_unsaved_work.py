@@ -50,6 +50,9 @@ def test_the_pump_stops_at_once_and_the_recording_waits_for_the_answer(rig):
 def test_a_calibration_and_a_tool_are_asked_about_in_the_tool_that_lies_on_top(rig):
     with live_window(rig) as window:
         wizards.do_steps(wizards.begin(window.page("Calibrate"), "dp_high"), points=1)
+        manual = window.open_manual()
+        close_by_title_bar(window)
+        assert "the calibration of" in manual.confirmation.question.words
         study = window.open_tool("Derating study…")
         study.form.changed.emit()
         press(window, "End test")
