@@ -3,6 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from daq import units
@@ -96,6 +97,16 @@ class PointsTable(QTableView):
         self.points_model.display(points)
         self.restyle()
         if grown and self.selected is None:
+            self.scrollToBottom()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A line that appears below must not push the selected or the newest point out of sight."""
+        bar = self.verticalScrollBar()
+        following = 0 < bar.maximum() == bar.value()
+        super().resizeEvent(event)
+        if rows := self.selectionModel().selectedRows():
+            self.scrollTo(rows[0])
+        elif following:
             self.scrollToBottom()
 
     def restyle(self) -> None:

@@ -13,7 +13,7 @@ _ADVICE = {
     Quality.LOOP_FAULT: "Loop fault: a broken wire, no 24 V, the wrong input or a failed transmitter.",
     Quality.OUT_OF_RANGE: "The signal is off its scale. Check the transmitter's range and the shunt.",
     Quality.DEVICE_FAULT: "The instrument gives no trustworthy value. Check its display and settings.",
-    Quality.CALIBRATING: "Not the process's value: it is being calibrated, loop-tested or left to a hand-held.",
+    Quality.CALIBRATING: "Not the process's value: a calibration, a loop test or a hand-held has it.",
     Quality.WRONG_SCALE: "The transmitter's range is not the one that this channel is scaled for.",
     Quality.PAUSED: "Paused, for a hand-held or a fast scan of another channel.",
 }

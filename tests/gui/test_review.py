@@ -152,6 +152,14 @@ def test_the_pulsation_view_opens_within_a_short_last_point(app, path):
     assert window.page("Pulsation view").span.currentData() == 5
 
 
+def test_the_selected_point_stays_in_sight_when_the_table_shrinks(app, path):
+    table = drawn(app.open_review(open_archive(path)), "Pump test").workbench.table
+    last = len(table.points_model.points) - 1
+    table.selectRow(last)
+    table.setFixedHeight(table.horizontalHeader().height() + table.rowHeight(0) + 8)
+    assert table.viewport().rect().contains(table.visualRect(table.model().index(last, 0)))
+
+
 def test_the_start_window_loads_nothing_heavy():
     code = (
         "import sys; from gui.application import Application; "
