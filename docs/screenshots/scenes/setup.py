@@ -21,8 +21,6 @@ def scenes(folder):
         press(window, "Show live readings")
         until(lambda: window.channels.reading.level == "good")
         yield "setup-channels", window
-        window.close()
-        press(window, "Discard them")
     with running(folder, speed=3) as rig, live_window(rig) as window:
         page = window.page("Instruments")
         until(lambda: rig.session.transmitters.sources["dpt_high"].configuration("dpt_high"))
