@@ -52,11 +52,10 @@ def sweeps(first, count, rate, dwell, random):
         yield name, time + index / rate / len(levels), level * moves * (1 + random.normal(0, 0.001, count))
 
 
-def step(rig, until, saved=True):
+def step(rig, until):
     """One turn of each of the session's threads, ending with a commit that is synced to the disk."""
     rig.clock.time = until
     rig.acquisition.step()
     rig.session.control.step()
     rig.session.tester.step()
-    if saved:
-        rig.session.storage.step()
+    rig.session.storage.step()
