@@ -11,11 +11,12 @@ from daq import folders
 from daq.archive.reading import Archive
 
 RATE, ROWS, BLOCK = 400.0, 600_000, 1000
+TURNS = (30_000, 10_000)  # rows; each turn has a fixed cost and a sync, so smaller ones are slower
 random = np.random.default_rng(0)
 
 
 def ours(rows_a_turn):
-    """The engine turns 20 times a second, so at 200,000 rows a second it finds 10,000 waiting."""
+    """The engine turns 20 times a second, so at 600,000 rows a second it finds 30,000 waiting."""
     rig = sixteen_channel_rig()
     blocks = [
         [
@@ -76,7 +77,9 @@ def bare_h5py(rows=300_000):
         return rows / seconds(run)
 
 
-rounds = [(ours(10_000), pymeasure()) for _ in range(3)]
-engine, peer = (statistics.median(each) for each in zip(*rounds, strict=True))
-judge(f"Engine {engine:,.0f} rows/s, PyMeasure {peer:,.0f}; ratio", engine / peer, 15, at_least=True)
+rounds = [(pymeasure(), *map(ours, TURNS)) for _ in range(7)]
+peer, *engine = (statistics.median(each) for each in zip(*rounds, strict=True))
+print(f"PyMeasure: {peer:,.0f} rows/s")
+for turn, rate in zip(TURNS, engine, strict=True):
+    judge(f"Engine, {turn:,} rows a turn: {rate:,.0f} rows/s; ratio", rate / peer, 15, at_least=True)
 print(f"Turning and syncing every 1,000 rows: engine {ours(BLOCK):,.0f} rows/s, bare h5py {bare_h5py():,.0f}")

@@ -114,10 +114,17 @@ class JournalWriter:
         new_stretch = at - self._stretches[-1][0] >= _STRETCH_BYTES
         self._append(self._header if new_stretch else b"", commit.data)
         if new_stretch:
+            self._uncache(self._stretches[-1][0])
             self._stretches.append((at, commit.start, commit.end))
         else:
             offset, start, end = self._stretches[-1]
             self._stretches[-1] = (offset, min(start, commit.start), max(end, commit.end))
+
+    def _uncache(self, start: int) -> None:
+        """What is synced is seldom read again, and the system writes faster to memory that it reuses."""
+        if hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                os.posix_fadvise(self._file.fileno(), start, self.size - start, os.POSIX_FADV_DONTNEED)
 
     def present(self) -> bool:
         """Linux goes on accepting writes to a file that has been deleted or unmounted."""
