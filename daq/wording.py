@@ -14,6 +14,15 @@ def clock_text(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def in_sentence(name: str) -> str:
+    """With a small first letter, unless it begins with an acronym."""
+    return name if name[1:2].isupper() else name[:1].lower() + name[1:]
+
+
 def titled(label: str, unit: str) -> str:
     return f"{label} [{units.symbol(unit)}]" if units.symbol(unit) else label
 
@@ -36,4 +45,6 @@ def verdict(point: "Point") -> str:
     if doubt := point.tags.get("doubt"):
         return f"by hand; not steady: {doubt}"
     spikes = sum(each.spikes for each in point.values.values())
-    return ("by hand" if point.by_hand else "steady") + (f", {spikes} spike(s) left out" if spikes else "")
+    return ("by hand" if point.by_hand else "steady") + (
+        f", {counted(spikes, 'spike')} left out" if spikes else ""
+    )

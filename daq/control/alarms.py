@@ -151,10 +151,11 @@ class Alarms:
         for watch in self._watches:
             if watch.interlock and (missing := watch.missing(False, lambda _: False)):
                 channel, quality = missing
+                label = self._context.named(channel)
                 reasons.append(
                     f"Type the {unset} first. The interlock '{watch.row.name}' cannot work without it."
                     if (unset := self._context.lacking(channel))
-                    else f"{watch.row.name} needs a good reading of {channel} (now {quality.words})."
+                    else f"{watch.row.name} needs a good reading of {label} (now {quality.words})."
                 )
         return reasons
 

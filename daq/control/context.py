@@ -11,6 +11,7 @@ from daq.errors import RefusedCommandError
 from daq.events import Log
 from daq.rig.channels import ChannelSettings
 from daq.samples import Reading, Samples
+from daq.wording import in_sentence
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,12 @@ class Context:
     has_pump: bool
     lacking: Callable[[str], str]  # what the operator has yet to type for a derived channel, if anything
     channels: Mapping[str, ChannelSettings]  # those of the rig file, so not the derived ones
+    labels: Mapping[str, str]
     lock: RLock = field(default_factory=RLock)  # one for all, so no start slips between a trip and its stop
+
+    def named(self, channel: str) -> str:
+        """As the screen calls it, for the middle of a sentence."""
+        return in_sentence(self.labels.get(channel, channel))
 
 
 def refuse(log: Log, command: str, reason: str) -> NoReturn:

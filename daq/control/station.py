@@ -36,6 +36,7 @@ class Control:
         log: Log,
         lacking: Callable[[str], str] = lambda channel: "",
         channels: Mapping[str, ChannelSettings] | None = None,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         self.units = units
         self._context = context = Context(
@@ -48,6 +49,7 @@ class Control:
             pump is not None,
             lacking,
             channels or {},
+            labels or {},
         )
         self._began = clock.now()
         also_needed = {}

@@ -155,13 +155,11 @@ class Watch:
                 annunciator.clear(self._key(kind))
 
     def _words(self, value: float, level: float, kind: str) -> str:
-        row = self.row
-        what = f"the swing of {row.channel}" if row.swing_over else " minus ".join(row.channels)
+        row, names = self.row, list(map(self._context.named, self.row.channels))
+        what = f"the swing of {names[0]}" if row.swing_over else " minus ".join(names)
         seen, limit = (units.show(x, self._unit, difference=row.is_difference) for x in (value, level))
         if math.isinf(value):
-            return (
-                f"{row.name}: {row.channel} went off its scale, and may be past the {kind} level of {limit}."
-            )
+            return f"{row.name}: {names[0]} went off its scale, and may be past the {kind} level of {limit}."
         return f"{row.name}: {what} reached {seen}, {row.when} the {kind} level of {limit}."
 
     def _watch_signal(self, running_since: float | None, missing: tuple[str, Quality] | None) -> None:
@@ -176,7 +174,8 @@ class Watch:
             self._lost_since = clock.now()
         allowed = clock.patience(_FIRST_READING if self._seen is None else row.loss_delay)
         if clock.now() - self._lost_since >= allowed:
-            text = f"{row.name} cannot be watched: {channel} has no good reading ({quality.words})."
+            label = self._context.named(channel)
+            text = f"{row.name} cannot be watched: {label} has no good reading ({quality.words})."
             if self.interlock and self._context.has_pump:
                 annunciator.show(self._key("loss"), text, "trip", latching=True)
             else:

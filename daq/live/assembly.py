@@ -51,6 +51,7 @@ def control_of(
             log=log,
             lacking=lacking,
             channels=rig.channels,
+            labels={name: info.label for name, info in channels.items()},
         )
     except InputError as error:
         raise InputError(f"{rig.path}: {error}") from None

@@ -10,9 +10,9 @@ from daq.kinds import kinds_for, results_of
 from daq.kinds.base import Kind
 from daq.points import Point
 from daq.reports import provenance
-from daq.reports.document import Chapter, Report, Section, Table, in_sentence
+from daq.reports.document import Chapter, Report, Section, Table
 from daq.stages import kinds_in
-from daq.wording import clock_text, titled, verdict, with_uncertainty
+from daq.wording import clock_text, in_sentence, titled, verdict, with_uncertainty
 
 SMALLEST_PART = 0.03  # of an uncertainty; less changes it by under 0.05 %
 SIGNATURE = ("Checked by", f"{'_' * 36}   Date {'_' * 16}")

@@ -58,11 +58,6 @@ class Report:
         return [each for section in self.sections for each in section.figures]
 
 
-def in_sentence(name: str) -> str:
-    """With a small first letter, unless it begins with an acronym."""
-    return name if name[1:2].isupper() else name[:1].lower() + name[1:]
-
-
 def require_suffix(path: Path, what: str, *suffixes: str) -> str:
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name of {what} must end in {' or '.join(suffixes)}.")

@@ -13,9 +13,9 @@ from daq.archive.reading import Archive
 from daq.kinds.base import Kind
 from daq.live.combining import at_times
 from daq.points import Point
-from daq.reports.document import Progress, in_sentence
+from daq.reports.document import Progress
 from daq.samples import Samples
-from daq.wording import titled, verdict
+from daq.wording import in_sentence, titled, verdict
 
 Rows = Iterator[list[Any]]
 WINDOW = 300.0  # seconds of samples held at a time

@@ -107,3 +107,12 @@ def test_water_in_a_tapping_line_is_taken_off(tmp_path):
     rig.hold(1)
     assert rig.session.read("suction_pressure").value == pytest.approx(-12189 - 9790, abs=1)
     rig.session.close()
+
+
+def test_an_alarm_names_a_channel_as_the_screen_does(tmp_path):
+    rig = Offline(tmp_path)
+    rig.hold(1)
+    rig.session.control.step()
+    rig.hold(30, discharge_temperature=99.0)
+    rig.session.control.step()
+    assert any("discharge temperature reached 99" in each.text for each in rig.session.control.alarms.state)
