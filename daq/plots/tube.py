@@ -83,7 +83,8 @@ def friction_factors(curve: FlowCurve) -> Figure:
     data, series = curve.points, []
     if curve.chosen:
         reynolds = curve.chosen.rheology.reynolds(curve.density, data.velocity, data.diameter)
-        series = _by_tube(data, data.usable, reynolds, fanning(data.stress, curve.density, data.velocity))
+        friction = fanning(data.stress, curve.density, data.velocity)
+        series = _by_tube(data, data.usable, reynolds, friction, curve.turbulent)
         laminar = _across(np.append(reynolds[curve.laminar], TRANSITION_REYNOLDS))
         turbulent = np.geomspace(TRANSITION_REYNOLDS, max(np.nanmax(reynolds), 1e4), 40)
         series.append(Series("16/Re", laminar, 16 / laminar, "line", NEUTRAL))
@@ -103,7 +104,7 @@ def roughness_functions(curve: FlowCurve, d85: float = 0.0) -> Figure:
         reynolds = roughness_reynolds(curve.chosen.rheology, curve.density, data.stress, size)
         measured = roughness_function(curve.density, data.velocity, data.stress, data.diameter, size)
         span = _across(np.append(reynolds[shown], [1.0, 10.0]))
-        series = _by_tube(data, shown, reynolds, measured)
+        series = _by_tube(data, shown, reynolds, measured, curve.turbulent)
         series.append(Series("Slatter", span, slatter_roughness_function(span), "line", NEUTRAL))
     x, y = Axis("Roughness Reynolds number", log=True), Axis("Roughness function B")
     return Figure("Roughness function", x, y, series)
@@ -136,12 +137,17 @@ def _across(values: Floats) -> Floats:
     return np.geomspace(values.min(), values.max(), 60)
 
 
-def _by_tube(data: PointArrays, shown: Flags, x: Floats, y: Floats) -> list[Series]:
-    return [
-        Series(_label(tube), x[members & shown], y[members & shown], "points", group)
-        for group, (tube, members) in enumerate(data.tubes.items())
-        if (members & shown).any()
-    ]
+def _by_tube(
+    data: PointArrays, shown: Flags, x: Floats, y: Floats, turbulent: Flags | None = None
+) -> list[Series]:
+    hollow, series = np.zeros_like(shown) if turbulent is None else turbulent, []
+    for group, (tube, members) in enumerate(data.tubes.items()):
+        label = _label(tube)
+        for chosen, filled in ((members & shown & ~hollow, True), (members & shown & hollow, False)):
+            if chosen.any():
+                series.append(Series(label, x[chosen], y[chosen], "points" if filled else "hollow", group))
+                label = ""
+    return series
 
 
 def _measured(curve: FlowCurve, members: Flags, label: str, group: int) -> list[Series]:

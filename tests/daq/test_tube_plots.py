@@ -4,7 +4,7 @@ import pytest
 from analysis.bbtv import Readings, find_runs
 from analysis.tube import TURBULENT_MODELS, analyse_set
 from daq.plots.bbtv import run_figures
-from daq.plots.tube import flow_curve_figures, roughness_functions, turbulent_predictions
+from daq.plots.tube import flow_curve_figures, friction_factors, roughness_functions, turbulent_predictions
 from tests.support.bbtv_logs import PLAIN, plain_log
 from tests.support.tube_sets import TUBES, made_set
 
@@ -24,6 +24,11 @@ def test_the_diagram_shows_every_point_once_with_turbulent_ones_hollow(tailings)
         "hollow: turbulent",
         "Wilson and Thomas",
     ]
+
+
+def test_turbulent_points_are_hollow_among_the_friction_factors_too(tailings):
+    series = friction_factors(tailings).series
+    assert sum(len(each.x) for each in series if each.style == "hollow") == tailings.turbulent.sum() > 0
 
 
 def test_points_made_by_slatters_model_lie_on_its_curves(tailings):
