@@ -46,14 +46,23 @@ class _Sum(Window):
         self.use = button("", self._use, "main")
         self.use.setVisible(self.test is not None)
         self._ready = False
+        self._used: list[str] = []  # what the fields held at first, or when their result was last used
 
     def _lay_out(self, steps: QLayout, use: QLayout, size: tuple[int, int]) -> None:
         self.fill(column(steps, self.status, self.answer, self.detail, STRETCH, use), size)
         for edit in self.findChildren(QLineEdit):
             edit.textChanged.connect(self.work_out)
             edit.returnPressed.connect(self.focusNextChild)
+        self._used = self._typed()
         self.work_out()
         when_done(self, in_background(lambda: water.density(293.15)), self._tables_loaded)
+
+    def _typed(self) -> list[str]:
+        return [edit.text() for edit in self.findChildren(QLineEdit)]
+
+    def unsaved_work(self) -> str:
+        """With no test open, the result is only there to be read."""
+        return "the weighings" if self.test and self.isVisible() and self._typed() != self._used else ""
 
     def _tables_loaded(self, _: object) -> None:
         self._ready = True
@@ -147,6 +156,7 @@ class DensityWindow(_Sum):
         weighings = [[edit.text() for edit in sample] for sample in self.samples]
 
         def done(_: object) -> None:
+            self._used = self._typed()
             self.test.log("note", words, density=density, weighings=weighings)
             self.say(
                 f"The test uses {density} kg/m³ from now on. Points that have a density keep it.", "good"
@@ -215,6 +225,7 @@ class BoreWindow(_Sum):
             document["tubes"][name]["bore_uncertainty"] = f"{1e3 * doubt:.3f} mm"
 
         def done(_: object) -> None:
+            self._used = self._typed()
             self.test.log("note", f"Bore of tube {name} by weighing: {self.answer.text()}", bore=bore)
             self.say(
                 "Saved in the rig file. It applies from the next test; this one keeps the old bore.", "good"

@@ -238,9 +238,12 @@ def test_the_bench_sums_reach_the_test_and_the_rig_file(pump_rig):
     type_into(tool.samples[2][2], "320")
     type_into(tool.solids, "2,6")
     assert "12.50 % by volume" in tool.detail.text()
+    assert not tool.leave() and "the weighings" in tool.confirmation.question.words
+    press(tool.confirmation, "Cancel")
     press(tool, "Use this density")
     until(lambda: rig.session.logbook.details.density == pytest.approx(1.2 * 998.2, abs=0.2))
-    tool.close()
+    until(lambda: "The test uses" in tool.message.words)
+    assert tool.leave()
 
     tool = window.open_tool("Tube bore by weighing…")
     type_into(tool.length, "1")
