@@ -15,6 +15,7 @@ from daq.kinds import derived_for, kinds_for
 from daq.live.session import Session
 from daq.references import attach_rig_catalogue
 from daq.rig.model import Rig
+from daq.wording import counted
 
 READY_WITHIN = 20.0  # real seconds for the instruments to answer before a plan is given up
 
@@ -117,5 +118,5 @@ def _print_progress(session: Session, told: int, as_json: bool) -> int:
         )
     else:
         saved = math.floor(10 * saved) / 10  # a promise is never rounded up
-        typer.echo(f"saved_through {saved:.1f} s, {points} point(s). {words or ''}".rstrip())
+        typer.echo(f"saved_through {saved:.1f} s, {counted(points, 'point')}. {words or ''}".rstrip())
     return told + len(events)

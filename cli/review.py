@@ -51,6 +51,7 @@ def import_(
     from daq.rig.from_log import rig_for_log
     from daq.tables import read_log
     from daq.tables.judged import channels_to_judge
+    from daq.wording import counted
 
     drift = fraction_of("--tolerance", tolerance)
     shortest = quantity("--min-duration", min_duration, "s") if min_duration else None
@@ -68,6 +69,6 @@ def import_(
         print_json({"archive": out} | about)
     else:
         typer.echo(
-            f"{len(archive.channels)} channel(s) over {archive.duration:g} s, "
-            f"{len(archive.points())} steady point(s).\nArchive: {out}"
+            f"{counted(len(archive.channels), 'channel')} over {archive.duration:g} s, "
+            f"{counted(len(archive.points()), 'steady point')}.\nArchive: {out}"
         )

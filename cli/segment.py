@@ -129,5 +129,7 @@ def _floors(texts: list[str], channels: "list[Logged]") -> list[float]:
 
 
 def _shown(channel: "Logged", mean: "Average") -> str:
+    from daq.wording import counted
+
     text = f"{channel.show(mean.mean)} ± {channel.show(mean.uncertainty, 2, difference=True)}"
-    return f"{text} ({mean.spikes} spike(s) left out)" if mean.spikes else text
+    return f"{text} ({counted(mean.spikes, 'spike')} left out)" if mean.spikes else text

@@ -1,6 +1,7 @@
 """The results of several tests on the same axes."""
 
 from dataclasses import replace
+from string import ascii_uppercase
 
 from daq.archive.reading import Archive
 from daq.figures import Figure
@@ -13,7 +14,7 @@ def overlaid(archives: list[Archive], test: str) -> Results:
     figures: dict[tuple[str, str, str, bool, bool], Figure] = {}
     groups: dict[tuple[str, int], int] = {}
     keys, statements = [], []
-    for letter, archive in zip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", archives, strict=False):
+    for letter, archive in zip(ascii_uppercase[: len(archives)], archives, strict=True):
         fluids = dict.fromkeys(filter(None, (point.tags.get("fluid") for point in archive.points())))
         about = [archive.path.name, *fluids, *["SIMULATED"] * archive.simulated]
         keys.append(f"{letter} is {', '.join(about)}.")

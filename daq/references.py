@@ -15,6 +15,7 @@ from daq.plots.pump import speed_groups
 from daq.points import Estimate, Point, means
 from daq.record import Record
 from daq.rig.model import Rig
+from daq.wording import counted
 
 if TYPE_CHECKING:
     from daq.tables import Table
@@ -123,7 +124,7 @@ def _tabulated_water(path: Path, rig: Rig) -> dict[str, Any]:
     if table.has("accepted"):  # as in this program's own exports
         wanted &= np.array(table.text("accepted")) != "NO"
     if not wanted.all():
-        table.notes.append(f"{np.count_nonzero(~wanted)} row(s) were left out as rejected or not water.")
+        table.notes.append(f"Left out {counted(int((~wanted).sum()), 'row')} as rejected or not water.")
     columns = {name: found[name][wanted] for name in _WATER_COLUMNS}
     return columns | {"density": density[wanted], "notes": table.notes}
 

@@ -17,7 +17,7 @@ from daq.derating.study_file import UNITS
 from daq.plots.pump import nearest_speed
 from daq.record import label_of
 from daq.units import from_si, show
-from daq.wording import titled
+from daq.wording import counted, titled
 
 QUANTITIES = ("head", "efficiency")
 SCORE_HEADERS = (
@@ -80,13 +80,13 @@ def statements(study: Study, assessment: Assessment) -> list[str]:
     said = [f"{title}, 90 % of {score.count} points: head {head}, efficiency {efficiency}. {how}"]
     if unscored := sum(len(test.points.flow) for test in study.tests) - score.count:
         said.append(
-            f"{unscored} point(s) are not scored: the valve was shut, a reading is missing, or the flow is "
-            "far outside the water test's."
+            f"{counted(unscored, 'point')} not scored: the valve was shut, a reading is missing, "
+            "or the flow is far outside the water test's."
         )
     marks = Counter(
         reason for each in shown for reason, where in each.marks.items() for _ in np.flatnonzero(where)
     )
-    said += [f"{count} point(s) marked: {reason}." for reason, count in marks.items()]
+    said += [f"{counted(count, 'point')} marked: {reason}." for reason, count in marks.items()]
     return said + assessment.doubts + list(assessment.method.caveats)
 
 

@@ -11,6 +11,7 @@ from daq.figures import Axis, Figure, Series
 from daq.plots.pump import AXES, FLOW, Overlay, SpeedGroup, curve_values, nearest_speed, speed_groups
 from daq.references import is_water, water_points
 from daq.units import show
+from daq.wording import counted
 
 _RATIOS = ("Head ratio", "Efficiency ratio")
 
@@ -72,4 +73,6 @@ def _span(values: Floats) -> str:
 def _left_out(water: pump.PumpCurve, flow: Floats) -> str:
     outside = np.count_nonzero(~covers(water, flow))
     ends = " to ".join(show(each, "L/s", 3) for each in (water.least_flow, water.most_flow))
-    return f" No ratio for {outside} point(s) outside the water test's {ends}." if outside else ""
+    return (
+        f" No ratio for {counted(int(outside), 'point')} outside the water test's {ends}." if outside else ""
+    )

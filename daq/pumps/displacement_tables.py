@@ -12,6 +12,7 @@ from daq.errors import InputError
 from daq.points import Estimate, Point, means
 from daq.pumps.npsh import NPSHA, SAME_FLOW, NpshSeries, npsh_series
 from daq.tables import Table
+from daq.wording import counted
 
 MEASURED = {"speed": "rev/s", "flow": "m^3/s", "pressure_rise": "Pa", "electric_power": "W"}
 FEWEST_NPSH_ROWS = 3
@@ -62,8 +63,8 @@ def npsh_of_table(table: Table, by: str | None = None) -> list[NpshSeries]:
     usable = int(np.isfinite(columns[NPSHA] + columns[by]).sum())
     if usable < FEWEST_NPSH_ROWS:
         raise InputError(
-            f"{table.origin} has {usable} row(s) with NPSHa and {by}, and the test needs {FEWEST_NPSH_ROWS} "
-            "or more. Add points from an open suction valve downwards."
+            f"{table.origin} has {counted(usable, 'row')} with NPSHa and {by}, and the test needs "
+            f"{FEWEST_NPSH_ROWS} or more. Add points from an open suction valve downwards."
         )
     columns = {name: _optional(table, name, MEASURED[name]) for name in ("speed", "flow")} | columns
     if len(np.unique(pump.nominal_speeds(columns["speed"]))) > MOST_SPEEDS:

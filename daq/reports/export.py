@@ -9,6 +9,7 @@ from daq.files import drafting
 from daq.reports import sheets
 from daq.reports.contents import tests_in
 from daq.reports.document import Progress, require_suffix
+from daq.wording import counted
 
 
 def export(
@@ -36,7 +37,7 @@ def export(
         else:
             rows = sheets.point_rows(archive, [kind for kind, _ in tests_in(archive)], points)
             if left_out := len(archive.points(rejected=True)) - len(points):
-                notes.append(f"{left_out} rejected point(s) were left out.")
+                notes.append(f"Left out {counted(left_out, 'rejected point')}.")
         # Excel takes a file for UTF-8 only if it begins with the mark.
         with draft.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
             csv.writer(file).writerows([_inert(cell) for cell in row] for row in rows)

@@ -20,6 +20,7 @@ from daq.stages import stages
 from daq.tables.column import Column
 from daq.tables.table import Part, Table, content_of
 from daq.tubes.sets import Fluid
+from daq.wording import counted
 
 Mapped = Callable[[list[Column], list[str]], list[Column]]  # applies --column, and adds to the notes
 _TUBE = {"diameter": "bore", "length": "length", "roughness": "roughness"}
@@ -75,7 +76,9 @@ def _chosen(archive: Archive, tests: Sequence[str], fluid: str | None, notes: li
             f"{name} has one name for several fluids: {'; '.join(each.words for each in fluids)}. "
             "Open it with view, and under Details correct a density or give each its own name."
         )
-    notes.append(f"Used {len(points)} accepted point(s), of {'; '.join(each.words for each in fluids)}.")
+    notes.append(
+        f"Used {counted(len(points), 'accepted point')}, of {'; '.join(each.words for each in fluids)}."
+    )
     return points
 
 

@@ -16,6 +16,7 @@ from daq.tables.column import Column
 from daq.tables.grid import Cells, Grid
 from daq.tables.headers import key, synonyms
 from daq.tables.timeline import Timeline, is_time_format, read_timeline
+from daq.wording import counted
 
 if TYPE_CHECKING:
     from analysis.steadiness import Criterion
@@ -174,12 +175,12 @@ class Table:
             values = column.values
         if (overloads := np.isinf(values)).any():
             self._note(
-                f"'{column.name}' has {overloads.sum()} overload reading(s), the first in "
+                f"'{column.name}' has {counted(overloads.sum(), 'overload reading')}, the first in "
                 f"{column.place(int(overloads.argmax()))}; they count as missing."
             )
         if (missing := np.isnan(values)).any():
             self._note(
-                f"'{column.name}' has no value in {missing.sum()} row(s), the first being "
+                f"'{column.name}' has no value in {counted(missing.sum(), 'row')}, the first being "
                 f"{column.place(int(missing.argmax()))}."
             )
         return values
@@ -213,7 +214,7 @@ class Table:
                 "Sort the rows oldest first, or split the file there if the clock was changed."
             )
         if repeats := np.count_nonzero(steps == 0):
-            self._note(f"{repeats} row(s) have the same time as the row before.")
+            self._note(f"The time is the same as in the row before in {counted(int(repeats), 'row')}.")
         return timeline
 
     def _from_numbers(self, column: Column) -> Timeline:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from daq import units
 from daq.kinds.base import Choice, Column
 from daq.points import Point
-from daq.wording import verdict, with_uncertainty
+from daq.wording import counted, verdict, with_uncertainty
 from gui import preferences, theme
 from gui.widgets import tip
 
@@ -56,7 +56,7 @@ class PointsModel(QAbstractTableModel):
             text = with_uncertainty(estimate, unit)
             scatter = units.show(estimate.scatter, unit, 2, difference=True)
             detail = f"{text} (95 %)\nScatter {scatter} over {estimate.count} readings"
-            detail += f"\n{estimate.spikes} spike(s) left out" if estimate.spikes else ""
+            detail += f"\n{counted(estimate.spikes, 'spike')} left out" if estimate.spikes else ""
         return tip(detail) if role == Role.ToolTipRole else text
 
     def display(self, points: list[Point]) -> None:

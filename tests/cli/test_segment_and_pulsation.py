@@ -45,7 +45,7 @@ def test_segment_says_what_it_judged_and_gives_si_means(step_log):
 
 def test_segment_prints_a_table_and_draws(step_log, tmp_path):
     outcome = slurrydaq("segment", step_log, "--plot", tmp_path / "plot.png")
-    assert "rejected: Flow is falling" in outcome.out and "1 spike(s) left out" in outcome.out
+    assert "rejected: Flow is falling" in outcome.out and "1 spike left out" in outcome.out
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -91,7 +91,7 @@ def test_ratios_are_to_water_at_the_same_flow_and_never_beyond_it():
     inside = [np.nan] * 2 + [1] * 5 + [np.nan] * 2
     np.testing.assert_allclose(heads, np.multiply(inside, 0.9))
     np.testing.assert_allclose(efficiencies, np.multiply(inside, 0.8))
-    assert "No ratio for 4 point(s)" in found.statements[0] and "scaled from 1600" in found.statements[0]
+    assert "No ratio for 4 points" in found.statements[0] and "scaled from 1600" in found.statements[0]
 
 
 def test_the_published_water_results_have_ratios_of_one_to_their_own_readings():
