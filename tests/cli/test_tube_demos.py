@@ -13,12 +13,12 @@ def demo(rig, out):
 
 
 def test_the_bbtv_demo_gives_runs_that_its_archive_gives_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(bbtv, "SLURRY_RUNS", {"28": (0.8,), "13": (2.0,)})
+    monkeypatch.setattr(bbtv, "SLURRY_RUNS", {"28": (0.8,), "13": (3.5,)})
     points = demo("bbtv", tmp_path / "demo.h5")
     again = slurrydaq("analyse", "bbtv", tmp_path / "demo.h5", "--json").json["runs"]
     # Shares of the transition velocity, which is 1.59 and 1.76 m/s in these tubes.
-    assert [each["velocity"] for each in points] == pytest.approx([1.27, 3.52], rel=0.01)
-    assert [each["velocity"] for each in again] == pytest.approx([1.27, 3.52], rel=0.01)
+    assert [each["velocity"] for each in points] == pytest.approx([1.27, 6.16], rel=0.01)
+    assert [each["velocity"] for each in again] == pytest.approx([1.27, 6.16], rel=0.01)
 
 
 def test_the_pipe_demo_gives_a_point_in_each_loop(tmp_path, monkeypatch):

@@ -191,7 +191,9 @@ def test_the_pump_and_a_wizard_on_its_guard_keep_each_other_out(pump_rig):
     wizards.put_back(page)
     assert calibrating.history.all("discharge_pressure") == []
 
+    rig.session.control.valve.set_position(0.5)  # against a shut one, it would trip within two real seconds
     rig.ready().start(20)
+    until(lambda: pump.state.at_speed)
     press(page, "Calibrate")
     assert "guards the running pump (Overpressure)" in window.message.words and not page.wizard
     view = wizards.begin(page, "torque")  # it needs the pump, so it goes on guarding it
