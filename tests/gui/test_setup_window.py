@@ -50,7 +50,7 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         "daq.sources.base.Source.tap", lambda _, way, data: way == "sent" and sent.append(data)
     )
     instruments, channels = window.instruments, window.channels
-    with simulated.simulation("pump", speed=10, sensor_errors=0) as simulation:
+    with simulated.simulation("pump", speed=1, sensor_errors=0) as simulation:  # as a real rig's file expects
         ports = simulation.ports
         press(window, "Centrifugal pump")
         assert "nameplate" in verdict(window)
@@ -69,7 +69,9 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         assert "not saved yet" in verdict(window)
         press(window, "Test all")
         until(lambda: not instruments.testing)
-        assert {instruments.list.cells(name)[1] for name in instruments.list.keys} == {"✔ works"}
+        for name in instruments.list.keys:
+            instruments.list.choose(name)
+            assert instruments.list.cells(name)[1] == "✔ works", instruments.result.words
         instruments.list.choose("dau")
         assert "allows one every" in instruments.result.words and "worn relay" in instruments.result.words
         type_into(instruments.form.editors["interval"][0], "1")
@@ -86,6 +88,7 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         )
         type_into(channels.form.editors["range"][1], "200")
         until(lambda: channels.reading.level == "good" and "(12.00 mA)" in channels.reading.words)
+        until(lambda: channels.list.cells("suction_pressure")[2].endswith("kPa"))  # may lag a refresh
         assert float(channels.list.cells("suction_pressure")[2].split()[0]) == pytest.approx(50, abs=0.3)
 
         window.tabs.setCurrentWidget(window.control)
