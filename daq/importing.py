@@ -43,7 +43,7 @@ class _Log(Record):
     def samples(self, channel: str, start: float, end: float) -> Samples:
         held = self.held[channel]
         rows = slice(held.time.searchsorted(start), held.time.searchsorted(end, "right"))
-        return Samples(*(column[rows] for column in held.columns.values()))
+        return held.part(rows)
 
     def envelope(self, channel: str, start: float, end: float, bins: int) -> Envelope:
         return into_bins(as_envelope(*self.samples(channel, start, end)[:2]), start, end, bins)

@@ -76,6 +76,9 @@ class Acquisition:
             return Reading(newest.time, math.nan, math.nan, Quality.STALE)
         return newest
 
+    def recent(self, channel: str, seconds: float) -> Samples:
+        return self.traces[channel].window(self.clock.now() - seconds, math.inf)
+
     def step(self) -> None:
         now = self.clock.now()
         self._aligned.clear()

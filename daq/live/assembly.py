@@ -1,6 +1,5 @@
 """Putting together a session's parts from its rig file."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -30,7 +29,7 @@ def control_of(
     log: Log,
 ) -> Control:
     """Making it checks the rig file's control and alarm tables, and sends nothing."""
-    rig, clock = acquisition.rig, acquisition.clock
+    rig = acquisition.rig
     drive = sources.get(rig.control.drive) if rig.control else None
 
     def lacking(channel: str) -> str:
@@ -46,8 +45,8 @@ def control_of(
             link=drive.drive(rig.control.drive) if rig.control and isinstance(drive, ModbusSource) else None,
             outputs={name: source for name, source in sources.items() if isinstance(source, DauSource)},
             read=acquisition.read,
-            recent=lambda name, seconds: acquisition.traces[name].window(clock.now() - seconds, math.inf),
-            clock=clock,
+            recent=acquisition.recent,
+            clock=acquisition.clock,
             log=log,
             lacking=lacking,
             channels=rig.channels,

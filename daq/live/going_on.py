@@ -15,7 +15,7 @@ from daq.live.acquisition import Acquisition
 from daq.record import ChannelInfo
 from daq.rig.model import Rig
 from daq.rig.wiring import load_rig
-from daq.samples import Samples
+from daq.samples import NO_SAMPLES, Samples
 
 _SHORTEST_GAP = 1.0  # s
 
@@ -78,8 +78,7 @@ class Earlier:
 
         journal.commit(copies.mark(self.path, len(self.logbook.entries)))  # the recorder saves those next
         names, mark = self.header.channels, gap_mark(self._last_sample)
-        nothing = Samples(*(column[:0] for column in mark.columns.values()))
-        for batch in zip_longest(*map(self._archive.blocks, names), fillvalue=nothing):
+        for batch in zip_longest(*map(self._archive.blocks, names), fillvalue=NO_SAMPLES):
             put(batch)
         put([mark] * len(names))
         acquisition.silent.update(self.header.channels)

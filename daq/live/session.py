@@ -9,8 +9,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
 from analysis import water
 from analysis.arrays import Floats
 from daq.archive import naming
@@ -133,7 +131,7 @@ class Session(Record):
         return self.acquisition.read(channel)
 
     def recent(self, channel: str, seconds: float) -> Samples:
-        return self.acquisition.traces[channel].window(self.now() - seconds, np.inf)
+        return self.acquisition.recent(channel, seconds)
 
     def envelope(self, channel: str, start: float, end: float, bins: int) -> Envelope:
         return self.acquisition.traces[channel].envelope(start, end, bins)
