@@ -138,7 +138,7 @@ def _plain_average(value: Floats, spikes: int) -> Average:
 
 def _amplitudes(offset: Floats) -> list[float]:
     """The first terms of the cosine transform. They are so slow that a long series can be summed in blocks
-    first, which takes at most 0.2 % from any of them."""
+    first, which damps even the quickest by only about 0.2 %."""
     if len(offset) > BLOCKS:
         offset = np.add.reduceat(offset, np.arange(BLOCKS) * len(offset) // BLOCKS)
     return (_cosines(len(offset)) @ offset).tolist()

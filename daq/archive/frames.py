@@ -7,7 +7,7 @@ import struct
 from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 
-from zlib_ng import zlib_ng  # the same CRC-32 as zlib's, ten times as quick
+from zlib_ng import zlib_ng  # the same CRC-32 as zlib's, and quicker
 
 Bytes = bytes | memoryview
 ReadAt = Callable[[int, int], bytes]  # an offset and a count
