@@ -15,12 +15,15 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent
 VENV = PROJECT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+RECIPE = ("pyproject.toml", "constraints.txt")
 
 
 def install(extra: str) -> None:
-    """Does nothing if this was installed here already, from the same pyproject.toml."""
+    """Does nothing if this was installed here already, from the same pyproject.toml and constraints."""
     stamp = VENV / f"installed{extra and '-' + extra}"
-    wanted = hashlib.sha256((PROJECT / "pyproject.toml").read_bytes() + bytes(PROJECT)).hexdigest()
+    wanted = hashlib.sha256(
+        b"".join((PROJECT / name).read_bytes() for name in RECIPE) + bytes(PROJECT)
+    ).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
         return
     print("Installing slurrydaq into .venv. This takes a few minutes, once.", file=sys.stderr)
@@ -32,17 +35,10 @@ def install(extra: str) -> None:
             "Python could not make .venv. On Debian or Ubuntu, first run: sudo apt-get install python3-venv"
         )
     target = f".[{extra}]" if extra else "."
-    pip = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "--editable",
-        target,
-    ]
-    if subprocess.call(pip, cwd=PROJECT, stdout=sys.stderr):
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call(
+        [*pip, "--constraint", "constraints.txt", "--editable", target], cwd=PROJECT, stdout=sys.stderr
+    ):
         sys.exit(
             "The installation failed; the cause is above. It needs the internet. Run this again to retry."
         )
@@ -65,7 +61,7 @@ def main() -> int:
     arguments = sys.argv[1:] or ["demo", "pump"]
     if arguments[0] == "test":
         install("test")
-        return run(["-m", "pytest", "-q", "-n", "3", *arguments[1:]], PROJECT)
+        return run(["-m", "pytest", "-q", "-n", "3", "-m", "not slow", *arguments[1:]], PROJECT)
     install("")
     return run(["-m", "cli", *([] if arguments == ["window"] else arguments)])
 

@@ -15,8 +15,7 @@ import numpy as np
 
 from analysis.bbtv import Fault
 from cli.operators.bbtv import await_readings
-from cli.operators.script import Operator
-from daq.live.session import Session
+from daq.engine.session import Session
 from simulators.physics.liquids import BBTV_FLUIDS
 from tests.support.bbtv_chain import Trial, curve_error, draw_flow, points_of, right_verdict, trial
 from tests.support.rigs import running
@@ -38,7 +37,7 @@ def test_set(fluid: str, seed: int, errors: float, score: Counter[str]) -> None:
         tempfile.TemporaryDirectory() as folder,
         running(Path(folder), "bbtv", speed=SPEED, fluid=fluid, seed=seed, sensor_errors=errors) as rig,
     ):
-        await_readings(Operator(*rig))
+        await_readings(rig.operator())
         trials = [trial(rig, *flow) for flow in flows]
         for each in trials:
             tally(rig.session, each, score)

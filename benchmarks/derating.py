@@ -5,9 +5,9 @@ import sys
 import time
 
 from cli.output import print_table
-from daq.derating import findings
-from daq.derating.study import read_study
-from daq.derating.study_file import EXAMPLE
+from desk.derating import findings
+from desk.derating.study import read_study
+from desk.derating.study_file import EXAMPLE
 
 
 def main() -> None:

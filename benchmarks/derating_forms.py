@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 
 from analysis import pump as formulas
 from analysis.derating import two_stress, viscosities
-from daq.derating.study import read_study
-from daq.derating.study_file import EXAMPLE
+from desk.derating.study import read_study
+from desk.derating.study_file import EXAMPLE
 
 AIMS = np.array([0.05, 0.10])  # head and efficiency; errors are weighed against these
 STUDY = read_study(EXAMPLE)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from daq.clock import Clock
-from daq.samples import Block, Quality
+from daq.model.clock import Clock
+from daq.model.samples import Block, Quality
 from daq.sources.base import Input
-from daq.sources.dau import DauSettings, DauSource
+from daq.sources.dau.source import DauSettings, DauSource
 from simulators.dau import Dau34970A
 from simulators.server import Server
 

@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from daq.archive.disk import lock_path
+from daq.archive.lock import lock_path
 from tests.support.kills import Verdict, kill_and_judge, started, tapped_rig
 from tests.support.waiting import wait_until
 

@@ -25,7 +25,7 @@ def make(path, hours, only=None, rate=2.0):
 
     from daq import open_archive
     from daq.archive.writing import write_archive
-    from daq.events import Event
+    from daq.model.events import Event
     from tests.support.archives import WATER, logbook_of, pump_header, pump_samples
 
     header, logbook = pump_header(), logbook_of(WATER)

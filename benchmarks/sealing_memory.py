@@ -18,8 +18,8 @@ import numpy as np
 from analysis.steadiness import Stretch
 from daq.archive import frames, packing
 from daq.archive.journal import Commit, JournalWriter, journal_path
-from daq.events import Event
-from daq.logbook import Logbook
+from daq.model.events import Event
+from daq.model.logbook import Logbook
 from tests.support.offline import Offline
 
 LIMIT = 1.5

@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from daq.clock import Clock
-from daq.sources.modbus import DriveSettings, FlowmeterSettings, ModbusSource
+from daq.model.clock import Clock
+from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, ModbusSource
 from simulators.modbus import Ifc300, ModbusLine, make_drive
 from simulators.motor import Motor
 from simulators.server import Server

@@ -31,7 +31,7 @@ def pulsation(
     """Frequency, whole-cycle mean and size of a pressure pulsation."""
     from analysis.pulsation import analyse_pulsation, pulsation_warnings
     from analysis.pulsation.fundamental import FEWEST_CYCLES
-    from daq.plots.pulsation import pulsation_figures
+    from daq.kinds.pulsation.figures import pulsation_figures
     from daq.tables import read_log
 
     first = quantity("--start", start, "s", positive=False) if start else 0.0

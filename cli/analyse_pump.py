@@ -29,11 +29,11 @@ def pump(
     from analysis.pump import GRAVITY
     from cli.options import setting
     from cli.output import print_json, print_notes, print_table, save_plot
-    from daq import units
-    from daq.plots.pump import pump_results
-    from daq.pumps.tables import pump_points
+    from daq.kinds.pump.figures import pump_results
+    from daq.model import units
     from daq.record import label_of
     from daq.tables import read_table
+    from desk.tables.pump import pump_points
 
     table = read_table(path, column, tests=("pump",), fluid=fluid)
     rho = setting(table, "density", density, "kg/m^3")

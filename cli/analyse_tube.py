@@ -30,9 +30,9 @@ def bbtv(
     """Find and judge the runs in a log of the balanced beam tube viscometer."""
     from analysis.bbtv import RunSetup, find_runs
     from cli import tube_output
-    from daq.plots.bbtv import run_figures
+    from daq.kinds.bbtv.figures import run_figures
     from daq.tables import read_log
-    from daq.tubes.tables import bbtv_readings, require_bore
+    from desk.tables.tubes import bbtv_readings, require_bore
 
     table = read_log(log, column)
     parts = {}
@@ -74,10 +74,10 @@ def roughness(
     """Fit a tube's roughness to a water test, and check it against Colebrook-White within 5 %."""
     from analysis.tube import check_water
     from cli import tube_output
-    from daq.plots.tube import water_check_figure
+    from daq.kinds.tubes.figures import water_check_figure
     from daq.tables import read_table
-    from daq.tubes.study import of_one_wall
-    from daq.tubes.tables import tube_points
+    from desk.tables.tubes import tube_points
+    from desk.tube_study import of_one_wall
 
     table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     kelvin = setting(table, "temperature", temperature, "K")
@@ -113,9 +113,9 @@ def rheology(
     from analysis.tube import analyse_set
     from cli import tube_output
     from daq.errors import InputError
-    from daq.plots.tube import flow_curve_figures
+    from daq.kinds.tubes.figures import flow_curve_figures
     from daq.tables import read_table
-    from daq.tubes.tables import tube_points
+    from desk.tables.tubes import tube_points
 
     table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
     measured, particle = tube_points(table), quantity("--d85", d85, "m", positive=False)

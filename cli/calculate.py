@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from cli.options import AsJson, Plot
-from daq.calculator.sums import RHEOLOGY, SUMS, Input
+from desk.calculator.sums import RHEOLOGY, SUMS, Input
 
 app = typer.Typer(
     help="Slurry sums: concentration, pipe loss, duty point, settling, NPSH.", no_args_is_help=True
@@ -53,9 +53,9 @@ def _calculate(
 ) -> None:
     from cli.options import quantity
     from cli.output import print_json, print_notes, print_table, save_plot
-    from daq.calculator.working import work_out
-    from daq.derating.fitted_rheology import fit_rheology
     from daq.errors import InputError
+    from desk.calculator.working import work_out
+    from desk.derating.fitted_rheology import fit_rheology
 
     if rheology:
         if any(each.name in typed for each in RHEOLOGY):

@@ -12,7 +12,7 @@ from cli.output import print_json, print_notes, print_table, save_plot
 if TYPE_CHECKING:
     from calibrations.acceptance import Verdict
     from calibrations.fit import Fit
-    from daq.tables.calibration import Readings
+    from desk.tables.calibration import Readings
 
 app = typer.Typer(help="Fit and look up calibrations, and apply them to old archives.", no_args_is_help=True)
 
@@ -33,9 +33,9 @@ def fit(
     from calibrations.acceptance import Rule, judge
     from calibrations.fit import fit_line
     from daq.errors import InputError
-    from daq.plots.calibration import fit_figure, residual_figure
     from daq.tables import read_table
-    from daq.tables.calibration import read_readings
+    from desk.calibration.figures import fit_figure, residual_figure
+    from desk.tables.calibration import read_readings
 
     if not 0 <= min_r_squared <= 1:
         raise InputError(f"--min-r-squared must lie between 0 and 1, not {min_r_squared:g}.")
@@ -66,7 +66,7 @@ app.command()(calibration_history.recompute)
 
 
 def _largest_residual(accuracy: str | None, span: float, unit: str | None) -> float:
-    from daq import units
+    from daq.model import units
 
     if accuracy is None:
         return float("inf")
@@ -78,7 +78,7 @@ def _largest_residual(accuracy: str | None, span: float, unit: str | None) -> fl
 
 
 def _result(line: "Fit", verdict: "Verdict", readings: "Readings") -> dict[str, Any]:
-    from daq.units import si_unit
+    from daq.model.units import si_unit
 
     keys = (
         "slope intercept r_squared slope_error intercept_error covariance largest_residual hysteresis covered"
@@ -106,7 +106,7 @@ def _points(line: "Fit") -> "zip[tuple[float, float, float]]":
 
 
 def _print_fit(line: "Fit", verdict: "Verdict", readings: "Readings") -> None:
-    from daq.units import show, si_unit, symbol
+    from daq.model.units import show, si_unit, symbol
 
     signal_unit, unit = readings.signal_unit or "1", readings.unit or "1"
     si, per = symbol(si_unit(unit)), symbol(si_unit(signal_unit))

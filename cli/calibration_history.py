@@ -24,7 +24,7 @@ def list_calibrations(
     """List a rig's calibrations, oldest first. Exits with 1 if part of the history is damaged."""
     from daq.calibration.listing import ChannelHistory, open_history, title
     from daq.errors import InputError
-    from daq.settings import suggestion
+    from daq.model.settings import suggestion
 
     history, rig = open_history(source)
     known = list(dict.fromkeys([*history.channels(), *(rig.channels if rig else ())]))
@@ -87,7 +87,7 @@ def show(
     """Show one calibration with its points."""
     from daq.calibration import listing
     from daq.errors import InputError
-    from daq.plots.calibration import drift_figure, fit_figure, residual_figure
+    from desk.calibration.figures import drift_figure, fit_figure, residual_figure
 
     history, rig = listing.open_history(source)
     is_channel = which in history.channels() or (rig is not None and which in rig.channels)
@@ -97,7 +97,7 @@ def show(
         )
     found, unit = listing.ChannelHistory.read(history, made.channel), _unit(rig, made.channel, made.unit)
     if certificate:
-        from daq.calibration.certificate import write_certificate
+        from desk.calibration.certificate import write_certificate
 
         write_certificate(certificate, made, found, unit)
     fit, signal_unit = made.fit, listing.usual_unit(made.signal_unit)
@@ -126,9 +126,9 @@ def recompute(
     """Work an archive out again with later calibrations, into a new file."""
     from calibrations.history import History
     from daq.archive.reading import Archive
-    from daq.calibration import recomputing
     from daq.calibration.listing import open_history
     from daq.errors import InputError
+    from desk.calibration import recomputing
 
     with Archive(archive) as old:
         history = open_history(calibrations)[0] if calibrations else History(old.rig.calibration_folder)

@@ -29,7 +29,7 @@ def demo(
     from cli.interrupts import ending_asked
     from cli.output import print_notes, save_plot
     from cli.summary import print_summary
-    from daq.kinds import results_of
+    from daq.kinds.registry import results_of
 
     if not headless and not has_display():
         print_notes(["There is no display, so the simulated test runs without a window."])
@@ -50,9 +50,9 @@ def demo(
         shown = Demonstration(rig, speed, fluid, out)
         application.open_live(windows.as_live(shown))
         application.run()
-    print_summary(shown.session, as_json)
+    print_summary(shown.test, as_json)
     if plot:
-        save_plot(results_of(shown.session, shown.session.kind).figures, plot)
+        save_plot(results_of(shown.test, shown.test.kind).figures, plot)
     if trouble:
         print_notes([f"The test did not finish: {trouble}"])
         raise typer.Exit(1)
@@ -72,8 +72,8 @@ def simulate(
     from cli import simulated
     from cli.interrupts import ending_asked
     from daq.errors import InputError
-    from daq.files import replace_text
-    from daq.settings import read_text
+    from daq.model.settings import read_text
+    from daq.system.files import replace_text
 
     if rig_out.exists() and (old := read_text(rig_out)).strip() and "simulated = true" not in old:
         raise InputError(f"{rig_out} exists and is not a simulated rig's file. Choose another name.")

@@ -1,4 +1,4 @@
-"""A simulated rig, a session on it and, if wanted, a simulated operator."""
+"""A simulated rig, a test on it and, if wanted, a simulated operator."""
 
 import threading
 from concurrent.futures import Future
@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from cli import simulated
 from cli.operators.script import InterruptedTestError, Operator
 from daq.archive.naming import require_unused
-from daq.live.session import Session
+from daq.launcher.launch import launch
 
 WATCHING_SPEED = 3.0
 HEADLESS_SPEED = 25.0
@@ -43,8 +43,9 @@ class Demonstration:
             self.bench = running.bench
             # A scripted test must not meet a calibration that someone made while practising.
             apart = Path(stack.enter_context(TemporaryDirectory()), f"{rig}.toml") if operated else None
-            self.session = stack.enter_context(Session(simulated.rig_for(running, apart), out))
-            operator = Operator(self.session, self.bench)
+            self.test = launch(simulated.rig_for(running, apart), out)
+            stack.callback(self.test.close)
+            operator = Operator(self.test, self.bench)
             stack.callback(operator.dismissed.set)
             operator.choose(fluid=running.fluid.name, density=running.fluid.density)
             self.finished: Future[str] = Future()

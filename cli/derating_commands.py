@@ -41,12 +41,13 @@ def derate(
     """Predict a pump on each slurry of a study, and hold the measurements against it."""
     from cli.options import quantity
     from cli.output import print_json, print_notes, print_table, save_plot
-    from daq import units
-    from daq.derating import findings
-    from daq.derating.study import method_named, read_study
-    from daq.derating.study_file import UNITS, ConstantsEntry, written
-    from daq.plots.derating import parity_figures, slurry_speeds, speed_curves
-    from daq.settings import validate
+    from daq.kinds.pump.forecast import UNITS, method_named
+    from daq.model import units
+    from daq.model.settings import validate
+    from desk.derating import findings
+    from desk.derating.figures import parity_figures, slurry_speeds, speed_curves
+    from desk.derating.study import read_study
+    from desk.derating.study_file import ConstantsEntry, written
 
     chosen = method_named(method)
     typed = {"w": w, "efficiency_w": efficiency_w, "k_s": k_s, "low_flow": low_flow}
@@ -79,8 +80,8 @@ def derate(
         curves = speed_curves(study, assessment, slurry_speeds(study))
         save_plot(parity_figures(study, assessment) + curves, plot)
     if report:
-        from daq.derating.report import study_report
-        from daq.reports.saving import save_report
+        from desk.derating.report import study_report
+        from desk.reports.saving import save_report
 
         save_report(study_report(study, method, given), report)
     unused = [

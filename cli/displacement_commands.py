@@ -10,7 +10,7 @@ from cli.options import AsJson, Columns, Plot, quantity
 from cli.output import print_json, print_notes, print_table, save_plot
 
 if TYPE_CHECKING:
-    from daq.pumps.npsh import NpshSeries
+    from daq.kinds.npsh.series import NpshSeries
 
 analyses = typer.Typer()
 TablePath = Annotated[Path, typer.Argument(metavar="TABLE", help="A table or an archive.")]
@@ -28,10 +28,10 @@ def displacement(
     plot: Plot = None,
 ) -> None:
     """Hydraulic power, efficiency and slip from speed, flow, pressure_rise and electric_power."""
-    from daq import units
-    from daq.plots.displacement import AXES, displacement_results
-    from daq.pumps.displacement_tables import displacement_points
+    from daq.kinds.displacement.figures import AXES, displacement_results
+    from daq.model import units
     from daq.tables import read_table
+    from desk.tables.displacement import displacement_points
 
     swept = quantity("--displacement", displacement, "m^3") if displacement else None
     table = read_table(path, column, tests=("displacement",), fluid=fluid)
@@ -61,9 +61,9 @@ def npsh(
     plot: Plot = None,
 ) -> None:
     """The NPSH required, from npsh_available and head or flow: where that has fallen 3 % for good."""
-    from daq.plots.npsh import cautions, npsh_results
-    from daq.pumps.displacement_tables import npsh_of_table
+    from daq.kinds.npsh.figures import cautions, npsh_results
     from daq.tables import read_table
+    from desk.tables.displacement import npsh_of_table
 
     table = read_table(path, column, tests=("npsh",), fluid=fluid)
     found = npsh_of_table(table, by)

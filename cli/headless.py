@@ -11,11 +11,12 @@ from cli.output import print_json
 from daq.control.plans.files import check_plan, load_plan, shipped_plan
 from daq.control.plans.plan import Plan
 from daq.errors import InputError, RefusedCommandError
-from daq.kinds import derived_for, kinds_for
-from daq.live.session import Session
-from daq.references import attach_rig_catalogue
+from daq.kinds.registry import derived_for, kinds_for
+from daq.link.commands import EndTest, StartPlan
+from daq.link.live import LiveTest
+from daq.model.wording import counted
 from daq.rig.model import Rig
-from daq.wording import counted
+from desk.tables.references import rig_catalogue
 
 READY_WITHIN = 20.0  # real seconds for the instruments to answer before a plan is given up
 
@@ -34,87 +35,87 @@ def chosen_plan(name: str, allowed: bool, rig: Rig) -> Plan:
 
 
 def keep_recording(
-    session: Session, seconds: float, plan: Plan | None, asked: threading.Event, as_json: bool
+    test: LiveTest, seconds: float, plan: Plan | None, asked: threading.Event, as_json: bool
 ) -> str:
     """Returns why the plan did not finish, or an empty string."""
     over = threading.Event()
-    threading.Thread(target=_stop_when_due, args=(session, seconds, asked, over), daemon=True).start()
-    session.submit(lambda: _take_catalogue(session))
+    threading.Thread(target=_stop_when_due, args=(test, seconds, asked, over), daemon=True).start()
+    _take_catalogue(test)
     began = due = time.monotonic()
     told, trouble = 0, ""
     try:
-        while session.now() < seconds and not asked.wait(0.02):
-            if plan and session.plan is None:
-                trouble = _try_to_start(session, plan, time.monotonic() - began > READY_WITHIN)
-            if trouble or (session.plan and session.plan.state.phase != "running"):
+        while test.now() < seconds and not asked.wait(0.02):
+            if plan and not test.status.plan:
+                trouble = _try_to_start(test, plan, time.monotonic() - began > READY_WITHIN)
+            if trouble or ((state := test.status.plan_state) and state.phase != "running"):
                 break
             if time.monotonic() >= due + 1:
-                due, told = time.monotonic(), _print_progress(session, told, as_json)
+                due, told = time.monotonic(), _print_progress(test, told, as_json)
     finally:
         over.set()
-    _print_progress(session, told, as_json)
+    _print_progress(test, told, as_json)
     if trouble:
         return f"The plan could not start. {trouble}"
-    if plan and not (session.plan and session.plan.state.phase == "finished"):
-        return f"The plan did not finish. {session.plan.state.words if session.plan else ''}"
+    state = test.status.plan_state
+    if plan and not (state and state.phase == "finished"):
+        return f"The plan did not finish. {state.words if state else ''}"
     return ""
 
 
-def _stop_when_due(session: Session, seconds: float, asked: threading.Event, over: threading.Event) -> None:
+def _stop_when_due(test: LiveTest, seconds: float, asked: threading.Event, over: threading.Event) -> None:
     """On a thread of its own, since printing blocks while a pipe is full or text is selected in a console."""
     while not over.wait(0.05):
-        if asked.is_set() or session.now() >= seconds:
-            session.control.shut_down()
+        if asked.is_set() or test.now() >= seconds:
+            test.send(EndTest())
             return
 
 
-def _take_catalogue(session: Session) -> None:
+def _take_catalogue(test: LiveTest) -> None:
     try:
-        attach_rig_catalogue(session)
+        if found := rig_catalogue(test):
+            test.send(found)
     except InputError as error:
-        session.log("warning", str(error))
+        test.log("warning", str(error))
 
 
-def _try_to_start(session: Session, plan: Plan, last_try: bool) -> str:
+def _try_to_start(test: LiveTest, plan: Plan, last_try: bool) -> str:
     """Why it is given up, if it is. It waits for first readings only: were it to wait for a fault to be
     reset or a cable plugged in, the pump would start on whoever did that."""
-    control = session.control
-    assert control.pump
-    state = control.pump.state
+    status, control = test.status, test.rig.control
+    state = status.pump
+    assert control and state
     if state.stopped and not state.objections:
         try:
-            session.start_plan(plan).result()
+            test.send(StartPlan(plan, state.stops)).result()
         except RefusedCommandError as refusal:
             return str(refusal)
         return ""
-    needed = {each.instrument for name, each in session.rig.channels.items() if control.alarms.guards(name)}
-    for name in (
-        needed | {control.pump.settings.drive, control.pump.settings.outputs}
-    ) & session.sources.keys():
-        if name and (health := session.sources[name].health[name]).online is False:
+    needed = {each.instrument for name, each in test.rig.channels.items() if name in status.guarded}
+    for name, health in status.instruments.items():
+        if name in (*needed, control.drive, control.outputs) and health.online is False:
             return f"{name} is offline: {health.detail}"
-    if session.logbook.details.density is None and any(
-        "density" in each.constants and control.alarms.guards(each.name)
-        for each in session.acquisition.derived
+    if test.logbook.details.density is None and any(
+        "density" in each.constants and each.name in status.guarded
+        for each in derived_for(test.rig, test.kinds)
     ):
         return 'An interlock needs the density of the fluid. Add it, as in --density "998 kg/m^3".'
     unfit = state.phase != "unknown" and not (state.phase == "stopped" and state.ready)
-    if last_try or unfit or any(alarm.level == "trip" for alarm in control.alarms.state):
+    if last_try or unfit or any(alarm.level == "trip" for alarm in status.alarms):
         return " ".join(state.objections) or state.words
     return ""
 
 
-def _print_progress(session: Session, told: int, as_json: bool) -> int:
+def _print_progress(test: LiveTest, told: int, as_json: bool) -> int:
     """Also prints the events after the first `told`, and returns how many have now been told."""
-    events = session.logbook.events[told:]
+    events = test.logbook.events[told:]
     for event in events:
         typer.echo(f"{event.time:8.1f} s  {event.text}", err=True)
-    saved, points = session.recorder.saved_through, len(session.logbook.points)
-    words = session.plan.state.words if session.plan else None
+    saved, points = test.status.saving.through, len(test.logbook.points)
+    words = state.words if (state := test.status.plan_state) else None
     if as_json:
-        alarms = [alarm.text for alarm in session.control.alarms.state]
+        alarms = [alarm.text for alarm in test.status.alarms]
         print_json(
-            {"saved_through": saved, "time": session.now(), "points": points, "alarms": alarms, "plan": words}
+            {"saved_through": saved, "time": test.now(), "points": points, "alarms": alarms, "plan": words}
         )
     else:
         saved = math.floor(10 * saved) / 10  # a promise is never rounded up

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
-from daq import units
 from daq.errors import InputError
-from daq.figures import Axis
+from daq.model import units
+from daq.model.figures import Axis
 from daq.tables import Table
 
 

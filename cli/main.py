@@ -71,7 +71,7 @@ def main() -> None:
     except OSError as error:
         _fail(f"{error.filename or 'a file'}: {error.strerror or error}.")
     except Exception as error:
-        from daq.error_log import keep_error_log
+        from daq.system.error_log import keep_error_log
 
         path = keep_error_log()
         logging.getLogger(__name__).exception("Unexpected error in %s", sys.argv)

@@ -19,7 +19,7 @@ Columns = Annotated[
 def quantity(option: str, text: str, si: str, *, positive: bool = True) -> float:
     """An option's value in SI; a bare number is SI already."""
     from daq.errors import InputError
-    from daq.units import parse_quantity
+    from daq.model.units import parse_quantity
 
     try:
         value = parse_quantity(text, si)
@@ -33,7 +33,7 @@ def quantity(option: str, text: str, si: str, *, positive: bool = True) -> float
 def setting(table: "Table", name: str, text: str | None, si: str, *, positive: bool = True) -> float:
     """A setting from its option, or else from the archive that the table came from."""
     from daq.errors import InputError
-    from daq.fluids import check_density
+    from daq.model.fluids import check_density
 
     option = "--" + name.replace("_", "-")
     if text is None and name not in table.settings:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 if TYPE_CHECKING:
-    from daq.figures import Figure
+    from daq.model.figures import Figure
 
 _GAP = "   "
 
@@ -71,6 +71,6 @@ def print_notes(notes: Iterable[str]) -> None:
 
 def save_plot(figures: "Sequence[Figure]", path: Path | None) -> None:
     if path is not None:
-        from daq.drawing import save_figures
+        from desk.reports.drawing import save_figures
 
         save_figures(figures, path)

@@ -8,7 +8,7 @@ import typer
 from cli.options import AsJson, Columns, quantity
 
 if TYPE_CHECKING:
-    from daq.live.session import Session
+    from daq.link.live import LiveTest
 
 RigFile = Annotated[Path, typer.Argument(metavar="rig.toml")]
 Out = Annotated[Path | None, typer.Option(metavar="F.h5", help="The archive to write; never overwritten.")]
@@ -24,24 +24,24 @@ def run(rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = Non
     """Open the live window on a rig."""
     from cli import windows
     from cli.saving import recording, recover_earlier
-    from daq.live.session import Session
-    from daq.rig.wiring import load_rig
+    from daq.launcher.launch import launch
+    from daq.rig.model import load_rig
 
     rig = load_rig(rig_file)
     application = windows.application()
     from gui import preferences
-    from gui.live.connection import Live
+    from gui.connection import Live
 
     recovered = recover_earlier(rig)
-    with recording(Session(rig, out, details={"test": test} if test else {}, earlier=go_on)) as session:
+    with recording(launch(rig, out, details={"test": test} if test else {}, earlier=go_on)) as live:
         preferences.remember_rig(rig_file)
-        window = application.open_live(Live(session, session.close))
+        window = application.open_live(Live(live))
         if recovered and not go_on:
             news = " ".join(each.words for each in recovered)
             how = "end it and choose File, Go on with an earlier test, in the start window"
             window.say(f"{news} This is a new test. To go on with that one, {how}.", "warning")
         application.run()
-    _say_how_it_ended(session)
+    _say_how_it_ended(live)
 
 
 def record(
@@ -67,8 +67,8 @@ def record(
     from cli.headless import chosen_plan, keep_recording
     from cli.interrupts import ending_asked
     from cli.saving import recording, recover_earlier
-    from daq.live.session import Session
-    from daq.rig.wiring import load_rig
+    from daq.launcher.launch import launch
+    from daq.rig.model import load_rig
 
     rig = load_rig(rig_file)
     seconds = quantity("--duration", duration, "s") if duration else float("inf")
@@ -81,9 +81,9 @@ def record(
     given = {key: value for key, value in details.items() if value}
     to_run = chosen_plan(plan, allow_pump_start, rig) if plan else None
     recover_earlier(rig)
-    with ending_asked() as asked, recording(Session(rig, out, details=given, earlier=go_on)) as session:
-        trouble = keep_recording(session, session.now() + seconds, to_run, asked, as_json)
-    _say_how_it_ended(session, trouble)
+    with ending_asked() as asked, recording(launch(rig, out, details=given, earlier=go_on)) as live:
+        trouble = keep_recording(live, live.now() + seconds, to_run, asked, as_json)
+    _say_how_it_ended(live, trouble)
 
 
 def replay(
@@ -103,9 +103,8 @@ def replay(
     from cli.output import print_notes
     from cli.saving import recording
     from cli.summary import print_summary
-    from daq.live.session import Session
-    from daq.rig.from_log import rig_for_log
-    from daq.sources.replay import fastest_speed
+    from daq.launcher.launch import launch
+    from daq.sources.log.rig import fastest_speed, rig_for_log
     from daq.tables import read_log
     from daq.tables.judged import channels_to_judge
 
@@ -117,24 +116,24 @@ def replay(
     rig = rig_for_log(log, table, column or [], channels_to_judge(table, channel), speed)
     print_notes(table.notes)
     application = None if headless else windows.application()
-    with recording(Session(rig, out)) as session:
+    with recording(launch(rig, out)) as live:
         if application:
-            from gui.live.connection import Live
+            from gui.connection import Live
 
-            application.open_live(Live(session, session.close))
+            application.open_live(Live(live))
             application.run()
         else:
             with ending_asked() as asked:
-                while not session.played_out and not asked.wait(0.05):
+                while not live.status.played_out and not asked.wait(0.05):
                     pass
-    print_summary(session, as_json)
+    print_summary(live, as_json)
 
 
-def _say_how_it_ended(session: "Session", trouble: str = "") -> None:
-    from daq.live.session import STOP_UNCONFIRMED
+def _say_how_it_ended(live: "LiveTest", trouble: str = "") -> None:
+    from daq.link.status import STOP_UNCONFIRMED
 
-    typer.echo(f"Archive: {session.archive}", err=True)
-    if not session.stop_confirmed:
+    typer.echo(f"Archive: {live.status.saving.archive}", err=True)
+    if not live.status.stop_confirmed:
         trouble = STOP_UNCONFIRMED
     if trouble:
         typer.echo(trouble, err=True)

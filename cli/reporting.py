@@ -22,7 +22,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write an archive's points as an Excel workbook or CSV."""
-    from daq.reports.jobs import write_export
+    from desk.jobs import write_export
 
     _done(write_export(archive, out, samples, rejected), out, as_json)
 
@@ -33,7 +33,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write a report of one or more archives, and of any derating study (.toml) among them."""
-    from daq.reports.jobs import write_report
+    from desk.jobs import write_report
 
     _done(write_report(archives, out), out, as_json)
 

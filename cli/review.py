@@ -47,11 +47,11 @@ def import_(
     from cli.summary import point_as_json
     from daq import open_archive
     from daq.archive.naming import require_unused
-    from daq.importing import import_log
-    from daq.rig.from_log import rig_for_log
+    from daq.model.wording import counted
+    from daq.sources.log.rig import rig_for_log
     from daq.tables import read_log
     from daq.tables.judged import channels_to_judge
-    from daq.wording import counted
+    from desk.review.importing import import_log
 
     drift = fraction_of("--tolerance", tolerance)
     shortest = quantity("--min-duration", min_duration, "s") if min_duration else None

@@ -15,7 +15,7 @@ commands = typer.Typer()
 def init(rig: Rig, rig_file: RigFile) -> None:
     """Write a commented rig file for real hardware. An existing file is never overwritten."""
     from daq.rig.saving import write_new
-    from daq.rig.setting_up import new_draft
+    from daq.setup.setting_up import new_draft
 
     write_new(rig_file, new_draft(rig).text)
     typer.echo(
@@ -34,9 +34,9 @@ def check(
     """Identify and read every instrument. Nothing moves."""
     from cli.output import print_json, print_table
     from daq.errors import InputError
-    from daq.rig.trial import Trial
-    from daq.rig.wiring import load_rig
-    from daq.settings import suggestion
+    from daq.model.settings import suggestion
+    from daq.rig.model import load_rig
+    from daq.setup.trial import Trial
 
     trial = Trial(load_rig(rig_file))
     trial.require_usable()

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,11 +12,13 @@ import typer
 
 from cli.interrupts import ending_asked
 from cli.output import print_notes
-from daq.errors import InputError
+from daq.errors import InputError, NotSavedError
+from daq.link.commands import EndTest
+from daq.link.live import LiveTest
+from daq.link.status import STOP_UNCONFIRMED
 
 if TYPE_CHECKING:
     from daq.archive.recovery import Recovered
-    from daq.live.session import Session
     from daq.rig.model import Rig
 
 RETRY_EVERY = 2.0  # s
@@ -64,50 +66,45 @@ def with_next_step(recovered: "Recovered") -> str:
 
 
 @contextmanager
-def recording(session: "Session") -> Iterator["Session"]:
-    """Like `with session`, but the program does not end while readings are only in its memory."""
-    session.start()
+def recording(test: LiveTest) -> Iterator[LiveTest]:
+    """Ends the test afterwards. The program does not end while readings are only in memory."""
     try:
-        yield session
+        yield test
     finally:
-        _save(session)
-        print_notes(filter(None, [session.storage.moved, *session.storage.losses]))
+        _save(test)
+        print_notes(test.status.saving.news)
 
 
-def _save(session: "Session") -> None:
-    from daq.live.storage import NotSavedError
-
-    if session.storage.given_up:
-        raise InputError(_given_up(session))
+def _save(test: LiveTest) -> None:
+    if test.status.saving.given_up:
+        raise InputError(_given_up(test))
     try:
         with ending_asked():  # a second Ctrl-C must not cut short the pump's stop
-            return _close(session)
+            return _close(test)
     except NotSavedError as error:
         advice = f"{error} Waiting: make room, or plug the disk in again. Ctrl-C gives it up."
     with ending_asked() as asked:
         print_notes([advice])
         while not asked.wait(RETRY_EVERY):
             with suppress(NotSavedError):
-                return _close(session)
-    raise InputError(_given_up(session))
+                return _close(test)
+    raise InputError(_given_up(test))
 
 
-def _given_up(session: "Session") -> str:
+def _given_up(test: LiveTest) -> str:
     return (
-        f"The readings after {session.recorder.saved_through:.1f} s were given up. "
-        f'Seal any before that with: slurrydaq recover "{session.archive}"'
+        f"The readings after {test.status.saving.through:.1f} s were given up. "
+        f'Seal any before that with: slurrydaq recover "{test.status.saving.archive}"'
     )
 
 
-def _close(session: "Session") -> None:
-    from daq.live.session import STOP_UNCONFIRMED
-
-    stopping = not session.ended
-    with ThreadPoolExecutor(1) as pool, progress_line(session.archive) as progress:
-        closing = pool.submit(session.close)
+def _close(test: LiveTest) -> None:
+    stopping = test.status.phase != "ended"
+    with progress_line(test.status.saving.archive) as progress:
+        closing = test.send(EndTest())
         while not wait([closing], 0.05).done:
-            if (done := session.storage.sealing) is not None:
+            if (done := test.status.saving.sealing) is not None:
                 progress(done)
-    if stopping and closing.exception() and not session.stop_confirmed:
+    if stopping and closing.exception() and not test.status.stop_confirmed:
         typer.echo(STOP_UNCONFIRMED, err=True)
     closing.result()

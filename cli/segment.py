@@ -43,7 +43,7 @@ def segment(
     from analysis.averaging import average
     from analysis.pulsation import pulsates_throughout
     from cli.logged import Logged
-    from daq.plots.steadiness import stretch_figure
+    from daq.kinds.steady_figure import stretch_figure
     from daq.tables import read_log
     from daq.tables.judged import channels_to_judge
 
@@ -114,8 +114,8 @@ def segment(
 
 def _floors(texts: list[str], channels: "list[Logged]") -> list[float]:
     """One for each channel. A bare number is SI, and counts for every channel."""
-    from daq import units
     from daq.errors import InputError
+    from daq.model import units
 
     floors = [0.0] * len(channels)
     for text in texts:
@@ -129,7 +129,7 @@ def _floors(texts: list[str], channels: "list[Logged]") -> list[float]:
 
 
 def _shown(channel: "Logged", mean: "Average") -> str:
-    from daq.wording import counted
+    from daq.model.wording import counted
 
     text = f"{channel.show(mean.mean)} ± {channel.show(mean.uncertainty, 2, difference=True)}"
     return f"{text} ({counted(mean.spikes, 'spike')} left out)" if mean.spikes else text

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from daq import folders
 from daq.errors import InputError
-from daq.rig.draft import Draft
 from daq.rig.model import Rig, parse_rig
+from daq.setup.draft import Draft
+from daq.system import folders
 from simulators.launch import Simulation
 from simulators.server import LOOPBACK
 

@@ -5,10 +5,10 @@ from typing import Any
 import typer
 
 from cli.output import print_json, print_table
-from daq import units
-from daq.kinds import results_of
-from daq.live.session import Session
-from daq.points import Point
+from daq.kinds.registry import results_of
+from daq.link.live import LiveTest
+from daq.model import units
+from daq.model.points import Point
 
 
 def point_as_json(point: Point) -> dict[str, Any]:
@@ -25,20 +25,20 @@ def point_as_json(point: Point) -> dict[str, Any]:
     }
 
 
-def print_summary(session: Session, as_json: bool) -> None:
+def print_summary(test: LiveTest, as_json: bool) -> None:
     """JSON keeps rejected points apart, so that a script cannot use one by mistake."""
-    points = session.logbook.points
+    points = test.logbook.points
     if as_json:
         listed = {
             key: [point_as_json(point) for point in points if point.accepted == accepted]
             for key, accepted in (("points", True), ("rejected_points", False))
         }
-        print_json({"archive": session.archive, "simulated": session.rig.rig.simulated, **listed})
+        print_json({"archive": test.status.saving.archive, "simulated": test.rig.rig.simulated, **listed})
         return
-    for kind in session.kinds.values():
+    for kind in test.kinds.values():
         if own := [point for point in points if point.kind == kind.name]:
-            columns = kind.columns(session, kind.table)
-            typer.echo(kind.title + (" (SIMULATED RIG)" if session.rig.rig.simulated else ""))
+            columns = kind.columns(test, kind.table)
+            typer.echo(kind.title + (" (SIMULATED RIG)" if test.rig.rig.simulated else ""))
             print_table(
                 [
                     "Point",
@@ -56,5 +56,5 @@ def print_summary(session: Session, as_json: bool) -> None:
                     for point in own
                 ),
             )
-            typer.echo("\n".join(results_of(session, kind).statements))
-    typer.echo(f"Archive: {session.archive}")
+            typer.echo("\n".join(results_of(test, kind).statements))
+    typer.echo(f"Archive: {test.status.saving.archive}")

@@ -10,9 +10,9 @@ from analysis.bbtv import Run, RunSetup
 from analysis.tube import TITLES, Fit, FlowCurve, WaterCheck, pseudo_shear_rate, wall_stress
 from analysis.tube.fitting import PARAMETERS
 from cli.output import print_table
-from daq.bbtv.directions import DIRECTIONS
-from daq.tubes.results import suggestion_words, transition_words, water_statements
-from daq.units import show
+from daq.kinds.tubes.directions import DIRECTIONS
+from daq.kinds.tubes.results import suggestion_words, transition_words, water_statements
+from daq.model.units import show
 
 
 def runs_json(runs: Sequence[tuple[Run, RunSetup]]) -> dict[str, Any]:

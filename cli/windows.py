@@ -7,7 +7,7 @@ from cli.display import require_window
 if TYPE_CHECKING:
     from cli.demonstration import Demonstration
     from gui.application import Application
-    from gui.live.connection import Live
+    from gui.connection import Live
 
 
 def application() -> "Application":
@@ -18,9 +18,9 @@ def application() -> "Application":
 
 
 def as_live(demonstration: "Demonstration") -> "Live":
-    from gui.live.connection import Live
+    from gui.connection import Live
 
-    return Live(demonstration.session, demonstration.close, demonstration.bench)
+    return Live(demonstration.test, demonstration.bench, demonstration.close)
 
 
 def _simulate(rig: str, operated: bool) -> "Live":

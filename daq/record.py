@@ -7,11 +7,11 @@ from typing import Any
 
 from analysis.arrays import Floats
 from daq.buffers.trace import Envelope
-from daq.events import Event, EventKind
-from daq.logbook import Logbook
+from daq.model.compatibility import rebuilt
+from daq.model.events import Event, EventKind
+from daq.model.logbook import Logbook
+from daq.model.samples import Samples
 from daq.rig.model import Rig
-from daq.samples import Samples
-from daq.stored import rebuilt
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,10 @@ class Record(ABC):
     @property
     def channels(self) -> dict[str, ChannelInfo]:
         return self.header.channels
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {name: info.unit for name, info in self.channels.items()}
 
     @abstractmethod
     def now(self) -> float:

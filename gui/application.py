@@ -7,26 +7,28 @@ import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
-from daq import folders, open_archive
+from daq import open_archive
 from daq.archive.recognising import is_archive
-from daq.error_log import keep_error_log
+from daq.system import folders
+from daq.system.error_log import keep_error_log
 from gui import lazy, preferences, theme
-from gui.live.connection import Live
-from gui.review.archive_list import remember_archive
-from gui.review.dropping import Drops
-from gui.start_window import StartWindow
+from gui.connection import Live
+from gui.file_drop import Drops
+from gui.start.archive_list import remember_archive
+from gui.start.window import StartWindow
 from gui.window import Window, brought_forward, choose_files
 from gui.work import complain, in_background, when_done
 
 if TYPE_CHECKING:
     from daq.archive.reading import Archive
+    from daq.rig.model import Rig
+    from desk.review.open_review import OpenReview
     from gui.live.window import LiveWindow
-    from gui.review.desk import Desk
     from gui.review.window import ReviewWindow
 
 W = TypeVar("W", bound=Window)
@@ -118,12 +120,12 @@ class Application:
     def review(self, path: Path, others: Sequence[Path] = ()) -> None:
         """An archive has one window, so that two sets of changes cannot clash."""
 
-        def read() -> "Desk":
-            from gui.review.desk import Desk
+        def read() -> "OpenReview":
+            from desk.review.open_review import OpenReview
 
-            return Desk(open_archive(path))
+            return OpenReview(open_archive(path))
 
-        def opened(desk: "Desk | None" = None) -> None:
+        def opened(desk: "OpenReview | None" = None) -> None:
             self._opening.discard(path)
             if desk:
                 for each in self.windows:
@@ -141,11 +143,11 @@ class Application:
             when_done(self._errands, in_background(read), opened, opened)
 
     def open_review(self, archive: "Archive") -> "ReviewWindow":
-        from gui.review.desk import Desk
+        from desk.review.open_review import OpenReview
 
-        return self._show_review(Desk(archive))
+        return self._show_review(OpenReview(archive))
 
-    def _show_review(self, desk: "Desk") -> "ReviewWindow":
+    def _show_review(self, desk: "OpenReview") -> "ReviewWindow":
         from gui.review.window import ReviewWindow
 
         for window in self.windows:
@@ -161,26 +163,26 @@ class Application:
         try:
             self.live = self.show(LiveWindow(live))
         except BaseException:
-            live.close()  # no pump may run with no window
+            _close(live)  # no pump may run with no window
             raise
         gc.freeze()  # searching all that is loaded by now for garbage would stall the window
         return self.live
 
     def run_rig(self, path: Path) -> None:
-        def connect() -> Live:
-            from daq.live.session import Session
-            from daq.rig.wiring import load_rig
+        from daq.rig.model import load_rig
 
-            session = Session(load_rig(path))
-            session.start()
-            return Live(session, session.close)
+        self.connect(lambda: _launched(load_rig(path)), f"Connecting to {path.stem}…")
 
-        self.connect(connect, f"Connecting to {path.stem}…", lambda: preferences.remember_rig(path))
+    def go_on(self, archive: Path) -> None:
+        from daq.archive.recovery import rig_of
+
+        words = f"Reading {archive.name} and connecting. The pump will not start…"
+        self.connect(lambda: _launched(rig_of(archive), archive), words)
 
     def simulate(self, rig: str, operated: bool) -> None:
         self.connect(lambda: self._simulate(rig, operated), "Starting the simulated rig…")
 
-    def connect(self, start: Callable[[], Live], words: str, then: Callable[[], Any] = lambda: None) -> None:
+    def connect(self, start: Callable[[], Live], words: str) -> None:
         """Opens the live window in place of the start window. `start` runs on another thread."""
         asker = self._front()
         if self.live or self._connecting:
@@ -189,7 +191,8 @@ class Application:
 
         def connected(live: Live) -> None:
             self._connecting = False
-            then()
+            if not live.bench:
+                preferences.remember_rig(live.test.rig.path)
             self.open_live(live)
             for window in list(self.windows):
                 if isinstance(window, StartWindow) and not any(
@@ -216,11 +219,15 @@ class Application:
         if (live := self.live) and window is live:
             self.live = None
             gc.unfreeze()
-            remember_archive(live.session.archive)
+            remember_archive(live.test.status.saving.archive)
             if live.review_afterwards:
-                self.review(live.session.archive)
+                self.review(live.test.status.saving.archive)
         if not (self.windows or self._opening):
             self.qt.exit()
+
+    def quit(self) -> None:
+        for window in list(self.windows):
+            window.leave()
 
     def close_all(self) -> None:
         for window in list(self.windows):
@@ -261,9 +268,9 @@ class Application:
 
     def tidy(self) -> None:
         if self.live:  # the desktop is logging off
-            self.live.live.close()
+            _close(self.live.live)
         if self._connecting and not self._pending.exception():
-            self._pending.result().close()
+            _close(self._pending.result())
         # Plots that are still alive when the interpreter exits crash it.
         assert isinstance(self.qt, QApplication)
         self.qt.focusChanged.disconnect(self._adopt_focused)
@@ -275,11 +282,22 @@ class Application:
         gc.collect()
 
 
+def _launched(rig: "Rig", earlier: Path | None = None) -> Live:
+    from daq.launcher.launch import launch
+
+    return Live(launch(rig, earlier=earlier))
+
+
+def _close(live: Live) -> None:
+    live.test.close()
+    live.tidy()
+
+
 def _sort_of(path: Path) -> str:
     if is_archive(path):
         return "archive"
     if path.suffix.lower() == ".toml":
-        from daq.settings import parse_toml, read_text
+        from daq.model.settings import parse_toml, read_text
 
         return "study" if "water" in parse_toml(read_text(path), str(path)) else "rig"
     return "journal" if path.suffix.lower() == ".journal" else "table"

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from PySide6.QtWidgets import QPlainTextEdit
 
+from daq.model.wording import clock_text
 from daq.record import Record
 from gui.charts.marks import EVENT_SIGNS
-from gui.live.connection import Live
-from gui.widgets import clock_text
+from gui.connection import Live
 
 AT_A_TIME = 300
 
@@ -29,4 +29,4 @@ class EventsView(QPlainTextEdit):
 
 
 def live_events(live: Live) -> EventsView:
-    return EventsView(live.session)
+    return EventsView(live.test)

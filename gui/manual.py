@@ -9,11 +9,11 @@ from PySide6.QtGui import QImage, QTextDocument
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from daq.errors import InputError
+from daq.system.shipped import MANUAL
 from gui.widgets import button, column, named, row
 from gui.window import Window
 from gui.work import in_background, when_done
 
-MANUAL = Path(__file__).resolve().parents[1] / "docs"
 PAGES = ("safety.md", "connecting.md", "how-to/*.md", "reference/*.md", "instruments/*.md", "methods/*.md")
 PICTURE_WIDTH = 800  # pixels
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
-from daq import folders, units
+from daq.model import units
+from daq.system import folders
 
 UNIT_CHOICES = {
     "Pressure": ("kPa", "bar", "psi"),

@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMainWindow, QMenu, QProgressBar, QWidget
 
-from daq.apart import Apart
 from daq.archive.naming import unused
-from daq.files import draft_of
+from daq.system.files import draft_of
+from desk.subprocess_job import SubprocessJob
 from gui.widgets import button, label, row
 from gui.window import choose_files
 from gui.work import say, when_done
@@ -29,7 +29,7 @@ class Writing(QWidget):
     def __init__(self, window: QMainWindow, out: Path, job: Callable[..., Any], *arguments: Any) -> None:
         super().__init__()
         self._window, self._out = window, out
-        work = Apart(job, *arguments)
+        work = SubprocessJob(job, *arguments)
         self.bar = QProgressBar()
         self.setLayout(row(label(f"Writing {out.name}"), self.bar, button("Cancel", work.cancel)))
         window.statusBar().addWidget(self, 1)
@@ -62,7 +62,7 @@ def ask_where(window: QWidget, kinds: str, beside: Path, then: Callable[[Path], 
 
 def add_actions(window: QMainWindow, menu: QMenu, archives: Callable[[], list[Path]]) -> None:
     """A report covers all of `archives()`, and an export the first."""
-    from daq.reports import jobs
+    from desk import jobs
 
     def ask(kinds: str, then: Callable[[Path], Any]) -> None:
         if chosen := archives():

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from daq.figures import COLOURS
+from daq.model.figures import COLOURS
 from gui.preferences import settings
 
 THEMES = ("system", "light", "dark")

@@ -4,7 +4,7 @@ TOOLS = {
     "Set up a rig…": "gui.setup.window:SetupWindow",
     "Density by flask…": "gui.calibration.bench_sums:DensityWindow",
     "Tube bore by weighing…": "gui.calibration.bench_sums:BoreWindow",
-    "Rheology of a test set…": "gui.kinds.tube_set:TubeSetWindow",
+    "Rheology of a test set…": "gui.kinds.tubes.set_window:TubeSetWindow",
     "Derating study…": "gui.derating.study_window:StudyWindow",
     "Slurry calculator…": "gui.derating.calculator:CalculatorWindow",
 }

@@ -21,9 +21,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from daq import units
 from daq.errors import InputError
-from daq.wording import clock_text as clock_text
+from daq.model import units
 from gui.theme import SIGNS
 
 Box = TypeVar("Box", bound=QBoxLayout)
@@ -186,3 +185,16 @@ class QuantityEdit(QLineEdit):
     def set_value(self, value: float | None) -> None:
         shown = "" if value is None else f"{units.from_si(value, self.unit):.6g} {units.symbol(self.unit)}"
         show_text(self, shown.rstrip())
+
+
+class Card(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.title, self.value = label(role="dim"), label(role="readout")
+        for each in (self.title, self.value):
+            each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        layout = column(self.title, self.value)
+        layout.setContentsMargins(7, 2, 2, 0)
+        layout.setSpacing(0)
+        self.setLayout(layout)

@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from daq import folders, units
+from daq.model import units
+from daq.system import folders
 from gui import lazy, preferences, theme
 from gui.confirmation import Confirmation
 from gui.tools import TOOLS

@@ -56,6 +56,11 @@ def attempt(widget: QWidget, command: Callable[[], Any]) -> bool:
     return True
 
 
+def request(widget: QWidget, ask: Callable[[], Future[T]], then: Callable[[T], Any] | None = None) -> None:
+    """Sends a command made of what is typed, and says why if either is refused."""
+    attempt(widget, lambda: when_done(widget, ask(), then))
+
+
 def when_done(
     widget: QWidget,
     future: Future[T],

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.speed.common import LEVELS, judge, seconds, sixteen_channel_rig
-from daq import folders
-from daq.samples import Samples
+from daq.model.samples import Samples
+from daq.system import folders
 from gui import theme
 from gui.charts.strip_chart import StripChart
 from tests.support.windows import ink

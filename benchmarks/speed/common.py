@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from daq import folders
+from daq.system import folders
 from tests.support.offline import FIRST_POINT, Offline
 
 LEVELS = FIRST_POINT | {

@@ -6,7 +6,7 @@ import sys
 import time
 
 from benchmarks.speed.common import judge, python
-from daq import folders
+from daq.system import folders
 
 TURN = 60  # sweeps
 DWELL = 120  # s a point
@@ -22,10 +22,10 @@ def record(hours):
 
     from benchmarks.speed.common import seconds, sixteen_channel_rig, step, sweeps
     from cli import windows
-    from gui.live.connection import Live
+    from gui.connection import Live
 
     rig, random, application = sixteen_channel_rig(), np.random.default_rng(0), windows.application()
-    window = application.open_live(Live(rig.session, rig.session.close))
+    window = application.open_live(Live(rig.client()))
     window.resize(1600, 900)
     window.test_page.workbench.chart.span = None
 
@@ -73,7 +73,7 @@ def review(hours):
 
 
 def export(hours, name):
-    from daq.reports.jobs import write_export
+    from desk.jobs import write_export
 
     write_export(folders.home() / f"{hours}.h5", folders.home() / name, samples=name.endswith(".csv"))
     return {"peak": peak()}

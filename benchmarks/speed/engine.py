@@ -7,8 +7,8 @@ import h5py
 import numpy as np
 
 from benchmarks.speed.common import judge, seconds, sixteen_channel_rig, step, sweeps
-from daq import folders
 from daq.archive.reading import Archive
+from daq.system import folders
 
 RATE, ROWS, BLOCK = 400.0, 600_000, 1000
 TURNS = (30_000, 10_000)  # rows; each turn has a fixed cost and a sync, so smaller ones are slower

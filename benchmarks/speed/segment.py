@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.speed.common import judge, python, seconds
-from daq import folders
+from daq.system import folders
 
 random = np.random.default_rng(0)
 

@@ -9,9 +9,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from benchmarks.speed.common import judge
 from cli import windows
 from cli.demonstration import Demonstration
-from daq import folders
 from daq.archive.reading import Archive
-from daq.reports import jobs
+from daq.system import folders
+from desk import jobs
 from gui.reporting import Writing
 from gui.work import in_background
 from tests.support.offline import water_test
@@ -23,7 +23,7 @@ def main():
     earlier = water_test(folders.folder("earlier"))
     application = windows.application()
     shown = Demonstration("pump", 1.0)
-    session = shown.session
+    session = shown.test
     window = application.open_live(windows.as_live(shown))
     window.resize(1600, 900)
     arrivals, delays, beats, marks = [], [], [], []

@@ -20,7 +20,7 @@ WATER_RUNS = {"28": (20, 35, 55, 80), "28-coarse": (20, 35, 55, 80), "13": (12, 
 
 
 def operate(operator: Operator) -> None:
-    fluid = BBTV_FLUIDS[operator.session.logbook.details.fluid]
+    fluid = BBTV_FLUIDS[operator.test.logbook.details.fluid]
     rheology = Rheology(fluid.yield_stress, fluid.consistency, fluid.flow_index)
     await_readings(operator)
     for tube, shares in (WATER_RUNS if fluid.name == "water" else SLURRY_RUNS).items():
@@ -35,9 +35,7 @@ def operate(operator: Operator) -> None:
 
 def await_readings(operator: Operator) -> None:
     """The 34970A's clock takes its first few readings to be matched to the computer's."""
-    if not operator.until(
-        lambda: operator.session.read("imbalance").good, 10 * operator.session.clock.patience(3.0)
-    ):
+    if not operator.until(lambda: operator.test.read("imbalance").good, 10 * operator.clock.patience(3.0)):
         raise InterruptedTestError("the load cell gives no readings")
     operator.wait(HOLD)
 

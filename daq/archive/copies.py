@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from daq.archive.journal import Commit, Damage, JournalReader
-from daq.logbook import Entry
+from daq.model.logbook import Entry
 
 MARK = "copy"  # a kind of entry that only journals hold
 

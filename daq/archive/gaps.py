@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from daq.archive.journal import Damage
-from daq.events import Event
-from daq.logbook import Entry, Logbook
-from daq.points import Point
-from daq.samples import Block, Quality, Samples
+from daq.model.events import Event
+from daq.model.logbook import Entry, Logbook
+from daq.model.points import Point
+from daq.model.samples import Block, Quality, Samples
 
 MARK_DELAY = 1e-4  # s from the last sample to a gap's mark
 

@@ -17,10 +17,10 @@ from typing import NamedTuple
 from daq.archive.frames import Kind, ReadAt, frame, frames
 from daq.archive.packing import Batch, pack
 from daq.errors import InputError
-from daq.files import sync_folder
-from daq.logbook import Entry
+from daq.model.logbook import Entry
+from daq.model.samples import Line, Samples
 from daq.record import Header
-from daq.samples import Line, Samples
+from daq.system.files import sync_folder
 
 FORMAT_VERSION = 1
 SUFFIX = ".journal"

@@ -10,12 +10,12 @@ import h5py
 import numpy as np
 from pydantic import TypeAdapter
 
-from daq import units
 from daq.buffers.trace import Envelope, as_envelope, merge
-from daq.logbook import Logbook
-from daq.points import Point
+from daq.model import units
+from daq.model.logbook import Logbook
+from daq.model.points import Point
+from daq.model.samples import Quality, Samples
 from daq.record import Header
-from daq.samples import Quality, Samples
 
 FORMAT = "slurrydaq archive"
 FORMAT_VERSION = 1

@@ -11,8 +11,8 @@ from daq.archive import layout, naming
 from daq.archive.opening import opened, require_format
 from daq.archive.saving import identity
 from daq.errors import InputError
+from daq.model.settings import read_text
 from daq.rig.model import parse_rig
-from daq.settings import read_text
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from daq import folders
 from daq.archive.journal import journal_path
 from daq.errors import InputError
 from daq.rig.model import Rig
+from daq.system import folders
 
 
 def free_names(path: Path) -> Iterator[Path]:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.archive.frames import Bytes, Kind, framed
-from daq.samples import NO_SAMPLES, Line, Samples
+from daq.model.samples import NO_SAMPLES, Line, Samples
 
 ROW = np.dtype([("channel", "<u2"), ("time", "<f8"), ("value", "<f8"), ("raw", "<f8"), ("quality", "u1")])
 LONG = 256  # samples of one channel

@@ -14,13 +14,13 @@ from daq.archive import layout, saving
 from daq.archive.opening import opened, require_format
 from daq.buffers.trace import Envelope, as_envelope, into_bins
 from daq.errors import InputError
-from daq.events import Event, EventKind
-from daq.logbook import Details, Logbook
-from daq.points import Point
+from daq.model.events import Event, EventKind
+from daq.model.logbook import Details, Logbook
+from daq.model.points import Point
+from daq.model.samples import Samples
+from daq.model.settings import suggestion
 from daq.record import Header, Record
 from daq.rig.model import Rig, parse_rig
-from daq.samples import Samples
-from daq.settings import suggestion
 
 _ROWS = layout.CHUNK // layout.FOLD  # of the overview, to a chunk
 _CHUNKS_KEPT = 128  # 16 MB at most

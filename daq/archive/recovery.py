@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from daq.archive import copies, naming, register
-from daq.archive.disk import InUseError, holding
 from daq.archive.journal import SUFFIX, EmptyJournalError, journal_path, open_journal
+from daq.archive.lock import InUseError, holding
 from daq.errors import InputError
-from daq.rig.model import Rig
+from daq.rig.model import Rig, load_rig
 
 if TYPE_CHECKING:
     from daq.archive.writing import Progress
@@ -144,3 +144,16 @@ def _described(
     if kept:
         words += f" The journal is kept as {kept.name}."
     return Recovered(archive, words, reached, points, losses, kept, can_go_on)
+
+
+def rig_of(archive: Path) -> Rig:
+    """The archive's rig file as it is now, since a port may have changed with the restart."""
+    from daq.archive.reading import Archive
+
+    path = Archive(archive).rig.path
+    if not path.is_file():
+        raise InputError(
+            f"The test in {archive.name} cannot go on without its rig file, {path}. "
+            "Put that back, or begin a new test."
+        )
+    return load_rig(path)

@@ -6,9 +6,9 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
-from daq import folders
 from daq.errors import InputError
-from daq.files import replace_text
+from daq.system import folders
+from daq.system.files import replace_text
 
 FORMAT_VERSION = 1
 _FOLDER = "recordings-in-progress"

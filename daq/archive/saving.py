@@ -16,9 +16,9 @@ from daq.archive.naming import require_unused
 from daq.archive.opening import IN_USE, opened, read_only
 from daq.archive.writing import holds
 from daq.errors import InputError
-from daq.files import cause, flush, patiently, sync_folder
-from daq.logbook import Logbook
+from daq.model.logbook import Logbook
 from daq.record import Header
+from daq.system.files import cause, flush, patiently, sync_folder
 
 _ABANDONED_AFTER = 3600.0  # s
 

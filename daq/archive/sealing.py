@@ -17,9 +17,9 @@ from daq.archive.naming import for_damaged, refuges, unused
 from daq.archive.reading import Archive
 from daq.archive.writing import Pieces, Progress, write_verified
 from daq.errors import InputError
-from daq.events import Event
-from daq.files import cause, patiently, sync_folder
-from daq.logbook import Attachment, Entry
+from daq.model.events import Event
+from daq.model.logbook import Attachment, Entry
+from daq.system.files import cause, patiently, sync_folder
 
 _ORIGIN = "sealed_from"  # an attachment
 _WRITING = 0.9  # of the work; the rest is reading back

@@ -12,10 +12,10 @@ import numpy as np
 from daq.archive import layout
 from daq.archive.naming import require_unused
 from daq.errors import InputError
-from daq.files import flush, patiently
-from daq.logbook import Logbook
+from daq.model.logbook import Logbook
+from daq.model.samples import Samples
 from daq.record import Header
-from daq.samples import Samples
+from daq.system.files import flush, patiently
 
 Pieces = Iterable[tuple[str, Samples]]  # a channel's name and its next samples; the channels in any order
 Progress = Callable[[float], object]  # the share done; it may raise, to cancel

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Flags, Floats
 from daq.buffers.ring import Columns, Reader, Ring, joined
-from daq.samples import Samples
+from daq.model.samples import Samples
 
 CAPACITY = 1 << 16  # nine hours at two readings a second
 FOLD = 8  # as many flags as make one 64-bit word

@@ -1,1 +1,1 @@
-"""Calibration as the engine and the window use it: wizards at work, listings, certificates, recomputing."""
+"""Which calibrations fit a channel, and their history in words."""

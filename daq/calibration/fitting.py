@@ -6,7 +6,7 @@ from calibrations import procedures
 from calibrations.errors import CalibrationError
 from calibrations.procedures import Procedure, Range
 from calibrations.record import NOMINAL, Calibration
-from daq import units
+from daq.model import units
 from daq.record import ChannelInfo, Record
 
 HEAVIEST = 450.0  # kg

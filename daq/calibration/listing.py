@@ -12,10 +12,10 @@ from calibrations.history import Drift, History, RollBack, Voiding, why_void
 from calibrations.procedures import TITLES
 from calibrations.record import Calibration
 from calibrations.zero import ZeroCheck
-from daq import units
 from daq.errors import InputError
+from daq.model import units
+from daq.model.settings import read_text
 from daq.rig.model import Rig, parse_rig
-from daq.settings import read_text
 
 Lines = list[tuple[str, str]]
 _USUAL_UNITS = {"Pa": "kPa", "m^3/s": "L/s", "V/V": "mV/V", "A": "mA"}

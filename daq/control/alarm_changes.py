@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from daq.control.settings import TIMES, AlarmSettings, written
+from daq.rig.control import TIMES, AlarmSettings, written
 
 
 class Change(NamedTuple):

@@ -1,34 +1,16 @@
 """An operator's change to the alarm table: from typed text, into force, and into the rig file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import tomlkit
 
-from daq import units
 from daq.control.alarm_changes import differing
 from daq.control.alarms import Alarms
-from daq.control.settings import TIMES, AlarmSettings
 from daq.errors import InputError
+from daq.rig.control import AlarmSettings
 from daq.rig.model import Rig
 from daq.rig.saving import change_rig_file
-from daq.settings import validate
-
-LEVELS = ("warn", "trip", "hysteresis")
-
-
-def typed_row(fields: Mapping[str, Any], channel_units: Mapping[str, str]) -> AlarmSettings:
-    """An empty field takes its default. A bare level is in the channel's unit, and a bare time in s."""
-    table = {key: value for key, value in fields.items() if value != ""}
-    bare = dict.fromkeys(LEVELS, channel_units.get(fields["channel"], "1")) | dict.fromkeys(TIMES, "s")
-    for key in bare.keys() & table.keys():
-        try:
-            number, unit = units.split_quantity(table[key])
-        except InputError:
-            raise InputError(f"{key}: '{table[key]}' is not a number. Type one, in {bare[key]}.") from None
-        unit = unit or bare[key]
-        table[key] = number if unit == "1" else f"{number:.10g} {unit}"
-    return validate(AlarmSettings, table, "This alarm")
 
 
 class AlarmEditor:

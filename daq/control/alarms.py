@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from daq.control.alarm_changes import changes
 from daq.control.annunciator import Alarm, Level
 from daq.control.context import Context, refuse
-from daq.control.settings import AlarmSettings, check_alarms
 from daq.control.watch import Watch
 from daq.errors import InputError
+from daq.rig.control import AlarmSettings, check_alarms
 
 LONGEST_BLINDNESS = 600.0
 LONGEST_EASING = 3600.0

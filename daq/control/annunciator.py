@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from daq.clock import Clock
-from daq.events import Log
+from daq.model.clock import Clock
+from daq.model.events import Log
 
 # A warning informs, an alarm needs the operator now, and a trip stops the pump and blocks starting.
 Level = Literal["warning", "alarm", "trip"]

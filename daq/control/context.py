@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from threading import RLock
 from typing import NoReturn
 
-from daq.clock import Clock
 from daq.control.annunciator import Annunciator
 from daq.errors import RefusedCommandError
-from daq.events import Log
+from daq.model.clock import Clock
+from daq.model.events import Log
+from daq.model.samples import Reading, Samples
+from daq.model.wording import in_sentence
 from daq.rig.channels import ChannelSettings
-from daq.samples import Reading, Samples
-from daq.wording import in_sentence
 
 
 @dataclass(frozen=True)

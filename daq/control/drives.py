@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from daq.control.context import Context
-from daq.control.settings import PumpSettings
-from daq.samples import Quality
+from daq.model.samples import Quality
+from daq.rig.control import PumpSettings
 from daq.sources.links import DriveStatus, Outputs
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import Literal
 
-from daq.control.settings import ValveSettings
+from daq.rig.control import ValveSettings
 
 Progress = Literal["seeking", "reached", "unreachable"]
 

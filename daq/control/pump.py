@@ -7,7 +7,7 @@ from dataclasses import replace
 from daq.control.alarms import Alarms
 from daq.control.context import Context, refuse
 from daq.control.pump_state import Phase, PumpState, post_notices
-from daq.control.settings import PumpSettings, rpm
+from daq.rig.control import PumpSettings, rpm
 from daq.sources.links import DriveLink, DriveStatus
 
 _OVERSPEED = 1.1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from daq.control.annunciator import Annunciator, Level
-from daq.control.settings import PumpSettings, rpm
+from daq.rig.control import PumpSettings, rpm
 from daq.sources.links import DriveStatus
 
 Phase = Literal["unknown", "stopped", "faulted", "starting", "running", "running elsewhere", "stopping"]
@@ -35,6 +35,10 @@ class PumpState:
     def running(self) -> bool:
         """It runs or is about to, and has not been told to stop."""
         return self.phase in ("starting", "running", "running elsewhere")
+
+    @property
+    def turning(self) -> bool:
+        return self.running or self.phase == "stopping"
 
     @property
     def words(self) -> str:

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Mapping
 
-from daq.clock import Clock
 from daq.control.alarms import Alarms
 from daq.control.annunciator import Annunciator
 from daq.control.context import Context
 from daq.control.drives import AnalogDrive, HandDrive
 from daq.control.pump import Pump
-from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings, require_channel
 from daq.control.valve import Valve
 from daq.errors import InputError
-from daq.events import Log
+from daq.model.clock import Clock
+from daq.model.events import Log
+from daq.model.samples import Reading, Samples
+from daq.model.settings import suggestion
 from daq.rig.channels import ChannelSettings
-from daq.samples import Reading, Samples
-from daq.settings import suggestion
+from daq.rig.control import AlarmSettings, PumpSettings, ValveSettings, require_channel
 from daq.sources.links import DriveLink, Outputs
 
 

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from daq import units
 from daq.control.context import Context, refuse
 from daq.control.flow_loop import FlowLoop
-from daq.control.settings import ValveSettings
+from daq.model import units
+from daq.rig.control import ValveSettings
 from daq.sources.links import Outputs
 
 Phase = Literal["untouched", "moving", "set", "seeking", "reached", "unreachable", "waiting", "no contact"]

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.arrays import Floats
-from daq import units
 from daq.control.context import Context
-from daq.control.settings import AlarmSettings
-from daq.samples import Quality
+from daq.model import units
+from daq.model.samples import Quality
+from daq.rig.control import AlarmSettings
 
 _OFF_SCALE = (Quality.OVERLOAD, Quality.OUT_OF_RANGE)
 _LONGEST_LOOK_BACK = 120.0

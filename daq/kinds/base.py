@@ -10,15 +10,15 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.steadiness import MIN_DURATION, Criterion, Segmenter, Stretch, segment
 from analysis.steadiness.terms import TOO_SHORT
-from daq.derived import Constant, Derived
-from daq.figures import Figure
+from daq.kinds.measuring import measure
 from daq.kinds.pace import Pace
-from daq.logbook import Details
-from daq.measuring import measure
-from daq.points import Point
+from daq.model.derived import Constant, Derived
+from daq.model.figures import Figure
+from daq.model.logbook import Details
+from daq.model.points import Point
+from daq.model.samples import Samples
 from daq.record import Record, label_of
 from daq.rig.model import General, Rig
-from daq.samples import Samples
 
 
 class Column(NamedTuple):

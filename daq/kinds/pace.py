@@ -3,8 +3,8 @@
 import numpy as np
 
 from analysis.steadiness.terms import MIN_DURATION, Timing
+from daq.model.samples import Samples
 from daq.rig.model import General
-from daq.samples import Samples
 
 STEPS = 8  # between a channel's first readings, which give its pace
 MOST_KEPT = 5000  # blocks; a channel that has not spoken by then is dead, not slow

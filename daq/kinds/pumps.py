@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from analysis import pump, water
-from daq.derived import Constant, Derived
 from daq.kinds.base import Kind
+from daq.model.derived import Constant, Derived
 from daq.record import Record
 from daq.rig.model import Rig
 

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from analysis.arrays import Floats
-from daq import units
-from daq.settings import Amperes, Fraction, Metres, Seconds, Settings, quantity
+from daq.model import units
+from daq.model.settings import Amperes, Fraction, Metres, Seconds, Settings, quantity
 
 
 class Accuracy(NamedTuple):

@@ -6,11 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings
 from daq.errors import InputError
-from daq.rig.channels import ChannelSettings
-from daq.rig.vessels import Vessels
-from daq.settings import (
+from daq.model.settings import (
     Fraction,
     Metres,
     Pascals,
@@ -18,10 +15,14 @@ from daq.settings import (
     Settings,
     in_units,
     parse_toml,
+    read_text,
     require_version,
     suggestion,
     validate,
 )
+from daq.rig.channels import ChannelSettings
+from daq.rig.control import AlarmSettings, PumpSettings, ValveSettings
+from daq.rig.vessels import Vessels
 
 FORMAT_VERSION = 1
 MOST_CHANNELS = 200
@@ -76,7 +77,7 @@ class Tube(Settings):
 
 class Rig(Settings):
     """Instruments stay as plain tables here, so that an archive opens on a computer that lacks their
-    profiles. `daq.rig.wiring` checks them."""
+    profiles. `daq.sources.wiring` checks them."""
 
     format_version: int
     rig: General
@@ -107,6 +108,12 @@ class Rig(Settings):
     @property
     def calibration_folder(self) -> Path:
         return self.beside(self.rig.calibrations or f"{self.path.stem}-calibrations")
+
+    def fed_by(self, instrument: str) -> list[str]:
+        """The channels that it feeds, digitally or by its current."""
+        return [
+            name for name, each in self.channels.items() if instrument in (each.instrument, each.transmitter)
+        ]
 
     def fault(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.path}: {key}: {cause}")
@@ -154,3 +161,7 @@ def _check_channel(rig: Rig, name: str, channel: ChannelSettings) -> None:
             raise rig.fault(where, f"'{parent}' has to be read directly from an instrument.")
     if channel.pair and not rig.channels[channel.pair[0]].range:
         raise rig.fault(where, f"give '{channel.pair[0]}' a range, to say when the high one takes over.")
+
+
+def load_rig(path: Path) -> Rig:
+    return parse_rig(read_text(path), path.absolute())

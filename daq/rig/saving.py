@@ -7,9 +7,9 @@ from typing import Any
 import tomlkit
 
 from daq.errors import InputError
-from daq.files import replace_text
+from daq.model.settings import read_text
 from daq.rig.model import Rig, parse_rig
-from daq.settings import read_text
+from daq.system.files import replace_text
 
 
 def write_new(path: Path, text: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from daq import units
+from daq.model import units
 from daq.rig.channels import ChannelSettings
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from daq import units
 from daq.errors import InputError
-from daq.settings import Seconds, Settings, in_units
+from daq.model import units
+from daq.model.settings import Seconds, Settings, in_units
 
 Volume = Annotated[float, in_units("m^3")]
 

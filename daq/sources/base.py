@@ -11,10 +11,10 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from daq.clock import Clock
-from daq.events import EventKind
-from daq.samples import Block, Quality
-from daq.settings import Settings
+from daq.model.clock import Clock
+from daq.model.events import EventKind
+from daq.model.samples import Block, Quality
+from daq.model.settings import Settings
 from drivers.errors import InstrumentError
 from drivers.traffic import Direction
 

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats
-from daq import units
 from daq.archive.reading import Archive
 from daq.errors import InputError
-from daq.kinds import kinds_for
-from daq.points import Point, means, uncertainties
-from daq.resegmenting import Rules, judged_channels
+from daq.kinds.registry import kinds_for
+from daq.kinds.rules import Rules, judged_channels
+from daq.kinds.stages import stages
+from daq.model import units
+from daq.model.fluids import Fluid
+from daq.model.points import Point, means, uncertainties
+from daq.model.samples import Quality, Samples
+from daq.model.wording import counted
 from daq.rig.model import Rig
-from daq.samples import Quality, Samples
-from daq.stages import stages
 from daq.tables.column import Column
 from daq.tables.table import Part, Table, content_of
-from daq.tubes.sets import Fluid
-from daq.wording import counted
 
 Mapped = Callable[[list[Column], list[str]], list[Column]]  # applies --column, and adds to the notes
 _TUBE = {"diameter": "bore", "length": "length", "roughness": "roughness"}

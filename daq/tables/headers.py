@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from daq import units
 from daq.errors import InputError
+from daq.model import units
 from daq.tables.timeline import is_time_format
 
 _SYNONYMS = {

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from analysis.arrays import Floats
-from daq import units
 from daq.errors import InputError
+from daq.model import units
 from daq.tables.grid import Cells, Indices, Packed
 
 OVERLOAD = 9.9e37  # what SCPI instruments send for a reading out of range

@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from daq import open_archive, units
 from daq.archive.recognising import is_archive
 from daq.errors import InputError
+from daq.model import units
 from daq.tables.column import Column
 from daq.tables.delimited import read_delimited
 from daq.tables.grid import Grid
@@ -41,18 +41,20 @@ def read_table(
                 f"--fluid chooses among an archive's points, and {path} is a table. Leave it out."
             )
         return _read_file(Path(path), columns)
+    from daq.archive.reading import Archive
     from daq.tables.archives import points_table
 
-    return points_table(open_archive(path), partial(_mapped, columns or []), tests, fluid)
+    return points_table(Archive(path), partial(_mapped, columns or []), tests, fluid)
 
 
 def read_log(path: Path | str, columns: list[str] | None = None) -> Table:
     """The same, but an archive gives its samples."""
     if not is_archive(Path(path)):
         return _read_file(Path(path), columns)
+    from daq.archive.reading import Archive
     from daq.tables.archives import ArchiveLog
 
-    return ArchiveLog(open_archive(path), partial(_mapped, columns or []))
+    return ArchiveLog(Archive(path), partial(_mapped, columns or []))
 
 
 def _read_file(path: Path, columns: list[str] | None) -> Table:

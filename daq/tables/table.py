@@ -10,17 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Flags, Floats
-from daq import units
 from daq.errors import InputError
+from daq.model import units
+from daq.model.wording import counted
 from daq.tables.column import Column
 from daq.tables.grid import Cells, Grid
 from daq.tables.headers import key, synonyms
 from daq.tables.timeline import Timeline, is_time_format, read_timeline
-from daq.wording import counted
 
 if TYPE_CHECKING:
     from analysis.steadiness import Criterion
-    from daq.points import Point
+    from daq.model.points import Point
     from daq.rig.model import Rig
 
 

@@ -3,15 +3,16 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from daq import units
-from daq.control.alarm_editing import AlarmEditor
-from daq.control.annunciator import Alarm
-from daq.control.settings import AlarmSettings
+from daq.link.commands import Acknowledge, PutAlarm
+from daq.link.status import Alarm
+from daq.model import units
+from daq.model.wording import clock_text
+from daq.rig.control import AlarmSettings
 from gui.alarms.row_form import RowForm
 from gui.alarms.sound import sound_alarm, tone_failed
-from gui.live.connection import Live
+from gui.connection import Live
 from gui.text_table import TextTable
-from gui.widgets import STRETCH, Status, button, clock_text, column, holding, label, row, scrolling
+from gui.widgets import STRETCH, Status, button, column, holding, label, row, scrolling
 from gui.work import attempt, say, when_done
 
 _LEVELS = {"warning": "▲ Warning", "alarm": "✖ Alarm", "trip": "✖ TRIP"}
@@ -26,21 +27,19 @@ def _state_words(alarm: Alarm) -> str:
 class AlarmsPage(QWidget):
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self.session = session = live.session
-        self._alarms = alarms = session.control.alarms
-        self._editor = AlarmEditor(alarms, session.rig)
+        self.test = test = live.test
         self._standing: tuple[Alarm, ...] = ()
-        self._rows = alarms.table
+        self._rows = test.status.alarm_table
         self._editing: str | None = None  # the row in the form; None for a new one
         headers = ("Level", "Since", "What happened", "State")
         self.standing = TextTable("Standing alarms", headers, wide=2, wrap=True)
         self.standing.setMinimumHeight(80)
         self.acknowledge = button("Acknowledge this one", self._acknowledge)
-        self.acknowledge_all = button("Acknowledge all", alarms.acknowledge)
+        self.acknowledge_all = button("Acknowledge all", lambda: test.send(Acknowledge()))
         self.standing_title = label(role="heading")
         self.table = TextTable("Alarm table", ("Name", "Now", "When", "Warn", "Trip", "Delay"), wide=0)
         self.table.itemSelectionChanged.connect(self._selected)
-        self.form, self.form_title = RowForm(session.channels), label(role="heading")
+        self.form, self.form_title = RowForm(test.channels), label(role="heading")
         self.pending = Status()
         self.pending.display("What you changed here is not in force yet.", "warning")
         self.remove = button("Remove…", lambda: self._ask(True))
@@ -69,10 +68,10 @@ class AlarmsPage(QWidget):
         self._select(self._rows[0].name if self._rows else None)
 
     def refresh(self) -> None:
-        standing = self._alarms.state
+        standing = self.test.status.alarms
         if [each.key for each in standing] != [each.key for each in self._standing]:
             self.standing.clearSelection()  # or it would slide on to another alarm
-        self._standing, self._rows = standing, self._alarms.table
+        self._standing, self._rows = standing, self.test.status.alarm_table
         self.standing_title.setText(f"Standing alarms: {len(standing) or 'none'}")
         self.standing.display(
             [(_LEVELS[a.level], clock_text(a.since), a.text, _state_words(a)) for a in standing]
@@ -87,11 +86,11 @@ class AlarmsPage(QWidget):
 
     def _in_words(self, alarm: AlarmSettings) -> tuple[str, ...]:
         name = alarm.name
-        if (eased := self._alarms.eased) and eased.name == name:
+        if (eased := self.test.status.eased) and eased.name == name:
             alarm, name = eased, f"{name} (EASED for now)"
         if not alarm.enabled:
             return (name, "NOT IN USE", "", "", "", "")
-        levels, read = alarm.levels(self.session.control.units), self.session.read
+        levels, read = alarm.levels(self.test.units), self.test.read
         value = read(alarm.channel).value - (read(alarm.minus).value if alarm.minus else 0)
         now, warn, trip = (
             "" if each is None else units.show(each, levels.unit, 3, difference=alarm.is_difference)
@@ -102,7 +101,7 @@ class AlarmsPage(QWidget):
 
     def _acknowledge(self) -> None:
         if (index := self.standing.selected) is not None:
-            self._alarms.acknowledge(self._standing[index].key)
+            self.test.send(Acknowledge(self._standing[index].key))
 
     def _try_sound(self) -> None:
         def report() -> None:
@@ -141,7 +140,6 @@ class AlarmsPage(QWidget):
             self.keep.setFocus()
 
     def _put(self, alarm: AlarmSettings | None) -> None:
-        name, editor = self._editing, self._editor
 
         def show() -> None:
             self.refresh()
@@ -150,6 +148,6 @@ class AlarmsPage(QWidget):
 
         def saved(_: None) -> None:
             show()
-            say(self, f"The change is in force, and saved in {self.session.rig.path.name}.", "good")
+            say(self, f"The change is in force, and saved in {self.test.rig.path.name}.", "good")
 
-        when_done(self, self.session.submit(lambda: editor.put(name, alarm)), saved, show)
+        when_done(self, self.test.send(PutAlarm(self._editing, alarm)), saved, show)

@@ -5,10 +5,10 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from daq import units
-from daq.control.alarm_editing import LEVELS, typed_row
-from daq.control.settings import AlarmSettings
+from daq.model import units
 from daq.record import ChannelInfo
+from daq.rig.alarm_rows import LEVELS, typed_row
+from daq.rig.control import AlarmSettings
 from gui.widgets import Dropdown, label
 
 _TEXTS = {

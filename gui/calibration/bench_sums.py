@@ -9,9 +9,10 @@ from analysis import water
 from analysis.errors import AnalysisError
 from calibrations import bench
 from calibrations.errors import CalibrationError
-from daq import units
 from daq.errors import InputError
-from daq.fluids import check_density
+from daq.link.commands import ChangeDetails
+from daq.model import units
+from daq.model.fluids import check_density
 from daq.rig.saving import change_rig_file
 from gui.calibration.parts import form
 from gui.widgets import STRETCH, Dropdown, QuantityEdit, Status, button, column, label, named, row
@@ -35,7 +36,7 @@ class _Sum(Window):
         super().__init__(title, name, parent)
         while parent is not None and not hasattr(parent, "live"):
             parent = parent.parentWidget()
-        self.test: Any = getattr(getattr(parent, "live", None), "session", None)  # the live session, if any
+        self.test: Any = getattr(getattr(parent, "live", None), "test", None)  # the test in progress, if any
         self.temperature = QuantityEdit("degC", "Water's temperature")
         self.temperature.set_value(293.15)
         self.status, self.answer, self.detail = (
@@ -162,7 +163,7 @@ class DensityWindow(_Sum):
                 f"The test uses {density} kg/m³ from now on. Points that have a density keep it.", "good"
             )
 
-        when_done(self, self.test.change_details(density=density), done)
+        when_done(self, self.test.send(ChangeDetails({"density": density})), done)
 
 
 class BoreWindow(_Sum):

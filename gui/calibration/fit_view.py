@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtWidgets import QLabel, QWidget
 
 from calibrations.wizard import Wizard
-from daq import units
 from daq.calibration import listing
-from daq.figures import Axis, Figure, Series
-from daq.plots.calibration import fit_figure, residual_figure
+from daq.model import units
+from daq.model.figures import Axis, Figure, Series
+from desk.calibration.figures import fit_figure, residual_figure
 from gui import preferences
 from gui.calibration.parts import form
 from gui.charts.figure_view import FigureView, legend

@@ -5,23 +5,25 @@ from pathlib import Path
 from PySide6.QtWidgets import QLabel, QLineEdit, QMainWindow, QWidget
 
 from calibrations.fit import student
+from calibrations.history import History
 from calibrations.record import Calibration
 from daq.calibration import listing
-from daq.live.session import Session
-from daq.plots.calibration import drift_figure
+from daq.link.commands import RollBack
+from daq.link.live import LiveTest
+from desk.calibration.figures import drift_figure
+from desk.jobs import whole
 from gui import preferences
 from gui.charts.figure_view import FigureView, legend
 from gui.reporting import Writing, ask_where
 from gui.text_table import TextTable
-from gui.whole_job import whole
 from gui.widgets import STRETCH, Status, button, column, holding, label, named, row
 from gui.work import in_background, say, when_done
 
 
 class HistoryView(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__()
-        self.session, self.channel = session, ""
+        self.test, self.channel = test, ""
         self.history: listing.ChannelHistory | None = None
         self._rows: list[listing.Row] = []
         self.heading = label("", "heading")
@@ -64,7 +66,7 @@ class HistoryView(QWidget):
 
     @property
     def unit(self) -> str:
-        return preferences.shown(self.session.channels[self.channel].unit)
+        return preferences.shown(self.test.channels[self.channel].unit)
 
     @property
     def chosen(self) -> Calibration | None:
@@ -79,9 +81,9 @@ class HistoryView(QWidget):
             for each in (self.damage, self.drift, self.legend, self.nothing):
                 each.hide()
             self._show_chosen()
-        self.heading.setText(f"History of {self.session.channels[channel].label}")
+        self.heading.setText(f"History of {self.test.channels[channel].label}")
         self._reads = read = self._reads + 1
-        reading = in_background(lambda: _read(self.session, channel))
+        reading = in_background(lambda: _read(self.test, channel))
         when_done(self, reading, lambda found: self._display(found) if read == self._reads else None)
 
     def restyle(self) -> None:
@@ -130,7 +132,7 @@ class HistoryView(QWidget):
         self.asking.setVisible(asking)
         self.offers.setVisible(not asking)
         if asking:
-            self.who.setText(self.who.text() or self.session.logbook.details.operator)
+            self.who.setText(self.who.text() or self.test.logbook.details.operator)
             self.who.setFocus()
 
     def _roll_back(self) -> None:
@@ -141,7 +143,7 @@ class HistoryView(QWidget):
 
         who, why = self.who.text(), self.why.text().strip()
         if made := self.chosen:
-            when_done(self, in_background(lambda: self.session.calibrating.roll_back(made, who, why)), done)
+            when_done(self, self.test.send(RollBack(made, who, why)), done)
 
     def _choose_certificate(self) -> None:
         made, history, unit = self.chosen, self.history, self.unit
@@ -155,17 +157,19 @@ class HistoryView(QWidget):
                 window,
                 path,
                 whole,
-                "daq.calibration.certificate:write_certificate",
+                "desk.calibration.certificate:write_certificate",
                 path,
                 made,
                 history,
                 unit,
             )
 
-        start = self.session.archive.with_name(f"{made.channel}-{made.when:%Y-%m-%d}-{made.id}.pdf")
+        start = self.test.status.saving.archive.with_name(
+            f"{made.channel}-{made.when:%Y-%m-%d}-{made.id}.pdf"
+        )
         ask_where(self, "PDF (*.pdf)", start, write)
 
 
-def _read(session: Session, channel: str) -> listing.ChannelHistory:
+def _read(test: LiveTest, channel: str) -> listing.ChannelHistory:
     student(0.05, 1)  # loads SciPy here, and not on the window's thread when the first fit is shown
-    return listing.ChannelHistory.read(session.calibrating.history, channel)
+    return listing.ChannelHistory.read(History(test.rig.calibration_folder), channel)

@@ -1,6 +1,7 @@
 """Which channels are calibrated, and where a calibration or a zero check begins."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -8,8 +9,9 @@ from PySide6.QtWidgets import QWidget
 from calibrations.procedures import TITLES, Range
 from calibrations.record import NOMINAL
 from daq.calibration.fitting import methods, usual_range
-from daq.calibration.job import Job, nominal, present_range
-from daq.live.session import Session
+from daq.link.commands import SaveCalibration
+from daq.link.live import LiveTest
+from desk.calibration.job import Job, nominal, present_range
 from gui import preferences
 from gui.calibration.history_view import HistoryView
 from gui.calibration.parts import form, step_button
@@ -44,10 +46,10 @@ NOMINAL_DAYS = 365
 class Overview(QWidget):
     begun = Signal(object)  # the Job
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__()
-        self.session = session
-        self.names = [name for name in session.rig.channels if methods(session, name)]
+        self.test = test
+        self.names = [name for name in test.rig.channels if methods(test, name)]
         self.table = TextTable("Channels", ["Channel", "Calibrated", "Valid until", "State"], wide=0)
         self.warning = Status(wrap=True)
         self.method = named(Dropdown(), "Procedure")
@@ -57,10 +59,8 @@ class Overview(QWidget):
         self.signing: SigningForm | None = None
         self._signing_place = column()
         self.begin = step_button("", self._begin, "main")
-        self.check = step_button(
-            "Check the &zero", lambda: self._start(lambda: Job.zero_check(session, self.channel)), "main"
-        )
-        self.history = HistoryView(session)
+        self.check = step_button("Check the &zero", lambda: self._start(Job.zero_check), "main")
+        self.history = HistoryView(test)
         choices = form(("&Procedure", self.method))
         choices.addRow(self._range_label, row(self.low, self._to, self.high))
         start = column(choices, self._signing_place, self.needs, row(self.begin, self.check))
@@ -85,24 +85,24 @@ class Overview(QWidget):
         self.table.selectRow(self.names.index(channel))
 
     def refresh(self) -> None:
-        calibrating, channel = self.session.calibrating, self.channel
+        channel = self.channel
         self.table.display([self._cells(name) for name in self.names])
         words = next(iter(self._amiss(channel).values()), "")
         self.warning.display(words, "warning")
-        self.warning.setVisible(bool(words) and channel not in calibrating.damaged)
-        known = channel, calibrating.in_force.get(channel), len(calibrating.watch.voidings.get(channel, ()))
+        self.warning.setVisible(bool(words) and "damaged" not in self._amiss(channel))
+        known = channel, self.test.status.calibrations.get(channel), "void" in self._amiss(channel)
         if known != self._shown:
             self._shown = known
             self.history.open(channel)
 
     def _amiss(self, name: str) -> dict[str, str]:
-        found = self.session.calibrating.watch.warnings.get(name, {})
-        standing = {each.key: each.text for each in self.session.control.alarms.state}
+        found = self.test.status.calibration_warnings.get(name, {})
+        standing = {each.key: each.text for each in self.test.status.alarms}
         ranged = {"range": standing.get(f"range:{name}", "")}
         return {cause: words for cause in _STATES if (words := (found | ranged).get(cause))}
 
     def _cells(self, name: str) -> tuple[str, ...]:
-        made = self.session.calibrating.in_force.get(name)
+        made = self.test.status.calibrations.get(name)
         sound = (
             "● rig file's scale"
             if not made
@@ -112,7 +112,7 @@ class Overview(QWidget):
         )
         dates = [f"{each:%Y-%m-%d}" for each in (made.when, made.valid_until)] if made else ["–", "–"]
         return (
-            self.session.channels[name].label,
+            self.test.channels[name].label,
             *dates,
             next((_STATES[cause] for cause in self._amiss(name)), sound),
         )
@@ -122,18 +122,18 @@ class Overview(QWidget):
             return
         self.method.blockSignals(True)
         self.method.clear()
-        for name in methods(self.session, self.channel):
+        for name in methods(self.test, self.channel):
             self.method.addItem(TITLES[name], name)
         self.method.blockSignals(False)
         self._method_chosen()
         self.refresh()
 
     def _method_chosen(self) -> None:
-        session, channel, method = self.session, self.channel, self.method.currentData()
-        ranged = method == NOMINAL or session.rig.channels[channel].si == "Pa"
-        limits = present_range(session, channel) if ranged else usual_range(session, channel, method)
+        test, channel, method = self.test, self.channel, self.method.currentData()
+        ranged = method == NOMINAL or test.rig.channels[channel].si == "Pa"
+        limits = present_range(test, channel) if ranged else usual_range(test, channel, method)
         for edit, end in zip((self.low, self.high), limits or (None, None), strict=True):
-            edit.unit = preferences.shown(session.channels[channel].unit)
+            edit.unit = preferences.shown(test.channels[channel].unit)
             edit.setPlaceholderText(edit.unit)
             edit.set_value(end)
         self.low.setVisible(ranged)
@@ -144,9 +144,7 @@ class Overview(QWidget):
         if self.signing:
             self.signing.hide()
             self.signing.deleteLater()
-        self.signing = (
-            SigningForm(session, channel, NOMINAL_DAYS, measured=False) if method == NOMINAL else None
-        )
+        self.signing = SigningForm(test, channel, NOMINAL_DAYS, measured=False) if method == NOMINAL else None
         if self.signing:
             self._signing_place.addWidget(self.signing)
 
@@ -154,18 +152,18 @@ class Overview(QWidget):
         return 0.0 if self.low.isHidden() else self.low.value(), self.high.value()
 
     def _begin(self) -> None:
-        session, channel, method = self.session, self.channel, self.method.currentData()
+        test, channel, method = self.test, self.channel, self.method.currentData()
         if signing := self.signing:
 
             def save() -> None:
-                made = nominal(session, channel, self._limits(), signing.signature())
-                saving = in_background(lambda: session.calibrating.save(made))
+                made = nominal(test, channel, self._limits(), signing.signature())
+                saving = test.send(SaveCalibration(made))
                 when_done(self, saving, lambda _: say(self, "The nominal span is in force.", "good"))
 
             attempt(self, save)
         else:
-            self._start(lambda: Job.calibration(session, channel, method, self._limits()))
+            attempt(self, lambda: self._start(Job.calibration, method, self._limits()))
 
-    def _start(self, make: Callable[[], Job]) -> None:
-        if attempt(self, lambda: self.begun.emit(make())):
-            say(self, "")
+    def _start(self, make: Callable[..., Job], *settings: object) -> None:
+        say(self, "")
+        when_done(self, in_background(partial(make, self.test, self.channel, *settings)), self.begun.emit)

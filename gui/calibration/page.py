@@ -3,21 +3,19 @@
 from PySide6.QtWidgets import QWidget
 
 from daq.calibration.fitting import methods
-from daq.calibration.job import Job
+from desk.calibration.job import Job
 from gui.calibration.overview import Overview
 from gui.calibration.wizard_view import WizardView
-from gui.live.connection import Live
+from gui.connection import Live
 from gui.widgets import column, label
 
 
 class CalibrationPage(QWidget):
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self.live, session = live, live.session
+        self.live, test = live, live.test
         self.wizard: WizardView | None = None
-        self.overview = (
-            Overview(session) if any(methods(session, name) for name in session.rig.channels) else None
-        )
+        self.overview = Overview(test) if any(methods(test, name) for name in test.rig.channels) else None
         nothing = "This rig has no pressure, flow, torque or load cell channel to calibrate."
         self._layout = column(self.overview or label(nothing, "step", wrap=True), margin=6)
         self.setLayout(self._layout)

@@ -10,7 +10,8 @@ from calibrations.fit import shift
 from calibrations.history import History
 from calibrations.record import Calibration
 from daq.archive.reading import Archive
-from daq.calibration import listing, recomputing
+from daq.calibration import listing
+from desk.calibration import recomputing
 from gui.calibration.parts import form
 from gui.progress import ProgressLine
 from gui.reporting import ask_where

@@ -6,10 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from calibrations import references
-from daq import units
-from daq.calibration.job import Job
 from daq.errors import InputError
-from daq.fluids import check_density
+from daq.model import units
+from daq.model.fluids import check_density
+from desk.calibration.job import Job
 from gui.calibration.parts import form
 from gui.widgets import Dropdown, QuantityEdit, label, named
 
@@ -42,7 +42,7 @@ class ReferenceEntry(QWidget):
         self.left, self.right = (QLineEdit(placeholderText="kg, such as 50 + 25 + 25") for _ in range(2))
         self.mass, self.time = QuantityEdit("kg", "Mass weighed"), QuantityEdit("s", "Time")
         self.density = QuantityEdit("kg/m^3", "Density")
-        self.density.set_value(job.session.logbook.details.density)
+        self.density.set_value(job.test.logbook.details.density)
         self.note = label("", "dim", wrap=True)
         self._fields: dict[str, list[tuple[str, QWidget]]] = {
             "typed": [("It &shows", self.typed)],
@@ -72,7 +72,7 @@ class ReferenceEntry(QWidget):
         """In SI. Raises InputError or CalibrationError."""
         match self._chosen[0]:
             case "manometer":
-                gravity = self.job.session.rig.rig.gravity
+                gravity = self.job.test.rig.rig.gravity
                 return references.manometer_pressure(self.height_of_mercury.value(), gravity=gravity)
             case "masses":
                 if not (self.left.text().strip() or self.right.text().strip()):
@@ -91,10 +91,10 @@ class ReferenceEntry(QWidget):
         if value is None:
             return
         if self.job.procedure.unit == "Pa":
-            per_metre = references.manometer_pressure(1.0, gravity=self.job.session.rig.rig.gravity)
+            per_metre = references.manometer_pressure(1.0, gravity=self.job.test.rig.rig.gravity)
             self.height_of_mercury.set_value(round(value / per_metre, 5))
         (self.left if value >= 0 else self.right).setText(f"{abs(value):g} kg")
-        if density := self.job.session.logbook.details.density:
+        if density := self.job.test.logbook.details.density:
             self.density.set_value(density)
             self.mass.set_value(value * density * _WEIGHING_TIME)
             self.time.set_value(_WEIGHING_TIME)

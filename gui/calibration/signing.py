@@ -6,10 +6,10 @@ from PySide6.QtCore import QDate
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QDateEdit, QLineEdit, QWidget
 
-from daq import units
-from daq.calibration.job import Signature, configuration_of
 from daq.errors import InputError
-from daq.live.session import Session
+from daq.link.live import LiveTest
+from daq.model import units
+from desk.calibration.job import Signature, configuration_of
 from gui.calibration.parts import form
 
 
@@ -19,11 +19,11 @@ class _DateEdit(QDateEdit):
 
 
 class SigningForm(QWidget):
-    def __init__(self, session: Session, channel: str, days: int, *, measured: bool = True) -> None:
+    def __init__(self, test: LiveTest, channel: str, days: int, *, measured: bool = True) -> None:
         super().__init__()
-        self.unit = session.channels[channel].unit
-        previous, known = session.calibrating.in_force.get(channel), configuration_of(session, channel)
-        self.who = QLineEdit(session.logbook.details.operator, maxLength=100)
+        self.unit = test.channels[channel].unit
+        previous, known = test.status.calibrations.get(channel), configuration_of(test, channel)
+        self.who = QLineEdit(test.logbook.details.operator, maxLength=100)
         serial = known.serial if known else previous.sensor_serial if previous else ""
         self.serial = QLineEdit(serial, maxLength=100, placeholderText="from its nameplate")
         self.reference = QLineEdit(maxLength=140, placeholderText="which gauge or weights")

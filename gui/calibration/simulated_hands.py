@@ -5,7 +5,7 @@ from typing import Any
 
 from daq.errors import InputError
 from daq.rig.model import Rig
-from gui.live.connection import Bench
+from gui.connection import Bench
 
 _EMPTY_BEAM: dict[str, float | str] = {
     "valve": "shut", "air_pressure": 0.0, "left_contents": 0.0, "right_contents": 0.0,

@@ -9,10 +9,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from calibrations.procedures import Step
-from daq import units
 from daq.calibration import listing
-from daq.calibration.job import Job
-from daq.live.guards import pump_turning
+from daq.model import units
+from desk.calibration.job import Job
 from gui import preferences
 from gui.calibration.parts import step_button
 from gui.calibration.reference_entry import ReferenceEntry
@@ -155,13 +154,13 @@ class StepPanel(QWidget):
 
     def _simulate(self) -> None:
         def applied(value: float) -> None:
-            self.job.wizard.average_from(self.job.session.now())
+            self.job.wizard.average_from(self.job.test.now())
             self.entry.fill(value)
             self.go.setFocus()
 
         assert self.hands and self.step.target is not None
         self._disarm()
-        if not self.job.procedure.afterwards and pump_turning(self.job.session):
+        if not self.job.procedure.afterwards and (pump := self.job.test.status.pump) and pump.turning:
             say(
                 self,
                 "The simulated bench applies the load in place of the pump. Stop the pump first.",

@@ -6,14 +6,15 @@ from PySide6.QtWidgets import QWidget
 from calibrations.procedures import ZERO_CHECK
 from calibrations.record import Calibration
 from calibrations.zero import ZeroCheck
-from daq import units
-from daq.calibration.job import Job
+from daq.link.commands import ReleaseChannel, SaveCalibration
+from daq.model import units
+from desk.calibration.job import Job
 from gui.calibration.fit_view import FitView
 from gui.calibration.parts import step_button
 from gui.calibration.signing import SigningForm
 from gui.calibration.simulated_hands import SimulatedHands
 from gui.calibration.step_panel import StepPanel
-from gui.live.connection import Bench
+from gui.connection import Bench
 from gui.widgets import STRETCH, Status, column, holding, label, row, scrolling
 from gui.work import attempt, in_background, say, when_done
 
@@ -26,7 +27,7 @@ class WizardView(QWidget):
     def __init__(self, job: Job, bench: Bench | None) -> None:
         super().__init__()
         self.job, self.wizard = job, job.wizard
-        self.hands = SimulatedHands(bench, job.session.rig, job.channel) if bench else None
+        self.hands = SimulatedHands(bench, job.test.rig, job.channel) if bench else None
         self._checking_zero = job.procedure.name == ZERO_CHECK
         self._outcome: tuple[str, str] | None = None  # words and level, once nothing is left but to put back
         self.heading = label("", "heading", wrap=True)
@@ -39,7 +40,7 @@ class WizardView(QWidget):
         self.finding = Status(wrap=True)
 
         self.verdict = Status("step", wrap=True)
-        self.signing = SigningForm(job.session, job.channel, job.procedure.valid_for_days)
+        self.signing = SigningForm(job.test, job.channel, job.procedure.valid_for_days)
         self.save = step_button("", self._save, "main")
         self.result = holding(column(self.verdict, self.signing, self.save, STRETCH))
         self.outcome = Status("step", wrap=True)
@@ -124,7 +125,7 @@ class WizardView(QWidget):
     def _moved_on(self) -> None:
         self.display()
         if self._checking_zero:
-            who = self.job.session.logbook.details.operator
+            who = self.job.test.logbook.details.operator
             self.cancel.hide()
             failed = ("The zero check could not be saved.", "warning")
             when_done(
@@ -154,7 +155,7 @@ class WizardView(QWidget):
         def begin() -> None:
             made = self.job.finish(self.signing.signature())
             self.setEnabled(False)
-            saving = in_background(lambda: self.job.session.calibrating.save(made))
+            saving = self.job.test.send(SaveCalibration(made))
             when_done(self, saving, lambda _: saved(made), lambda: self.setEnabled(True))
 
         attempt(self, begin)
@@ -163,7 +164,7 @@ class WizardView(QWidget):
         if len(self.wizard.points) > 1 and self.sure.isHidden():
             self._ask_if_sure(True)
         else:
-            self.job.session.log("calibration", f"{self.job.info.label}: cancelled")
+            self.job.test.log("calibration", f"{self.job.info.label}: cancelled")
             self._finish("Cancelled. Nothing was saved, and the scale is as it was.", "info")
 
     def _ask_if_sure(self, asking: bool) -> None:
@@ -181,8 +182,7 @@ class WizardView(QWidget):
 
     def _end(self) -> None:
         def end(*_: object) -> None:
-            self.job.end()
-            self.ended.emit()
+            when_done(self, self.job.test.send(ReleaseChannel(self.job.channel)), lambda _: self.ended.emit())
 
         self.back_at_work.setEnabled(False)
         if self.hands:

@@ -10,8 +10,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QTextOption
 
 from analysis.arrays import Floats
-from daq import units
-from daq.figures import Axis, Figure, Series
+from daq.model import units
+from daq.model.figures import Axis, Figure, Series
 from gui import preferences, theme
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "t3", "h")

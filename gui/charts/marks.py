@@ -9,8 +9,8 @@ from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from analysis.arrays import Floats
 from analysis.steadiness import Stretch
-from daq.events import Event
-from daq.logbook import Logbook
+from daq.model.events import Event
+from daq.model.logbook import Logbook
 from gui import theme
 
 EVENT_SIGNS = {

@@ -6,10 +6,10 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from daq import units
 from daq.kinds.base import Choice, Column
-from daq.points import Point
-from daq.wording import counted, verdict, with_uncertainty
+from daq.model import units
+from daq.model.points import Point
+from daq.model.wording import counted, verdict, with_uncertainty
 from gui import preferences, theme
 from gui.widgets import tip
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent, QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QLabel, QSizePolicy, QTabBar, QTextEdit, QWidget
 
-from daq.figures import Figure
 from daq.kinds.base import Results, Toggle
+from daq.model.figures import Figure
 from gui.charts.figure_view import FigureView, legend
 from gui.widgets import STRETCH, Status, column, holding, named, row
 from gui.work import in_background, when_done

@@ -8,13 +8,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
-from daq import units
 from daq.buffers.trace import Envelope, outline
+from daq.model import units
+from daq.model.wording import clock_text
 from daq.record import Record
 from gui import preferences, theme
 from gui.charts.lanes import Lane
 from gui.charts.marks import Marks
-from gui.widgets import clock_text
 
 PIXELS_A_BIN = 2
 FOOT = 0.08  # of the lanes' height, for the points' numbers and the events' signs

@@ -1,6 +1,6 @@
 """Charts, points and results of one kind of test, joined up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
@@ -8,27 +8,27 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter
 
-from daq.editing import PointEditor
-from daq.kinds import results_of
 from daq.kinds.base import Kind
-from daq.logbook import Attachment
-from daq.points import Point
+from daq.kinds.registry import results_of
+from daq.link.edits import Attach, Edit, JudgePoint, MovePoint
+from daq.model.logbook import plain
+from daq.model.points import Point
 from daq.record import Record
-from gui import lazy
 from gui.charts.chart_panel import ChartPanel
-from gui.charts.extras import EXTRAS
 from gui.charts.points_table import PointsTable
 from gui.charts.results_view import ResultsView
 from gui.widgets import STRETCH, button, column, holding, row
 from gui.work import when_done
 
-Edit = Callable[[Callable[[PointEditor], Any]], Future[Any]]  # runs a change to the points off this thread
+Editing = Callable[[Edit], Future[Any]]  # carries out a change off this thread
 
 
 class Workbench(QSplitter):
     """`tools` is the row of buttons over the points and `menu` the last of them, for others to add to."""
 
-    def __init__(self, record: Record, kind: Kind, edit: Edit, *, live: bool) -> None:
+    def __init__(
+        self, record: Record, kind: Kind, edit: Editing, tools: Sequence[Any], *, live: bool
+    ) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.setObjectName("workbench")
         self.record, self.kind, self.live, self._edit = record, kind, live, edit
@@ -59,17 +59,17 @@ class Workbench(QSplitter):
         self.chart.window_dragged.connect(self._move)
         self.chart.following_changed.connect(self._leave_point)
         self.charts.show_channels(kind.charts)
-        self.extras = [lazy.build(name, self) for name in EXTRAS.get(kind.name, ())]
+        self.extras = [tool(self) for tool in tools]
         self.results.tools.addWidget(self.enlarge)
         if self.menu.isEmpty():
             more.hide()
         self._show_selected()
 
-    def edit(self, change: Callable[[PointEditor], Any]) -> None:
+    def edit(self, change: Edit) -> None:
         when_done(self, self._edit(change), failed=self._show_selected)
 
     def attach(self, name: str, value: Any) -> None:
-        self.edit(lambda editor: editor.record.logbook.write(Attachment(name, value)))
+        self.edit(Attach(name, plain(value)))
 
     def refresh(self) -> None:
         logbook = self.record.logbook
@@ -109,8 +109,8 @@ class Workbench(QSplitter):
 
     def _move(self, start: float, end: float) -> None:
         if point := self.table.selected:
-            self.edit(lambda editor: editor.move(point.id, start, end))
+            self.edit(MovePoint(point.id, start, end))
 
     def _reject_or_restore(self) -> None:
         if point := self.table.selected:
-            self.edit(lambda editor: editor.restore(point.id) if point.rejected else editor.reject(point.id))
+            self.edit(JudgePoint(point.id, "") if point.rejected else JudgePoint(point.id))

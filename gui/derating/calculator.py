@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QStackedWidget, QWidget
 
-from daq.calculator.sums import SUMS
-from daq.calculator.working import Answer, work_out
+from desk.calculator.sums import SUMS
+from desk.calculator.working import Answer, work_out
 from gui.charts.figure_view import FigureView, legend
 from gui.derating.forms import Form
 from gui.derating.views import legend_label

@@ -8,10 +8,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
 from analysis.derating import DEFAULT_METHOD, METHODS
-from daq import units
-from daq.calculator.sums import DENSITY, RHEOLOGY, Input
-from daq.derating.fitted_rheology import FittedRheology, fit_rheology
 from daq.errors import InputError
+from daq.model import units
+from desk.calculator.sums import DENSITY, RHEOLOGY, Input
+from desk.derating.fitted_rheology import FittedRheology, fit_rheology
 from gui.widgets import Dropdown, QuantityEdit, button, label, named, row, tip
 from gui.window import choose_files
 from gui.work import attempt, in_background, say, when_done

@@ -7,11 +7,11 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabWidget
 
-from daq.calculator.sums import Input
-from daq.derating import picking
-from daq.derating.pump_tests import read_archived
-from daq.derating.study_file import StudyFile, locate, parse_study, written
 from daq.errors import InputError
+from desk.calculator.sums import Input
+from desk.derating import picking
+from desk.derating.measured_points import read_archived
+from desk.derating.study_file import StudyFile, locate, parse_study, written
 from gui.derating.forms import SLURRY, TESTS, FileField, Form
 from gui.widgets import STRETCH, Dropdown, button, column, holding, label, named, row, scrolling
 from gui.window import choose_files

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from analysis.derating import METHODS, Assessment
 from daq.archive.naming import unused
-from daq.derating.report import write_study_report
-from daq.derating.study import Study, load_study
-from daq.derating.study_file import EXAMPLE, StudyFile, read_study_file, save_study_file
 from daq.errors import InputError
+from desk.derating.report import write_study_report
+from desk.derating.study import Study, load_study
+from desk.derating.study_file import EXAMPLE, StudyFile, read_study_file, save_study_file
 from gui.derating.study_form import StudyForm
 from gui.derating.views import StudyView
 from gui.progress import Progress, ProgressLine

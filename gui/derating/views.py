@@ -3,18 +3,13 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QLabel,
-    QPlainTextEdit,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtWidgets import QLabel, QPlainTextEdit, QTabWidget, QWidget
 
 from analysis.derating import Assessment
-from daq.derating import findings
-from daq.derating.study import Study
-from daq.figures import Figure
-from daq.plots.derating import busiest_speed, curve_figures, parity_figures, slurry_speeds
+from daq.model.figures import Figure
+from desk.derating import findings
+from desk.derating.figures import busiest_speed, curve_figures, parity_figures, slurry_speeds
+from desk.derating.study import Study
 from gui.charts.figure_view import FigureView, legend
 from gui.derating.forms import method_box
 from gui.text_table import TextTable

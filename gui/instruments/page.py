@@ -8,11 +8,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
-from daq.sources.dau import DauSource, Survey
+from daq.link.commands import SurveyInstrument
+from gui.connection import Live
 from gui.instruments.readings import advice, raw_words, value_words
 from gui.instruments.traffic import TrafficView
 from gui.instruments.transmitter import TransmitterView
-from gui.live.connection import Live
 from gui.text_table import TextTable
 from gui.theme import SIGNS
 from gui.widgets import Status, column, holding, label, row
@@ -24,7 +24,7 @@ RATE_OVER = 10.0  # session seconds
 class InstrumentsPage(QWidget):
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self.session = live.session
+        self.test = live.test
         self.list = TextTable("Instruments", ("Instrument", "State", "Errors"), wide=0)
         self.list.setFixedWidth(305)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -35,7 +35,7 @@ class InstrumentsPage(QWidget):
         )
         self.channels.chosen.connect(self._show)
         self.note = label(wrap=True)
-        self.traffic = TrafficView()
+        self.traffic = TrafficView(self.test)
         self.transmitters: dict[str, TransmitterView] = {}
         self._panels = QStackedWidget()
         self.tabs = QTabWidget()
@@ -46,7 +46,7 @@ class InstrumentsPage(QWidget):
         self.tabs.currentChanged.connect(lambda _: self._show())
         self.setLayout(row(self.list, column(self.state, self.tabs), margin=6))
         self._shown_at = -math.inf
-        self._surveys: dict[str, tuple[float, Future[Survey]]] = {}
+        self._surveys: dict[str, tuple[float, Future[str]]] = {}
         self._survey_words: dict[str, str] = {}
         self._list_instruments()
         self._chosen()
@@ -59,29 +59,29 @@ class InstrumentsPage(QWidget):
 
     def _list_instruments(self) -> None:
         rows = {}
-        for name in self.session.rig.instruments:
+        for name in self.test.rig.instruments:
             words, level = self._state(name)
-            rows[name] = name, f"{SIGNS[level]} {words}", str(self.session.sources[name].health[name].errors)
+            rows[name] = name, f"{SIGNS[level]} {words}", str(self.test.status.instruments[name].errors)
         self.list.display_keyed(rows)
 
     def _state(self, name: str) -> tuple[str, str]:
-        health, loop = self.session.sources[name].health[name], self.session.transmitters.sources.get(name)
-        if loop and loop.hand_held_connected:
+        health, loop = self.test.status.instruments[name], self.test.status.transmitters.get(name)
+        if loop and loop.hand_held:
             return "paused", "warning"
         if health.online is None:
             return "connecting", "waiting"
         if not health.online:
             return "OFFLINE", "bad"
-        if loop and loop.transmitter(name).loop_test is not None:
+        if loop and loop.loop_test is not None:
             return "loop test", "warning"
         return ("online", "good") if health.detail == "online" else ("doubtful", "warning")
 
     def _chosen(self) -> None:
         name = self.list.current
-        is_hart = name in self.session.transmitters.sources
+        is_hart = name in self.test.status.transmitters
         if is_hart:
             if name not in self.transmitters:
-                self.transmitters[name] = TransmitterView(self.session, name)
+                self.transmitters[name] = TransmitterView(self.test, name)
                 self._panels.addWidget(self.transmitters[name])
             self._panels.setCurrentWidget(self.transmitters[name])
         appearing = is_hart and not self.tabs.isTabVisible(0)
@@ -92,24 +92,23 @@ class InstrumentsPage(QWidget):
 
     def _show(self) -> None:
         name = self.list.current
-        source = self.session.sources[name]
-        health, port = source.health[name], source.instruments[name].line
+        health = self.test.status.instruments[name]
         detail = health.identity if health.detail == "online" else health.detail
-        self.state.display(f"{name} on {port}: {detail}", self._state(name)[1])
+        self.state.display(f"{name} on {health.port}: {detail}", self._state(name)[1])
         if self.tabs.currentWidget() is self.traffic:
-            self.traffic.display(source)
+            self.traffic.follow(name)
         elif self.tabs.currentWidget() is self._panels and name in self.transmitters:
             self.transmitters[name].refresh()
         else:
             self._show_channels(name)
 
     def _show_channels(self, instrument: str) -> None:
-        session, rows = self.session, {}
-        fed = set(session.transmitters.channels(instrument))
-        for name, channel in session.rig.channels.items():
+        test, rows = self.test, {}
+        fed = set(test.rig.fed_by(instrument))
+        for name, channel in test.rig.channels.items():
             if name in fed or fed & set(channel.parents):
-                reading, info = session.read(name), session.channels[name]
-                samples = session.recent(name, RATE_OVER)
+                reading, info = test.read(name), test.channels[name]
+                samples = test.recent(name, RATE_OVER)
                 times = samples.time[np.isfinite(samples.raw)]
                 rate = (len(times) - 1) / (times[-1] - times[0]) if len(np.unique(times)) > 1 else 0.0
                 rows[name] = (
@@ -122,18 +121,17 @@ class InstrumentsPage(QWidget):
         self.channels.display_keyed(rows)
         chosen = self.channels.current
         notes = [
-            advice(session.read(chosen)) if chosen else "No channel is read from it.",
+            advice(test.read(chosen)) if chosen else "No channel is read from it.",
             self._survey(instrument),
         ]
         self.note.setText("\n".join(filter(None, notes)))
 
     def _survey(self, name: str) -> str:
         """A 34970A's cards, the rate that they can give, and their wear."""
-        source = self.session.sources[name]
-        if isinstance(source, DauSource) and source.health[name].online:
+        if self.test.status.instruments[name].online:
             asked, survey = self._surveys.get(name, (-math.inf, None))
             if survey and survey.done() and not survey.exception():
-                self._survey_words[name] = str(survey.result()).partition("; ")[2]
+                self._survey_words[name] = survey.result().partition("; ")[2]
             if time.monotonic() - asked > SURVEY_EVERY:
-                self._surveys[name] = time.monotonic(), source.survey()
+                self._surveys[name] = time.monotonic(), self.test.send(SurveyInstrument(name))
         return self._survey_words.get(name, "")

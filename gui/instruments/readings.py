@@ -2,9 +2,9 @@
 
 import math
 
-from daq import units
+from daq.model import units
+from daq.model.samples import Quality, Reading
 from daq.rig.channels import ChannelSettings
-from daq.samples import Quality, Reading
 from gui import preferences
 from gui.theme import SIGNS
 

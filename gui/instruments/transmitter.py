@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from daq import units
 from daq.errors import RefusedCommandError
-from daq.live.session import Session
-from daq.sources.hart_panel import Overview
+from daq.link.commands import AdjustTransmitter, Command, HandHeld, ReadTransmitter
+from daq.link.live import LiveTest
+from daq.model import units
+from daq.sources.hart.panel import Overview
 from drivers.hart import Configuration
 from gui.confirmation import Confirmation
 from gui.widgets import (
@@ -27,25 +27,21 @@ from gui.widgets import (
     row,
     scrolling,
 )
-from gui.work import attempt, say, when_done
+from gui.work import attempt, request, say, when_done
 
 TEST_TIME = 300.0
 
 
 class TransmitterView(QWidget):
-    def __init__(self, session: Session, name: str) -> None:
+    def __init__(self, test: LiveTest, name: str) -> None:
         super().__init__()
-        self._transmitters, self._name = session.transmitters, name
-        self._source = session.transmitters.sources[name]
-        self._panel = self._source.transmitter(name)
+        self.test, self._name = test, name
         self._known: Configuration | None = None
         self.busy = ""
         self.status, self.confirmation = Status(wrap=True), Confirmation()
         self._outcome = ("Nothing is written without asking first.", "info")
         self.hand_held = QCheckBox("Hand-held connected")
-        self.hand_held.clicked.connect(
-            lambda on: attempt(self, partial(self._transmitters.hand_held, name, on))
-        )
+        self.hand_held.clicked.connect(lambda on: request(self, lambda: test.send(HandHeld(name, on))))
         self.tag, self.descriptor = named(QLineEdit(), "Tag"), named(QLineEdit(), "Descriptor")
         self.tag.setMaxLength(8)
         self.descriptor.setMaxLength(16)
@@ -82,10 +78,10 @@ class TransmitterView(QWidget):
         self.setLayout(column(top, self.status, self.confirmation, body, margin=6))
 
     def refresh(self) -> None:
-        known, paused = self._source.configuration(self._name), self._source.hand_held_connected
+        known, paused, testing, _ = self.test.status.transmitters[self._name]
         if known and repr(known) != repr(self._known):  # NaN is not equal to itself
             self._fill(known)
-        testing, online = self._panel.loop_test, bool(self._source.health[self._name].online)
+        online = bool(self.test.status.instruments[self._name].online)
         free = online and not (paused or self.busy)
         self.hand_held.setChecked(paused)
         self._read.setEnabled(free)
@@ -122,7 +118,9 @@ class TransmitterView(QWidget):
     def _show(self, value: float) -> str:
         return self._known.show(value) if self._known else ""
 
-    def _run(self, doing: str, future: Future[Any], words: Callable[[Any], str]) -> None:
+    def _run(self, doing: str, command: Command[Any], words: Callable[[Any], str]) -> None:
+        future = self.test.send(command)
+
         def ended(outcome: str, level: str) -> None:
             self.busy, self._outcome = "", (outcome, level)
             self.refresh()
@@ -136,15 +134,13 @@ class TransmitterView(QWidget):
         when_done(self, future, lambda result: ended(words(result), "good"), failed)
         self.refresh()
 
-    def _ask(
-        self, question: str, doing: str, write: Callable[[], Future[Any]], words: Callable[[Any], str]
-    ) -> None:
-        self.confirmation.ask(question, "Yes, write", lambda: self._run(doing, write(), words))
+    def _ask(self, question: str, doing: str, write: Command[Any], words: Callable[[Any], str]) -> None:
+        self.confirmation.ask(question, "Yes, write", lambda: self._run(doing, write, words))
         self.refresh()
 
     def _require_free(self) -> None:
         """Spares the question when the write would be refused anyway."""
-        if objection := self._transmitters.objection(self._name):
+        if objection := self.test.status.transmitters[self._name].objection:
             raise RefusedCommandError(objection)
 
     def _read_all(self) -> None:
@@ -156,7 +152,7 @@ class TransmitterView(QWidget):
             reads = f"It reads {value} at {now.current * 1000:.3f} mA."
             return f"{reads} Serial {known.serial}; {'; '.join(status)}."
 
-        self._run("Reading", self._panel.read_all(), words)
+        self._run("Reading", ReadTransmitter(self._name), words)
 
     def _set_range(self) -> None:
         self._require_free()
@@ -166,7 +162,7 @@ class TransmitterView(QWidget):
             "reads its current stays blank until it is calibrated at that range, or the rig is connected "
             "again with that range in its file.",
             "Writing the range",
-            partial(self._panel.set_range, lower, upper),
+            AdjustTransmitter(self._name, "set_range", (lower, upper)),
             lambda now: f"Read back: the range is {now.show(now.lower)} to {now.show(now.upper)}.",
         )
 
@@ -176,7 +172,7 @@ class TransmitterView(QWidget):
             f"Is {self._name} vented? Whatever it senses now will read as zero from here on, and its channel "
             "will need calibrating again.",
             "Taking the zero",
-            self._panel.zero,
+            AdjustTransmitter(self._name, "zero"),
             lambda value: f"Zeroed. It now reads {self._show(value)}.",
         )
 
@@ -186,7 +182,7 @@ class TransmitterView(QWidget):
         self._ask(
             f"Set the damping of {self._name} to {seconds:g} s? More damping also delays its alarms.",
             "Writing the damping",
-            partial(self._panel.set_damping, seconds),
+            AdjustTransmitter(self._name, "set_damping", (seconds,)),
             lambda now: f"Read back: the damping is {now.damping:.4g} s.",
         )
 
@@ -195,7 +191,7 @@ class TransmitterView(QWidget):
         self._ask(
             f"Make {self._name} show {unit}? Its range and the recorded values stay as they are.",
             "Writing the unit",
-            partial(self._panel.set_unit, unit),
+            AdjustTransmitter(self._name, "set_unit", (unit,)),
             lambda now: f"Read back: the unit is {now.unit}.",
         )
 
@@ -204,7 +200,7 @@ class TransmitterView(QWidget):
         self._ask(
             f"Give {self._name} the tag '{tag.upper()}' and the descriptor '{descriptor.upper()}'?",
             "Writing the tag",
-            partial(self._panel.set_tag, tag, descriptor),
+            AdjustTransmitter(self._name, "set_tag", (tag, descriptor)),
             lambda now: f"Read back: the tag is '{now.tag}'.",
         )
 
@@ -215,13 +211,14 @@ class TransmitterView(QWidget):
             f"Fix the current of {self._name} at {amperes * 1000:g} mA? It then measures nothing until it is "
             f"released, or for {TEST_TIME / 60:g} minutes.",
             "Fixing the current",
-            partial(self._panel.fix_current, amperes, TEST_TIME),
+            AdjustTransmitter(self._name, "fix_current", (amperes, TEST_TIME)),
             lambda _: "",
         )
 
     def _release_current(self) -> None:
         self.confirmation.withdraw()
-        self._run("Releasing", self._panel.release_current(), lambda _: "Released: it measures again.")
+        release = AdjustTransmitter(self._name, "release_current")
+        self._run("Releasing", release, lambda _: "Released: it measures again.")
 
     def _trim(self) -> None:
         self._require_free()
@@ -230,6 +227,6 @@ class TransmitterView(QWidget):
             f"Does the meter read {measured * 1000:g} mA? {self._name} will correct its output by that, and "
             "its channel will need calibrating again.",
             "Trimming",
-            partial(self._panel.trim, measured),
+            AdjustTransmitter(self._name, "trim", (measured,)),
             lambda _: "Trimmed. Look at the meter again.",
         )

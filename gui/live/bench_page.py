@@ -4,18 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QFormLayout,
-    QGroupBox,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from daq import units
 from daq.errors import InputError
-from gui.live.connection import Live
+from daq.model import units
+from gui.connection import Live
 from gui.widgets import STRETCH, Dropdown, QuantityEdit, column, holding, label, named, row, scrolling
 from gui.work import attempt, in_background, say, when_done
 

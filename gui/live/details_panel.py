@@ -4,10 +4,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit
 
-from daq import units
 from daq.errors import InputError
-from daq.live.session import Session
-from daq.logbook import Details
+from daq.link.commands import ChangeDetails
+from daq.link.live import LiveTest
+from daq.model import units
+from daq.model.logbook import Details
 from gui.widgets import QuantityEdit, button, show_text
 from gui.work import attempt, complain, say, when_done
 
@@ -15,9 +16,9 @@ from gui.work import attempt, complain, say, when_done
 class DetailsPanel(QGroupBox):
     """Each field takes effect when it is left."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__("Details")
-        self.session = session
+        self.test = test
         self._shown: Details | None = None
         self.texts = {name: QLineEdit(maxLength=2000) for name in ("operator", "fluid", "notes")}
         self.density = QuantityEdit("kg/m^3", "Density")
@@ -39,7 +40,7 @@ class DetailsPanel(QGroupBox):
         self.note.returnPressed.connect(self._mark)
 
     def _text_typed(self, name: str) -> None:
-        text, old = self.texts[name].text().strip(), self.session.logbook.details
+        text, old = self.texts[name].text().strip(), self.test.logbook.details
         self._change(**{name: text})
         if name == "fluid" and old.fluid not in ("", text) and old.density is not None:
             # As the density's own complaint, it goes away when a density is typed.
@@ -55,21 +56,21 @@ class DetailsPanel(QGroupBox):
                 self._show_again()
 
     def _change(self, **changes: Any) -> None:
-        when_done(self, self.session.change_details(**changes), failed=self._show_again)
+        when_done(self, self.test.send(ChangeDetails(changes)), failed=self._show_again)
 
     def _show_again(self) -> None:
-        self.density.set_value(self.session.logbook.details.density)
+        self.density.set_value(self.test.logbook.details.density)
 
     def _mark(self) -> None:
         if text := self.note.text().strip():
-            self.session.log("note", text)
+            self.test.log("note", text)
             self.note.clear()
             say(self, "The note is marked on the charts and kept in the archive.", "good")
 
     def refresh(self) -> None:
-        details = self.session.logbook.details
+        details = self.test.logbook.details
         fluid = {"fluid": details.fluid, "density": details.density}.items()
-        self.correct.setVisible(any(not fluid <= point.tags.items() for point in self.session.logbook.points))
+        self.correct.setVisible(any(not fluid <= point.tags.items() for point in self.test.logbook.points))
         if details is not self._shown:
             self._shown = details
             for name, edit in self.texts.items():

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gui.live.connection import Live
+from gui.connection import Live
 
 
 class Page(NamedTuple):
@@ -11,17 +11,17 @@ class Page(NamedTuple):
 
     title: str
     widget: str
-    offered: Callable[[Live], bool] = lambda live: live.session.rig.rig.kind != "log"
+    offered: Callable[[Live], bool] = lambda live: live.test.rig.rig.kind != "log"
 
 
 def _has_pressure(live: Live) -> bool:
-    rig = live.session.rig
+    rig = live.test.rig
     return rig.rig.kind != "bbtv" and any(channel.si == "Pa" for channel in rig.channels.values())
 
 
 PAGES = (
-    Page("Plan", "gui.plans.page:PlanPage", lambda live: live.session.control.pump is not None),
-    Page("Pulsation", "gui.pulsation.page:PulsationPage", _has_pressure),
+    Page("Plan", "gui.plans.page:PlanPage", lambda live: live.test.rig.control is not None),
+    Page("Pulsation", "gui.kinds.pulsation.page:PulsationPage", _has_pressure),
     Page("Alarms", "gui.alarms.page:AlarmsPage"),
     Page("Calibrate", "gui.calibration.page:CalibrationPage"),
     Page("Instruments", "gui.instruments.page:InstrumentsPage"),

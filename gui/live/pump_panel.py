@@ -5,27 +5,29 @@ from typing import Any
 
 from PySide6.QtWidgets import QGroupBox
 
-from daq import units
-from daq.control.pump import Pump
-from daq.control.settings import rpm
-from daq.control.valve import Valve
+from daq.link.commands import HoldFlow, ResetFault, SetSpeed, SetValve, StartPump
+from daq.link.live import LiveTest
+from daq.link.status import PumpState
+from daq.model import units
+from daq.rig.control import rpm
 from gui import preferences
 from gui.widgets import QuantityEdit, Status, button, column, row
-from gui.work import attempt
+from gui.work import request
 
 
 class PumpPanel(QGroupBox):
-    def __init__(self, pump: Pump) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__("Pump")
-        self.pump = pump
+        assert test.rig.control
+        self.test = test
         self.status = Status(wrap=True)
         self.speed = QuantityEdit("rpm", "Speed")
         self.speed.setPlaceholderText("speed, rpm")
-        self.speed.setToolTip(f"The pump's speed, up to {rpm(pump.settings.max_speed)}")
+        self.speed.setToolTip(f"The pump's speed, up to {rpm(test.rig.control.max_speed)}")
         self.speed.returnPressed.connect(self._set_speed)  # Enter never starts the pump
-        self.start = button("Start", lambda: self._send(pump.start), "main")
+        self.start = button("Start", self._start, "main")
         self.set_speed = button("Set speed", self._set_speed, "main")
-        self.reset = button("Reset the drive's fault", lambda: attempt(self, pump.reset_fault))
+        self.reset = button("Reset the drive's fault", lambda: request(self, lambda: test.send(ResetFault())))
         # Start and Set speed never share a place: just after a stop, a click would hit the wrong one.
         for each in (self.start, self.set_speed):
             each.setFixedWidth(each.fontMetrics().horizontalAdvance(each.text()) + 22)
@@ -33,15 +35,26 @@ class PumpPanel(QGroupBox):
         self.setLayout(column(row(self.speed, self.start, self.set_speed), self.status, self.reset, margin=5))
         self.refresh()
 
+    @property
+    def state(self) -> PumpState:
+        state = self.test.status.pump
+        assert state
+        return state
+
+    def _start(self) -> None:
+        self._send(lambda speed: StartPump(speed, self.state.stops))
+
     def _set_speed(self) -> None:
-        self._send(self.pump.set_speed)
+        self._send(SetSpeed)
 
     def _send(self, command: Callable[[float], Any]) -> None:
-        if attempt(self, lambda: command(self.speed.value())):
-            self.speed.setModified(False)  # from now on the field follows the pump, as when a plan sets it
+        # Once it is taken, the field follows the pump, as when a plan sets it.
+        request(
+            self, lambda: self.test.send(command(self.speed.value())), lambda _: self.speed.setModified(False)
+        )
 
     def refresh(self) -> None:
-        state = self.pump.state
+        state = self.state
         ours = state.target is not None
         if state.overdue or state.phase in ("faulted", "unknown"):
             self.status.display(state.words, "bad")
@@ -59,16 +72,17 @@ class PumpPanel(QGroupBox):
 
 
 class ValvePanel(QGroupBox):
-    def __init__(self, valve: Valve, flow_unit: str) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__("Throttle valve")
-        self.valve, self._flow_unit = valve, flow_unit
+        assert test.rig.valve
+        self.test, self._flow_unit = test, test.units[test.rig.valve.flow_channel]
         self.status = Status(wrap=True)
         self.position = QuantityEdit("%", "Valve opening")
         self.position.setPlaceholderText("% open")
-        self.flow = QuantityEdit(flow_unit, "Flow")
+        self.flow = QuantityEdit(self._flow_unit, "Flow")
         self.restyle()
-        self.set_position = button("Set opening", lambda: self._send(valve.set_position, self.position))
-        self.hold_flow = button("Hold flow", lambda: self._send(valve.hold_flow, self.flow))
+        self.set_position = button("Set opening", lambda: self._send(SetValve, self.position))
+        self.hold_flow = button("Hold flow", lambda: self._send(HoldFlow, self.flow))
         self.position.returnPressed.connect(self.set_position.click)
         self.flow.returnPressed.connect(self.hold_flow.click)
         self.hold_flow.setMinimumWidth(self.set_position.sizeHint().width())
@@ -76,8 +90,8 @@ class ValvePanel(QGroupBox):
         self.setLayout(column(*rows, self.status, margin=5))
 
     def _send(self, command: Callable[[float], Any], edit: QuantityEdit) -> None:
-        if attempt(self, lambda: command(edit.value())):
-            edit.clear()  # left there, it would pass for the present setting once the valve has moved on
+        # Left there, it would pass for the present setting once the valve has moved on.
+        request(self, lambda: self.test.send(command(edit.value())), lambda _: edit.clear())
 
     def restyle(self) -> None:
         """A bare number is in the unit of the flow's readout, which the View menu can change."""
@@ -87,6 +101,7 @@ class ValvePanel(QGroupBox):
         self.flow.setPlaceholderText(f"flow, {units.symbol(unit)}")
 
     def refresh(self) -> None:
-        state = self.valve.state
+        state = self.test.status.valve
+        assert state
         troubled = state.phase in ("unreachable", "no contact")
         self.status.display(state.words, "warning" if troubled else "good" if state.settled else "waiting")

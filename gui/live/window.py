@@ -1,23 +1,23 @@
-"""The main window. It pulls from the session on a timer and does no I/O."""
+"""The main window. It pulls from the test on a timer and does no I/O."""
 
-from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from daq.live.session import STOP_UNCONFIRMED
+from daq.link.commands import ChangeDetails, EndTest, Heartbeat, StopPump
+from daq.link.status import STOP_UNCONFIRMED
 from gui import lazy
-from gui.live.connection import Live
+from gui.connection import Live
 from gui.live.details_panel import DetailsPanel
+from gui.live.disk_bar import DiskBar
 from gui.live.pages import PAGES
 from gui.live.pump_panel import PumpPanel, ValvePanel
 from gui.live.readouts import Readouts
+from gui.live.run_page import RunPage
 from gui.live.status_strip import StatusStrip
-from gui.live.test_page import TestPage
 from gui.plans.strip import PlanStrip
-from gui.recovery.disk_bar import DiskBar
 from gui.widgets import STRETCH, Dropdown, button, column, holding, named, row, scrolling
 from gui.window import Window
 from gui.work import in_background, when_done
@@ -28,31 +28,30 @@ SIDE_WIDTH = 250
 
 class LiveWindow(Window):
     def __init__(self, live: Live) -> None:
-        self.live, self.session = live, live.session
-        session, control = live.session, live.session.control
-        super().__init__(f"{session.rig.rig.name} – {session.archive.name}", "live")
+        self.live, self.test = live, live.test
+        test, rig = live.test, live.test.rig
+        super().__init__(f"{test.rig.rig.name} – {test.status.saving.archive.name}", "live")
         self.review_afterwards = False
         self._closing = self._ended = False
-        self.status = StatusStrip(session)
-        self.disk = DiskBar(session, self._close_again)
-        self.plan = PlanStrip(session) if control.pump else None
-        self.readouts = Readouts(session)
-        self.details = DetailsPanel(session)
-        self.pump = PumpPanel(control.pump) if control.pump else None
-        valve = control.valve
-        self.valve = ValvePanel(valve, session.channels[valve.settings.flow_channel].unit) if valve else None
+        self.status = StatusStrip(test)
+        self.disk = DiskBar(test, self._save)
+        self.plan = PlanStrip(test) if rig.control else None
+        self.readouts = Readouts(test)
+        self.details = DetailsPanel(test)
+        self.pump = PumpPanel(test) if rig.control else None
+        self.valve = ValvePanel(test) if rig.valve else None
         self._panels: list[Any] = [each for each in (self.pump, self.valve, self.plan, self.details) if each]
         self.test_choice = named(Dropdown(), "Kind of test")
-        for name, kind in session.kinds.items():
+        for name, kind in test.kinds.items():
             self.test_choice.addItem(kind.title, name)
         self.test_choice.activated.connect(
-            lambda: when_done(self, session.change_details(test=self.test_choice.currentData()))
+            lambda: when_done(self, test.send(ChangeDetails({"test": self.test_choice.currentData()})))
         )
         panels = scrolling(holding(column(self.test_choice, *self._panels, STRETCH)))
         side = holding(column(panels, button("End test and save", self.end_test)))
         side.setFixedWidth(SIDE_WIDTH)
 
-        self.test_page = TestPage(live)
+        self.test_page = RunPage(live)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.test_page, "Test")
         self._offered = {page.title: page for page in PAGES if page.offered(live)}
@@ -73,8 +72,8 @@ class LiveWindow(Window):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(REFRESH)
-        if session.earlier:
-            self.say(f"Going on from {session.earlier.path.name}. The pump has not been started.", "good")
+        if test.status.earlier:
+            self.say(f"Going on from {test.status.earlier}. The pump has not been started.", "good")
         self.refresh()
 
     def page(self, title: str) -> Any:
@@ -87,12 +86,13 @@ class LiveWindow(Window):
         return self._built[title]
 
     def refresh(self) -> None:
+        self.test.send(Heartbeat(at_window=True))
         self.status.refresh()
         self.disk.refresh()
-        if self.session.kind is not self.test_page.kind:
+        if self.test.kind is not self.test_page.kind:
             self._change_test()
         if not self.test_choice.view().isVisible():
-            self.test_choice.setCurrentIndex(self.test_choice.findData(self.session.kind.name))
+            self.test_choice.setCurrentIndex(self.test_choice.findData(self.test.kind.name))
         index = self.tabs.currentIndex()
         page = self.page(list(self._offered)[index - 1]) if index else self.test_page
         for part in (self.readouts, *self._panels, page):
@@ -100,7 +100,7 @@ class LiveWindow(Window):
 
     def _change_test(self) -> None:
         old: list[QWidget] = [self.test_page, self.readouts]
-        self.test_page, self.readouts = TestPage(self.live), Readouts(self.session)
+        self.test_page, self.readouts = RunPage(self.live), Readouts(self.test)
         self._layout.replaceWidget(old[1], self.readouts)
         self.tabs.blockSignals(True)
         self.tabs.removeTab(0)
@@ -112,11 +112,11 @@ class LiveWindow(Window):
             widget.deleteLater()
 
     def end_test(self) -> None:
-        pump, plan = self.session.control.pump, self.session.plan
+        pump, plan = self.test.status.pump, self.test.status.plan_state
         busy = ""
-        if plan and not plan.state.over:
+        if plan and not plan.over:
             busy = "The plan is not finished. "
-        elif pump and pump.state.running:
+        elif pump and pump.running:
             busy = "The pump is running. "
         question, yes = f"{busy}End the test?", "Yes, stop and end" if busy else "End it all the same"
         if self.ask_about_unsaved(question, yes, self._end):
@@ -132,12 +132,11 @@ class LiveWindow(Window):
 
     def asks_before_closing(self) -> bool:
         """The pump does not wait for the answer."""
-        pump = self.session.control.pump
         if self._closing and not self._ended:
             return False
-        if pump and not self._closing:
-            pump.stop("The window was asked to close.")
-        stopping = "The pump was told to stop. " if pump else ""
+        if not self._closing:
+            self.test.send(StopPump("The window was asked to close."))
+        stopping = "The pump was told to stop. " if self.pump else ""
         return self.ask_about_unsaved(f"{stopping}End the test?", "End it all the same", self.close)
 
     def wind_up(self) -> bool:
@@ -149,27 +148,24 @@ class LiveWindow(Window):
             self._closing = True
             if focused := self.focusWidget():
                 focused.clearFocus()  # a field being typed in takes effect
-            self.session.control.shut_down()
             self.say(
                 "Stopping the pump and saving the archive…" if self.pump else "Saving the archive…", "waiting"
             )
-            self._save(self.live.close)
+            self._save()
         return False
 
-    def _save(self, close: Callable[[], Any]) -> None:
+    def _save(self) -> None:
         self.disk.unsaved = ""
-        when_done(self, in_background(close), self._sealed, self._not_sealed)
-
-    def _close_again(self) -> None:
-        self._save(self.session.close)
+        when_done(self, self.test.send(EndTest()), self._sealed, self._not_sealed)
 
     def _sealed(self, _: object) -> None:
-        storage = self.session.storage
+        saving = self.test.status.saving
+        in_background(self.live.tidy)
         self._ended = True
-        self.review_afterwards &= storage.sealed
-        if not self.session.stop_confirmed:
+        self.review_afterwards &= saving.sealed
+        if not self.test.status.stop_confirmed:
             self._stay(f"{STOP_UNCONFIRMED} Then close this window.")
-        elif news := " ".join([storage.moved, *storage.losses]).strip():
+        elif news := " ".join(saving.news):
             self._stay(f"{news} Make a note of that, then close this window.")
         else:
             self.close()
@@ -182,4 +178,4 @@ class LiveWindow(Window):
     def _not_sealed(self) -> None:
         """The window stays, as the program's memory may hold the only copy."""
         self.disk.unsaved = self.message.words
-        self.say("" if self.session.stop_confirmed else STOP_UNCONFIRMED, "bad")
+        self.say("" if self.test.status.stop_confirmed else STOP_UNCONFIRMED, "bad")

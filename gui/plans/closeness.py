@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from daq import units
-from daq.control.plans.tasks import Approach
+from daq.link.status import Approach
+from daq.model import units
 from daq.record import Record
 from gui import preferences, theme
 

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 from daq.control.plans.files import check_plan, load_plan, save_plan, shipped_plan, shipped_plans
 from daq.control.plans.form import LINES, STYLES, from_form, to_form
 from daq.control.plans.plan import Plan
-from daq.control.settings import rpm
 from daq.errors import InputError
-from daq.live.session import Session
+from daq.link.live import LiveTest
+from daq.rig.control import rpm
 from gui import preferences
 from gui.widgets import STRETCH, Dropdown, button, column, named, row
 from gui.window import choose_files
@@ -23,12 +23,12 @@ _LAB_PLANS = {"hose": "hose-programme", "cavity": "cavity-programme"}
 class PlanForm(QWidget):
     changed = Signal()
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__()
-        self.session = session
-        assert session.rig.control
-        self._base = Plan.model_validate({"name": "New plan", "speeds": [rpm(session.rig.control.max_speed)]})
-        self._flow_unit = preferences.shown(session.control.units.get("flow", "L/s"))
+        self.test = test
+        assert test.rig.control
+        self._base = Plan.model_validate({"name": "New plan", "speeds": [rpm(test.rig.control.max_speed)]})
+        self._flow_unit = preferences.shown(test.units.get("flow", "L/s"))
         self._path: Path | None = None
         self.shipped = named(Dropdown(placeholderText="Ready-made plans"), "Ready-made plans")
         self.shipped.activated.connect(lambda: self.show_plan(self.shipped.currentData()))
@@ -56,8 +56,8 @@ class PlanForm(QWidget):
 
     def plan(self) -> Plan:
         """Raises InputError unless this rig can run what is typed."""
-        plan, control = self._typed(), self.session.control
-        check_plan(plan, self.session.rig.control, control.units)
+        plan = self._typed()
+        check_plan(plan, self.test.rig.control, self.test.units)
         return plan
 
     def _typed(self) -> Plan:
@@ -110,7 +110,7 @@ class PlanForm(QWidget):
         for plan in plans.values():
             self.shipped.addItem(plan.name, plan)
         if not self.name.text():
-            usual = _LAB_PLANS.get(self.session.rig.rig.kind, "pump-test")
+            usual = _LAB_PLANS.get(self.test.rig.rig.kind, "pump-test")
             self.shipped.setCurrentIndex(list(plans).index(usual))
             self.show_plan(plans[usual])
 
@@ -119,11 +119,11 @@ class PlanForm(QWidget):
             self._form.setRowVisible(edit, key in STYLES[self.kind.currentText()])
 
     def _ask_to_open(self) -> None:
-        start = self._path or self.session.rig.path.parent
+        start = self._path or self.test.rig.path.parent
         choose_files(self, "Open a plan", _FILES, lambda paths: self.open(paths[0]), start=start)
 
     def _ask_to_save(self) -> None:
-        start = self._path or self.session.rig.beside("plan.toml")
+        start = self._path or self.test.rig.beside("plan.toml")
         choose_files(
             self, "Save the plan", _FILES, lambda paths: self.save(paths[0]), mode="save", start=start
         )

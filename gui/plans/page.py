@@ -5,17 +5,16 @@ import math
 from PySide6.QtWidgets import QWidget
 
 from daq.control.plans.plan import Plan
-from daq.control.plans.runner import PlanRunner
-from daq.control.plans.tasks import Outcome
-from daq.control.settings import rpm
 from daq.errors import InputError
+from daq.link.commands import ContinuePlan, StartPlan, SteerPlan, StopPump
+from daq.link.status import Outcome, PlanState, PumpState
+from daq.rig.control import rpm
 from gui import preferences
-from gui.live.connection import Live
+from gui.connection import Live
 from gui.plans.form import PlanForm
 from gui.plans.strip import PlanStrip
 from gui.text_table import TextTable
 from gui.widgets import STRETCH, Status, button, column, holding, row, scrolling
-from gui.work import when_done
 
 _LEVELS = {"running": "info", "paused": "waiting", "halted": "warning", "finished": "good"}
 
@@ -33,22 +32,20 @@ class PlanPage(QWidget):
 
     def __init__(self, live: Live) -> None:
         super().__init__()
-        self.session = session = live.session
-        assert session.control.pump
-        self._pump = session.control.pump
+        self.test = test = live.test
         self._draft: Plan | None = None
         self._problem = ""
-        self._latest: PlanRunner | None = None
-        self._runner: PlanRunner | None = None
+        self._plans_seen = 0
+        self._state: PlanState | None = None  # of the plan that was run, while that is the one shown
         self._listed: object = None
         self._asked_at: int | None = None  # the pump's count of stops, while the question is open
-        self.form = PlanForm(session)
+        self.form = PlanForm(test)
         self.form.changed.connect(self._form_changed)
         self.status, self.warning = Status("step", wrap=True), Status("step", wrap=True)
-        self.strip = PlanStrip(session, gauge_height=150)
+        self.strip = PlanStrip(test, gauge_height=150)
         self.steps = TextTable("Steps of the plan", ("Step", "Setting", "Outcome"), wide=2)
         self.start = button("Start plan…", self._ask, "main")
-        self.skip = button("Skip step", lambda: self.strip.command(PlanRunner.skip))
+        self.skip = button("Skip step", lambda: self.strip.command(SteerPlan("skip")))
         self.redo = button("Redo step", self._redo)
         self.redo.setToolTip("Takes the selected step again, or else the latest")
         self.abort = button("Abort (stops the pump)", self._abort)
@@ -66,28 +63,32 @@ class PlanPage(QWidget):
 
     def _form_changed(self) -> None:
         self._asked_at = None
-        if self._runner and self._runner.state.over:
-            self._runner = None
+        if self._state and self._state.over:
+            self._state = None
         try:
             self._draft, self._problem = self.form.plan(), ""
         except InputError as error:
             self._draft, self._problem = None, str(error)
 
     @property
-    def _unfinished(self) -> PlanRunner | None:
-        return self._runner if self._runner and not self._runner.state.over else None
+    def _pump(self) -> PumpState:
+        pump = self.test.status.pump
+        assert pump
+        return pump
+
+    @property
+    def _unfinished(self) -> PlanState | None:
+        return self._state if self._state and not self._state.over else None
 
     def _ask(self) -> None:
-        runner = self._unfinished
-        if plan := runner.plan if runner else self._draft:
+        state = self._unfinished
+        if plan := self.test.status.plan if state else self._draft:
             steps = plan.sequence()
-            first, top = steps[runner.state.index if runner else 0].speed, max(each.speed for each in steps)
+            first, top = steps[state.index if state else 0].speed, max(each.speed for each in steps)
             later = f", and later at up to {rpm(top)}" if top > first else ""
             words = f"THE PUMP WILL START and run at {rpm(first)}{later}. Is everyone clear of the rig?"
-            self.warning.display(
-                words + ("" if self.session.control.valve else " Are the valves open?"), "warning"
-            )
-            self._asked_at = self._pump.state.stops
+            self.warning.display(words + ("" if self.test.rig.valve else " Are the valves open?"), "warning")
+            self._asked_at = self._pump.stops
             self.refresh()
             self.cancel.setFocus()  # so that a key pressed twice starts nothing
 
@@ -97,33 +98,35 @@ class PlanPage(QWidget):
 
     def _start(self) -> None:
         stops = self._asked_at
-        if stops == self._pump.state.stops:
+        if stops == self._pump.stops:
             if self._unfinished:
-                self.strip.command(lambda runner: runner.start(stops))
+                self.strip.command(ContinuePlan(stops))
             elif self._draft:
-                when_done(self, self.session.start_plan(self._draft))
+                self.strip.command(StartPlan(self._draft, stops))
         self._withdraw()
 
     def _redo(self) -> None:
         index = self.steps.selected
         self.steps.clearSelection()
-        self.strip.command(lambda runner: runner.redo(index))
+        self.strip.command(SteerPlan("redo", index))
 
     def _abort(self) -> None:
-        self._pump.stop("The plan was aborted.")  # now, whatever the test's thread is busy with
-        self.strip.command(PlanRunner.abort)
+        self.test.send(StopPump("The plan was aborted."))  # now, whatever the test's thread is busy with
+        self.strip.command(SteerPlan("abort"))
 
     def hideEvent(self, event: object) -> None:
         self._asked_at = None
 
     def refresh(self) -> None:
-        if (latest := self.session.plan) is not self._latest and latest:
-            self._latest = latest
-            self.form.show_plan(latest.plan)
-            self._runner = latest
-        if self._asked_at != self._pump.state.stops:
+        status = self.test.status
+        if begun := status.plans_begun != self._plans_seen and status.plan:
+            self._plans_seen = status.plans_begun
+            self.form.show_plan(begun)
+        if begun or self._state:
+            self._state = status.plan_state
+        if self._asked_at != self._pump.stops:
             self._asked_at = None
-        state, unfinished = self._runner.state if self._runner else None, self._unfinished is not None
+        state, unfinished = self._state, self._unfinished is not None
         self.form.setEnabled(not unfinished)
         self.strip.refresh()
         self.question.setVisible(self._asked_at is not None)
@@ -136,9 +139,8 @@ class PlanPage(QWidget):
         self._list_steps()
 
     def _show_status(self) -> None:
-        pump = self._pump.state
-        if self._runner:
-            state = self._runner.state
+        pump = self._pump
+        if state := self._state:
             self.status.display(state.words, _LEVELS.get(state.phase, "warning"))
         elif self._draft is None:
             self.status.display(self._problem, "warning")
@@ -146,16 +148,15 @@ class PlanPage(QWidget):
             self.status.display(f"Cannot start: {pump.objections[0]}", "warning")
         else:
             how = "It runs by itself."
-            if pump.by_hand or (self.session.control.valve is None and self._draft.sets_valve):
+            if pump.by_hand or (self.test.rig.valve is None and self._draft.sets_valve):
                 how = "Stay at the rig: it tells you what to set."
             length = sum(map(self._draft.usual_time, self._draft.sequence()))
             self.status.display(f"Ready: about {math.ceil(length / 60)} min. {how}")
 
     def _list_steps(self) -> None:
-        runner = self._runner
-        state, plan = runner.state if runner else None, runner.plan if runner else self._draft
+        state, plan = self._state, self.test.status.plan if self._state else self._draft
         in_hand = state.index if state and not state.over else None
-        flow_unit = preferences.shown(self.session.control.units.get("flow", "L/s"))
+        flow_unit = preferences.shown(self.test.units.get("flow", "L/s"))
         listed = (plan, state and state.outcomes, in_hand, flow_unit)
         if listed == self._listed:
             return

@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from daq.archive.reading import Archive
-from daq.overlays import overlaid
-from daq.stages import kinds_in
+from daq.kinds.registry import kinds_in
+from desk.review.overlays import overlaid
 from gui.charts.results_view import ResultsView
 from gui.widgets import STRETCH, Dropdown, button, column, label, named, row
 from gui.window import choose_files

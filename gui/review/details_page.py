@@ -3,14 +3,14 @@
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit, QPlainTextEdit, QWidget
 
-from daq.reviewing import Fluid
-from gui.review.desk import Desk
+from desk.review.open_review import OpenReview
+from desk.review.reviewer import Fluid
 from gui.widgets import STRETCH, QuantityEdit, button, column, label, named, row
 from gui.work import attempt, say, when_done
 
 
 class DetailsPage(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: OpenReview) -> None:
         super().__init__()
         self.desk = desk
         archive = desk.archive

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from daq.archive.reading import Archive
-from daq.events import Event
+from daq.model.events import Event
+from daq.model.wording import clock_text
 from gui.charts.marks import EVENT_SIGNS
-from gui.review.lines import Line, Lines
-from gui.widgets import clock_text
+from gui.searchable_list import Line, Lines
 
 
 class EventsPage(Lines):
@@ -59,7 +59,7 @@ class ChangesPage(Lines):
 
 class CalibrationsPage(Lines):
     def __init__(self, archive: Archive) -> None:
-        from daq.reports.provenance import calibrations
+        from desk.reports.provenance import calibrations
 
         table = calibrations(archive)
         super().__init__("Calibrations", table.headers, "Search the calibrations and instruments", "")

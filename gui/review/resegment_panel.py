@@ -4,9 +4,10 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QGroupBox
 
 from daq.errors import InputError
 from daq.kinds.base import Kind
-from daq.resegmenting import Rules, adopt, find_runs, judged_channels
+from daq.kinds.rules import Rules, judged_channels
+from desk.review.open_review import OpenReview
+from desk.review.resegmenting import adopt, find_runs
 from gui.progress import ProgressLine
-from gui.review.desk import Desk
 from gui.widgets import STRETCH, QuantityEdit, button, column, holding, label, row, scrolling
 from gui.work import attempt, say
 
@@ -14,7 +15,7 @@ ABREAST = 4
 
 
 class ResegmentPanel(QGroupBox):
-    def __init__(self, desk: Desk, kind: Kind) -> None:
+    def __init__(self, desk: OpenReview, kind: Kind) -> None:
         super().__init__("Re-segment")
         self.desk, self.kind = desk, kind
         record = desk.archive

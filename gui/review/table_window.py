@@ -3,21 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from daq import folders, units
 from daq.archive.naming import unused
 from daq.errors import InputError
-from daq.importing import import_log
 from daq.kinds.base import Results
-from daq.rig.from_log import rig_for_log
+from daq.model import units
+from daq.model.wording import titled
+from daq.sources.log.rig import rig_for_log
+from daq.system import folders
 from daq.tables import MissingUnitError, Table, read_table
 from daq.tables.judged import channels_to_judge
-from daq.tables.results import PointTable, recognise
-from daq.wording import titled
+from desk.review.importing import import_log
+from desk.tables.results import PointTable, recognise
 from gui.charts.results_view import ResultsView
+from gui.navigator import Navigator
 from gui.progress import Progress, ProgressLine
 from gui.widgets import (
     STRETCH,
@@ -34,9 +36,6 @@ from gui.widgets import (
 )
 from gui.window import Window
 from gui.work import attempt, in_background, when_done
-
-if TYPE_CHECKING:
-    from gui.application import Application
 
 NO_UNIT = "none: a plain number"
 ANY_UNIT = (NO_UNIT, "kPa", "bar", "Pa", "L/s", "L/min", "m^3/h", "rpm", "N*m", "kW", "degC", "kg", "V", "mA")
@@ -72,7 +71,7 @@ def survey(path: Path) -> Survey:
 
 
 class TableWindow(Window):
-    def __init__(self, application: "Application", path: Path) -> None:
+    def __init__(self, application: Navigator, path: Path) -> None:
         super().__init__(path.name, "table")
         self.application, self.path = application, path
         self.step = Status("step", wrap=True)

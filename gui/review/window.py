@@ -3,33 +3,32 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QTabWidget
 
-from daq import folders
-from daq.stages import kinds_in
+from daq.kinds.registry import kinds_in
+from daq.model.wording import clock_text
+from daq.system import folders
+from desk.review.open_review import OpenReview
 from gui import lazy, preferences, reporting
+from gui.navigator import Navigator
 from gui.progress import ProgressLine
 from gui.review.compare_page import ComparePage
-from gui.review.desk import Desk
 from gui.review.details_page import DetailsPage
+from gui.review.points_page import PointsPage
 from gui.review.records import CalibrationsPage, ChangesPage, EventsPage, local
-from gui.review.test_page import TestPage
-from gui.widgets import Status, button, clock_text, column, holding, label, named, row
+from gui.widgets import Status, button, column, holding, label, named, row
 from gui.window import Window
 from gui.work import when_done
-
-if TYPE_CHECKING:
-    from gui.application import Application
 
 REFRESH = 100  # ms
 
 
 class ReviewWindow(Window):
-    def __init__(self, application: "Application", desk: Desk) -> None:
+    def __init__(self, application: Navigator, desk: OpenReview) -> None:
         self.desk, self.archive = desk, desk.archive
         archive = desk.archive
         super().__init__(archive.path.name, "review")
@@ -54,11 +53,11 @@ class ReviewWindow(Window):
         self._trouble_bar.layout().setStretch(0, 1)  # type: ignore[union-attr]
 
         self._makers: dict[str, Callable[[], Any]] = {
-            kind.title: partial(TestPage, desk, kind) for kind in kinds_in(archive)
+            kind.title: partial(PointsPage, desk, kind) for kind in kinds_in(archive)
         }
         if "pulsation" in desk.kinds:
-            view = "gui.pulsation.view:PulsationView"
-            self._makers["Pulsation view"] = partial(lazy.build, view, archive, desk.edit)
+            view = "gui.kinds.pulsation.view:PulsationView"
+            self._makers["Pulsation view"] = partial(lazy.build, view, archive, desk.send)
         self._makers |= {
             "Compare": partial(ComparePage, archive),
             "Details": partial(DetailsPage, desk),

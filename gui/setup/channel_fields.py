@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from daq import units
-from daq.rig.draft import Draft
+from daq.model import units
+from daq.setup.draft import Draft
 from drivers.modbus import drive, ifc300
 from gui.setup.form import Field
 from gui.setup.instrument_fields import plain

@@ -1,20 +1,15 @@
 """Which input each channel is read from, and what it reads just now."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLineEdit
 
 from daq.errors import InputError
-from daq.rig.draft import Draft
+from daq.setup.draft import Draft
 from gui.instruments.readings import advice, raw_words, value_words
 from gui.setup.channel_fields import channel_fields, source_words
 from gui.setup.form import Field
-from gui.setup.tabs import ListTab
+from gui.setup.tabs import ListTab, Owner
 from gui.widgets import Status, button, named
-
-if TYPE_CHECKING:
-    from gui.setup.window import SetupWindow
 
 START, STOP = "Show &live readings", "Stop &live readings"
 
@@ -22,7 +17,7 @@ START, STOP = "Show &live readings", "Stop &live readings"
 class ChannelsTab(ListTab):
     key, noun, headings = "channels", "channel", ("Channel", "From", "Reads")
 
-    def __init__(self, owner: "SetupWindow") -> None:
+    def __init__(self, owner: Owner) -> None:
         super().__init__(
             owner,
             "Say where each signal is wired, and compare its live reading with the instrument's display.",
@@ -44,7 +39,7 @@ class ChannelsTab(ListTab):
         trial = self.owner.tryout.reading
         if not (self._live and trial and trial.rig.text == self._asked_for and name in trial.rig.channels):
             return name, self._sources[name], ""
-        reading, unit = trial.acquisition.read(name), trial.rig.channels[name].unit
+        reading, unit = trial.read(name), trial.rig.channels[name].unit
         return name, self._sources[name], "▲ see why" if trial.trouble(name) else value_words(reading, unit)
 
     def fields(self, name: str) -> list[Field]:
@@ -96,8 +91,8 @@ class ChannelsTab(ListTab):
         elif trouble := trial.trouble(name):
             self.reading.display(trouble, "warning")
         else:
-            channel, reading = trial.rig.channels[name], trial.acquisition.read(name)
-            raw = raw_words(reading, channel, trial.wiring.raw_units[name])
+            channel, reading = trial.rig.channels[name], trial.read(name)
+            raw = raw_words(reading, channel, trial.raw_units[name])
             if reading.good:
                 scale = f", from {raw} with no calibration" if raw and not channel.pair else ""
                 self.reading.display(value_words(reading, channel.unit) + scale, "good")

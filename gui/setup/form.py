@@ -10,10 +10,10 @@ from typing import Any, Literal
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from daq import units
 from daq.errors import InputError
-from daq.rig.document import Keys
-from daq.rig.draft import Draft
+from daq.model import units
+from daq.setup.document import Keys
+from daq.setup.draft import Draft
 from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row, scrolling
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from daq.sources.dau_settings import BAUD_RATES
+from daq.sources.dau.settings import BAUD_RATES
 from gui.setup.form import Field
 
 KINDS = {

@@ -1,25 +1,20 @@
 """Each instrument's port and settings, and a test of it."""
 
-from typing import TYPE_CHECKING
-
-from daq.rig.draft import Draft
-from daq.rig.trial import CHECK_WITHIN
+from daq.setup.draft import Draft
+from daq.setup.trial import CHECK_WITHIN
 from daq.sources.base import CheckResult
 from gui.setup.form import Field
 from gui.setup.instrument_fields import KINDS, instrument_fields
-from gui.setup.tabs import ListTab
+from gui.setup.tabs import ListTab, Owner
 from gui.theme import SIGNS
 from gui.widgets import Dropdown, Status, button, named, row
 from gui.work import when_done
-
-if TYPE_CHECKING:
-    from gui.setup.window import SetupWindow
 
 
 class InstrumentsTab(ListTab):
     key, noun, headings = "instruments", "instrument", ("Instrument", "Test", "Port")
 
-    def __init__(self, owner: "SetupWindow") -> None:
+    def __init__(self, owner: Owner) -> None:
         super().__init__(
             owner, "Choose each instrument's port, then test it. A test only reads: nothing moves."
         )
@@ -89,8 +84,7 @@ class InstrumentsTab(ListTab):
             if not names and (failed := [each.name for each in results if not each.ok]):
                 self.list.choose(next((name for name in failed if name in self.list.keys), self.list.current))
 
-        owner.channels.stop_reading()
-        owner.say("")
+        owner.free_ports()
         self.testing = True
         self.show_chosen()
         when_done(self, owner.tryout.test(draft.text, draft.path, names), done, lambda: done([]))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from daq.rig.draft import Draft
+from daq.setup.draft import Draft
 from gui.setup.form import Field
 from gui.setup.instrument_fields import plain
 

@@ -2,25 +2,40 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from daq.rig.draft import Draft
+from daq.setup.draft import Draft
+from daq.setup.setting_up import Tryout
+from gui.confirmation import Confirmation
 from gui.setup.form import Field, Form
+from gui.setup.instrument_fields import Found
 from gui.setup.rig_fields import tube_fields
 from gui.text_table import TextTable
 from gui.widgets import button, column, holding, label, named, row
 from gui.work import attempt
 
-if TYPE_CHECKING:
-    from gui.setup.window import SetupWindow
-
 LIST_WIDTH = 470
 
 
+class Owner(Protocol):
+    """The window that the tabs are in."""
+
+    draft: Draft
+    found: Found
+    tryout: Tryout
+    confirmation: Confirmation
+
+    def edited(self) -> None: ...
+
+    def look_around(self) -> None: ...
+
+    def free_ports(self) -> None: ...
+
+
 class FormTab(QWidget):
-    def __init__(self, owner: "SetupWindow", fields: Callable[[Draft], list[Field]], words: str) -> None:
+    def __init__(self, owner: Owner, fields: Callable[[Draft], list[Field]], words: str) -> None:
         super().__init__()
         self._owner, self._fields = owner, fields
         self.form = Form()
@@ -38,7 +53,7 @@ class ListTab(QWidget):
     noun: str
     headings: tuple[str, ...]
 
-    def __init__(self, owner: "SetupWindow", words: str) -> None:
+    def __init__(self, owner: Owner, words: str) -> None:
         super().__init__()
         self.owner = owner
         self.list = TextTable(self.key.capitalize(), self.headings, wide=len(self.headings) - 1)
@@ -107,7 +122,7 @@ class ListTab(QWidget):
 class TubesTab(ListTab):
     key, noun, headings = "tubes", "tube", ("Tube", "Bore", "Length")
 
-    def __init__(self, owner: "SetupWindow") -> None:
+    def __init__(self, owner: Owner) -> None:
         super().__init__(
             owner, "Measure each test pipe or tube. An error in the bore counts several times over."
         )

@@ -8,18 +8,18 @@ from typing import Any
 
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
-from daq import folders
-from daq.rig import setting_up
-from daq.rig.draft import Draft
-from daq.rig.ports import serial_ports
-from daq.sources.modbus_settings import drive_profiles
+from daq.rig.titles import RIG_TITLES
+from daq.setup import setting_up
+from daq.setup.draft import Draft
+from daq.sources.modbus.settings import drive_profiles
+from daq.sources.ports import serial_ports
+from daq.system import folders
 from gui import preferences
 from gui.setup.channels_tab import ChannelsTab
 from gui.setup.instrument_fields import Found
 from gui.setup.instruments_tab import InstrumentsTab
 from gui.setup.rig_fields import control_fields, rig_fields
 from gui.setup.tabs import FormTab, TubesTab
-from gui.start_window import SIMULATED
 from gui.widgets import STRETCH, Status, button, column, holding, label, row
 from gui.window import Window, choose_files
 from gui.work import in_background, when_done
@@ -56,7 +56,7 @@ class SetupWindow(Window):
         self._views.addWidget(self._welcome())
         self._views.addWidget(holding(column(self.tabs, foot)))
         new = self.file_menu.addMenu("&New rig")
-        for rig, words in SIMULATED.items():
+        for rig, words in RIG_TITLES.items():
             new.addAction(words, partial(self.new, rig))
         self.file_menu.addAction("Open a &rig file…", self._browse)
         self.file_menu.addAction("&Save", "Ctrl+S", self.save)
@@ -66,7 +66,7 @@ class SetupWindow(Window):
         self.look_around()
 
     def _welcome(self) -> QWidget:
-        new = [button(words, partial(self.new, rig), "main") for rig, words in SIMULATED.items()]
+        new = [button(words, partial(self.new, rig), "main") for rig, words in RIG_TITLES.items()]
         recent = [
             button(f"{path.stem}   ({path.parent})".replace("&", "&&")[:90], partial(self.open, path))
             for path in preferences.recent_rigs()[:5]
@@ -86,6 +86,10 @@ class SetupWindow(Window):
 
         when_done(self, in_background(lambda: Found(serial_ports(), sorted(drive_profiles()))), found)
 
+    def free_ports(self) -> None:
+        self.channels.stop_reading()
+        self.say("")
+
     def new(self, rig: str) -> None:
         self._unless_unsaved(
             lambda: when_done(self, in_background(partial(setting_up.new_draft, rig)), self._begin)
@@ -98,9 +102,8 @@ class SetupWindow(Window):
         choose_files(self, "Open a rig file", RIG_FILES, lambda paths: self.open(paths[0]), start=_rigs())
 
     def _begin(self, draft: Draft) -> None:
-        self.channels.stop_reading()
+        self.free_ports()
         self.draft = draft
-        self.say("")
         self._views.setCurrentIndex(1)
         self.tabs.setCurrentIndex(0)
         self.tabs.setTabVisible(self.tabs.indexOf(self.control), bool(control_fields(draft)))

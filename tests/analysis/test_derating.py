@@ -20,8 +20,8 @@ from analysis.derating import (
 from analysis.errors import AnalysisError
 from analysis.pump import fit_curve
 from analysis.tube import Rheology
-from daq.derating.study import read_study
-from daq.derating.study_file import EXAMPLE
+from desk.derating.study import read_study
+from desk.derating.study_file import EXAMPLE
 
 OIL = Slurry("oil", 900.0, Rheology(0, 0.108, 1))  # 120 cSt
 

@@ -12,7 +12,7 @@ from calibrations import Calibration, History
 from calibrations.errors import CalibrationError
 from calibrations.record import nominal_calibration
 from calibrations.zero import check_zero
-from daq.plots.calibration import drift_figure
+from desk.calibration.figures import drift_figure
 from tests.support.calibrating import NOON, calibration
 from tests.support.commands import FIXTURES
 

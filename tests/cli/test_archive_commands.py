@@ -8,11 +8,11 @@ import pytest
 
 from daq import open_archive
 from daq.archive.writing import write_archive
-from daq.events import Event
-from daq.logbook import Details
-from daq.points import Estimate, Point
+from daq.model.events import Event
+from daq.model.logbook import Details
+from daq.model.points import Estimate, Point
+from daq.model.samples import Quality
 from daq.rig.templates import template
-from daq.samples import Quality
 from tests.support.archives import WATER, changed_at, good, header_of, logbook_of, pump_archive, pump_header
 from tests.support.commands import FIXTURES, slurrydaq
 from tests.support.rigs import edited

@@ -4,7 +4,7 @@ import shlex
 import pytest
 from fluids.friction import friction_factor
 
-from daq.calculator.sums import SUMS
+from desk.calculator.sums import SUMS
 from tests.support.commands import EXAMPLES, slurrydaq
 from tests.support.pump_archives import pump_archive
 

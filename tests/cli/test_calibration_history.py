@@ -8,8 +8,8 @@ import pytest
 
 from calibrations import History
 from daq.archive.reading import Archive
-from daq.calibration.recomputing import recompute
-from daq.reports import provenance
+from desk.calibration.recomputing import recompute
+from desk.reports import provenance
 from tests.support.calibrating import Calibrated, line
 from tests.support.commands import FIXTURES, slurrydaq
 from tests.support.offline import HOSTILE

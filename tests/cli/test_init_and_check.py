@@ -6,11 +6,11 @@ import pytest
 
 from cli import simulated
 from daq.errors import InputError
-from daq.rig import setting_up, trial
-from daq.rig.draft import Draft
-from daq.rig.lock import claim
-from daq.rig.wiring import load_rig
-from daq.sources.dau import DauSource
+from daq.rig.model import load_rig
+from daq.setup import setting_up, trial
+from daq.setup.draft import Draft
+from daq.sources.dau.source import DauSource
+from daq.sources.port_lock import claim
 from simulators.options import RIGS
 from tests.support.commands import slurrydaq
 

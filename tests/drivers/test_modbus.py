@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from daq.sources.modbus_settings import load_profile
+from daq.sources.modbus.settings import load_profile
 from drivers.errors import RefusedError
 from drivers.modbus import bus as bus_module
 from drivers.modbus.bus import Bus

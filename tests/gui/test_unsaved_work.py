@@ -36,7 +36,7 @@ def test_the_pump_stops_at_once_and_the_recording_waits_for_the_answer(rig):
         assert "Plan page" in words and "Alarms page" in words
         assert QApplication.activeModalWidget() is None
         press(window.confirmation, "Cancel")
-        assert not rig.session.ended and form.lines["speeds"].text() == "900"
+        assert rig.session.phase != "ended" and form.lines["speeds"].text() == "900"
         rig.ready().start(20)  # the test can go on
         until(lambda: pump.state.at_speed)
 
@@ -57,7 +57,9 @@ def test_a_calibration_and_a_tool_are_asked_about_in_the_tool_that_lies_on_top(r
         study.form.changed.emit()
         press(window, "End test")
         words = study.confirmation.question.words
-        assert "the calibration of" in words and "the derating study" in words and not rig.session.ended
+        assert (
+            "the calibration of" in words and "the derating study" in words and rig.session.phase != "ended"
+        )
         press(study.confirmation, "End it")
         until(lambda: not window.isVisible())
 
@@ -72,7 +74,7 @@ def test_a_plan_that_was_saved_is_not_asked_about(rig, tmp_path):
         until(lambda: "Saved" in window.message.words)
         close_by_title_bar(window)
         until(lambda: not window.isVisible())
-        assert rig.session.ended
+        assert rig.session.phase == "ended"
 
 
 def test_quit_asks_about_a_field_still_being_typed_but_a_signal_does_not(qapp):

@@ -7,14 +7,14 @@ import numpy as np
 
 from daq.archive.reading import Archive
 from daq.archive.writing import write_archive
-from daq.events import Event
-from daq.kinds import derived_for, kinds_for
-from daq.logbook import Details, Logbook
+from daq.kinds.registry import derived_for, kinds_for
+from daq.model.events import Event
+from daq.model.logbook import Details, Logbook
+from daq.model.samples import Samples
 from daq.record import ChannelInfo, Header, label_of
-from daq.resegmenting import adopt, find_runs
-from daq.reviewing import Reviewer
 from daq.rig.templates import template
-from daq.samples import Samples
+from desk.review.resegmenting import adopt, find_runs
+from desk.review.reviewer import Reviewer
 from tests.support.rigs import edited
 
 STARTED = datetime(2026, 3, 17, 12, 0, tzinfo=UTC)

@@ -7,8 +7,7 @@ import numpy as np
 from analysis.bbtv import Fault
 from analysis.bbtv.faults import QUICK_LEAK_FLOW
 from cli.operators import bbtv
-from cli.operators.script import Operator
-from daq.tubes.sets import set_in_view
+from daq.kinds.tubes.sets import set_in_view
 from simulators.physics.liquids import BBTV_FLUIDS, ROOM
 from simulators.physics.pipe import Pipe, friction
 from simulators.physics.viscometer import TAPPINGS, TUBES
@@ -41,7 +40,7 @@ def draw_flow(random, fluid, *, laminar, least_drop=30.0, least_flow=1.5e-5):
 
 def trial(rig, tube, velocity, fault=None, volume=0.008):
     """One run, as long as its flow needs, and held under pressure first as the instructions say."""
-    operator, flow = Operator(rig.session, rig.bench), velocity * TUBES[tube].area
+    operator, flow = rig.operator(), velocity * TUBES[tube].area
     seconds = min(max(15.0, volume / flow), 90.0, bbtv.MOST_MOVED / flow)
     # Only a leak can show in the long wait, so it is spared elsewhere.
     hold = 60.0 if fault is Fault.LEAK and flow < QUICK_LEAK_FLOW else bbtv.HOLD

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from daq.clock import ManualClock
-from daq.live.session import Session
+from daq.engine.session import Session
+from daq.model.clock import ManualClock
+from daq.model.samples import Block
 from daq.rig.templates import template
-from daq.samples import Block
 from simulators.options import Options
 from simulators.rigs.bbtv import BbtvRig
 from tests.support.rigs import edited

@@ -7,12 +7,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from daq.clock import ManualClock
-from daq.control.settings import AlarmSettings, PumpSettings, ValveSettings
 from daq.control.station import Control
-from daq.events import Event
+from daq.model.clock import ManualClock
+from daq.model.events import Event
+from daq.model.samples import Quality, Reading, Samples
 from daq.rig.channels import ChannelSettings
-from daq.samples import Quality, Reading, Samples
+from daq.rig.control import AlarmSettings, PumpSettings, ValveSettings
 from daq.sources.links import DriveStatus
 
 RPM, LPS = 1 / 60, 1e-3

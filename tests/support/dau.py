@@ -4,10 +4,10 @@ import contextlib
 
 import numpy as np
 
-from daq.clock import Clock
-from daq.samples import Quality
+from daq.model.clock import Clock
+from daq.model.samples import Quality
 from daq.sources.base import Input
-from daq.sources.dau import DauSettings, DauSource
+from daq.sources.dau.source import DauSettings, DauSource
 from simulators.dau import Dau34970A
 from simulators.server import Server
 from tests.support.sinks import ListSink

@@ -4,11 +4,13 @@ import contextlib
 
 import pytest
 
-from daq.clock import Clock
-from daq.samples import Quality
-from daq.sources import base, hart, hart_device
+from daq.model.clock import Clock
+from daq.model.samples import Quality
+from daq.sources import base
 from daq.sources.base import Input
-from daq.sources.hart import HartSettings, HartSource
+from daq.sources.hart import device as hart_device
+from daq.sources.hart import source as hart
+from daq.sources.hart.source import HartSettings, HartSource
 from simulators.hart import FujiFcx, HartLoop
 from simulators.server import Server
 from simulators.transmitter import Transmitter

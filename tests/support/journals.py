@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 import numpy as np
 
 from daq.archive.journal import Commit, JournalWriter, journal_path
-from daq.logbook import Details, Logbook
-from daq.points import Estimate, Point
+from daq.model.logbook import Details, Logbook
+from daq.model.points import Estimate, Point
+from daq.model.samples import Samples
 from daq.record import ChannelInfo, Header
-from daq.samples import Samples
 
 RIG = """format_version = 1
 [rig]

@@ -30,8 +30,8 @@ if _FORKS:
             __name__,
             "cli.headless",
             "daq.archive.sealing",
-            "daq.kinds.bbtv",
-            "daq.kinds.pump",
+            "daq.kinds.bbtv.kind",
+            "daq.kinds.pump.kind",
             "chemicals.iapws",
             "pymodbus.framer",
         ]

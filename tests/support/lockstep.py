@@ -1,11 +1,11 @@
 """A session and a simulated displacement pump in one thread, on a clock that waits for both."""
 
-from daq.clock import ManualClock
 from daq.control.plans.runner import PlanRunner
-from daq.live.session import Session
+from daq.engine.session import Session
+from daq.model.clock import ManualClock
+from daq.model.samples import Block
 from daq.rig.templates import template
-from daq.samples import Block
-from daq.sources.modbus import ModbusSource
+from daq.sources.modbus.source import ModbusSource
 from tests.support.control_rig import FakeLink
 from tests.support.plants import hand_rig
 from tests.support.rigs import edited

@@ -3,9 +3,9 @@
 import contextlib
 from types import SimpleNamespace
 
-from daq.clock import Clock
+from daq.model.clock import Clock
 from daq.sources.base import Input
-from daq.sources.modbus import DriveSettings, FlowmeterSettings, ModbusSource
+from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, ModbusSource
 from simulators.modbus import Ifc300, ModbusLine, make_drive
 from simulators.motor import Motor
 from simulators.server import Server

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from daq import units
-from daq.clock import ManualClock
-from daq.live.session import Session
+from daq.engine.session import Session
+from daq.model import units
+from daq.model.clock import ManualClock
+from daq.model.samples import Block
 from daq.rig.templates import template
-from daq.samples import Block
 from tests.support.commands import EXAMPLES
 from tests.support.rigs import edited
 

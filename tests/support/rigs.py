@@ -7,7 +7,9 @@ from typing import NamedTuple
 import tomlkit
 
 from cli import simulated
-from daq.live.session import Session
+from cli.operators.script import Operator
+from daq.engine.door import Door
+from daq.engine.session import Session
 from daq.rig.model import parse_rig
 from simulators.bench import Bench
 from tests.support.waiting import wait_until
@@ -22,6 +24,12 @@ class Running(NamedTuple):
         pump = self.session.control.pump
         wait_until(lambda: pump.state.stopped and not pump.state.objections, "the pump to be ready")
         return pump
+
+    def client(self):
+        return Door(self.session)
+
+    def operator(self):
+        return Operator(self.client(), self.bench)
 
     def wait(self, seconds):
         end = self.session.now() + seconds

@@ -1,7 +1,7 @@
 import numpy as np
 
-from daq.events import Event
-from daq.samples import Block, Quality
+from daq.model.events import Event
+from daq.model.samples import Block, Quality
 
 
 class ListSink:

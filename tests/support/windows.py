@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from gui import theme
-from gui.live.connection import Live
+from gui.connection import Live
 from gui.live.window import LiveWindow
 from tests.support.waiting import wait_until
 
@@ -44,7 +44,7 @@ def showing(window):
 
 def live_window(rig):
     """For a `Running` rig. The test needs the `qapp` fixture."""
-    return showing(LiveWindow(Live(rig.session, rig.session.close, rig.bench)))
+    return showing(LiveWindow(Live(rig.client(), rig.bench)))
 
 
 def press(parent, text):

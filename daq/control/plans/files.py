@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from daq.control.plans.plan import FORMAT_VERSION, Plan, Step
-from daq.control.settings import PumpSettings, require_channel, rpm, written
 from daq.errors import InputError
-from daq.files import replace_text
-from daq.settings import parse_toml, read_text, suggestion, validate
+from daq.model.settings import parse_toml, read_text, suggestion, validate
+from daq.rig.control import PumpSettings, require_channel, rpm, written
+from daq.system.files import replace_text
 
 _SHIPPED = Path(__file__).with_name("shipped")
 _UNITS = {

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from daq import units
 from daq.control.plans.files import to_table
 from daq.control.plans.plan import Plan
 from daq.errors import InputError
-from daq.settings import validate
+from daq.model import units
+from daq.model.settings import validate
 
 
 class Line(NamedTuple):

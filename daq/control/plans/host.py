@@ -2,7 +2,7 @@
 
 from typing import Any, Protocol
 
-from daq.samples import Reading, Samples
+from daq.model.samples import Reading, Samples
 
 
 class PlanHost(Protocol):

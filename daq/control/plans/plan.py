@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from daq import units
-from daq.control.settings import Wait, rpm
-from daq.settings import Flow, Fraction, Seconds, Settings, Speed
+from daq.model import units
+from daq.model.settings import Flow, Fraction, Seconds, Settings, Speed
+from daq.rig.control import Wait, rpm
 
 FORMAT_VERSION = 1
 MOST_STEPS = 1000

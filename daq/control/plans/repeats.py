@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from daq import units
 from daq.control.plans.host import PlanHost
 from daq.control.plans.plan import Plan
+from daq.model import units
 
 _USUAL = ("speed", "suction_pressure", "discharge_pressure", "pressure_drop", "torque")
 

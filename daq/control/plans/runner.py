@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from threading import RLock
 from typing import Literal
 
-from daq.clock import Clock
 from daq.control.context import refuse
 from daq.control.plans.files import check_plan, to_table
 from daq.control.plans.host import PlanHost
@@ -13,7 +12,8 @@ from daq.control.plans.take_point import TakePoint
 from daq.control.plans.tasks import Approach, Bench, Hold, Outcome, Task
 from daq.control.station import Control
 from daq.errors import RefusedCommandError
-from daq.events import Log
+from daq.model.clock import Clock
+from daq.model.events import Log
 
 Phase = Literal["ready", "running", "paused", "halted", "finished", "aborted"]
 

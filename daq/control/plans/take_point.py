@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from daq import units
 from daq.control.plans.plan import opening
 from daq.control.plans.repeats import compared, disagreement, good_mean
 from daq.control.plans.tasks import Approach, Outcome, Task
+from daq.model import units
 
 _AVERAGING = 2.0
 _TRIED_LONG_ENOUGH = 5.0

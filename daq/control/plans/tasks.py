@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from daq.clock import Clock
 from daq.control.plans.host import PlanHost
 from daq.control.plans.plan import Plan, Step
 from daq.control.pump import Pump
-from daq.control.settings import rpm
 from daq.control.station import Control
+from daq.model.clock import Clock
+from daq.rig.control import rpm
 
 
 class Outcome(NamedTuple):

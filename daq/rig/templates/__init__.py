@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from daq.errors import InputError
-from daq.settings import suggestion
+from daq.model.settings import suggestion
 
 _FILES = {"pump": "pump", "pipe": "pump", "bbtv": "bbtv", "hose": "hose", "cavity": "cavity"}
 

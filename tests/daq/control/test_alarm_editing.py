@@ -1,7 +1,8 @@
 import pytest
 
-from daq.control.alarm_editing import AlarmEditor, typed_row
+from daq.control.alarm_editing import AlarmEditor
 from daq.errors import InputError
+from daq.rig.alarm_rows import typed_row
 from daq.rig.model import parse_rig
 from daq.rig.templates import template
 from tests.support.control_rig import UNITS, Rig

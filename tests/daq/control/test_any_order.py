@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from daq.errors import RefusedCommandError
-from daq.samples import Quality
+from daq.model.samples import Quality
 from tests.support.control_rig import ANALOG, DRIVE, OVERPRESSURE, RPM, Rig
 
 SPEEDS = st.sampled_from([1200 * RPM, 2100 * RPM, 300 * RPM, 1500 * RPM, 2101 * RPM, -1, math.nan, 1e6])

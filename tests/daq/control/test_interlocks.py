@@ -7,10 +7,10 @@ import tomlkit
 from hypothesis import given
 from hypothesis import strategies as st
 
-from daq.control.settings import AlarmSettings
 from daq.control.watch import Threshold
 from daq.errors import InputError, RefusedCommandError
-from daq.samples import Quality
+from daq.model.samples import Quality
+from daq.rig.control import AlarmSettings
 from tests.support.control_rig import ANALOG, DRIVE, OVERPRESSURE, RPM, UNITS, VALVE, Rig
 
 NO_FLOW = {"name": "No flow", "channel": "flow", "when": "below", "trip": "1 L/s", "while_running": True}

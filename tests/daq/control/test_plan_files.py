@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from daq.control.plans.files import check_plan, load_plan, save_plan, shipped_plan, shipped_plans
 from daq.control.plans.plan import Plan
-from daq.control.settings import PumpSettings
 from daq.errors import InputError
-from daq.settings import validate
+from daq.model.settings import validate
+from daq.rig.control import PumpSettings
 from tests.support.control_rig import DRIVE, UNITS
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "plans" / "version-1.toml"

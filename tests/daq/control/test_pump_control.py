@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from daq.errors import RefusedCommandError
-from daq.samples import Quality
+from daq.model.samples import Quality
 from tests.support.control_rig import ANALOG, DRIVE, HAND, OVERPRESSURE, RPM, VALVE, Rig
 
 

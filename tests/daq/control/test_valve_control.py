@@ -3,7 +3,7 @@ import math
 import pytest
 
 from daq.errors import RefusedCommandError
-from daq.samples import Quality
+from daq.model.samples import Quality
 from tests.support.control_rig import CHARACTERISTICS, LPS, RPM, VALVE, Rig
 
 

@@ -1,0 +1,1 @@
+"""The test of a hose or progressive cavity pump."""

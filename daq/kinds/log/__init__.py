@@ -1,0 +1,1 @@
+"""Steady readings from any log."""

@@ -1,0 +1,1 @@
+"""The centrifugal pump test."""

@@ -1,0 +1,85 @@
+"""The centrifugal pump test: head, power and efficiency against flow."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from analysis import pump
+from daq.kinds.base import Lamp, Results, Toggle, point_is_taken
+from daq.kinds.pump.catalogue import against_catalogue
+from daq.kinds.pump.figures import pump_results, speed_groups
+from daq.kinds.pump.prediction import with_prediction
+from daq.kinds.pump.references import CATALOGUE, TOLERANCE, WATER, tolerance_of
+from daq.kinds.pump.water_ratios import against_water
+from daq.kinds.pumps import HEAD, PumpKind, npsh_available
+from daq.model.derived import Derived
+from daq.model.points import Point
+
+LEAST_SHAFT_POWER = 50.0  # W; below this the torque meter reads only its own noise
+
+
+def _hydraulic_power(flow: Any, suction: Any, discharge: Any, density: Any, *constants: Any) -> Any:
+    head = pump.total_head(flow, suction, discharge, density, *constants)
+    return pump.hydraulic_power(flow, head, density, gravity=constants[-1])
+
+
+def _efficiency(flow: Any, suction: Any, discharge: Any, speed: Any, torque: Any, *constants: Any) -> Any:
+    useful = _hydraulic_power(flow, suction, discharge, *constants)
+    return pump.efficiency(useful, pump.shaft_power(speed, torque), LEAST_SHAFT_POWER)
+
+
+class PumpTest(PumpKind):
+    name = "pump"
+    title = "Pump test"
+    rigs = ("pump", "pipe")
+    main_on = ("pump",)
+    needs: ClassVar = {
+        "speed": "rev/s",
+        "flow": "m^3/s",
+        "suction_pressure": "Pa",
+        "discharge_pressure": "Pa",
+        "torque": "N*m",
+    }
+    toggles = (Toggle("affinity", "Correct to nominal speed", True),)
+    watched = tuple(needs)
+    charts = ("flow", "head", "torque", "speed")
+    readouts = ("speed", "flow", "head", "shaft_power", "efficiency", "npsh_available")
+    table = ("speed", "flow", "head", "shaft_power", "efficiency")
+    sheet = (
+        "speed", "suction_temperature", "discharge_temperature", "flow", "suction_pressure",
+        "discharge_pressure", "head", "npsh_available", "hydraulic_power", "shaft_power", "torque",
+        "efficiency",
+    )  # fmt: skip
+
+    def derived(self) -> list[Derived]:
+        return [
+            HEAD,
+            Derived(
+                "hydraulic_power", "Hydraulic power", "kW", _hydraulic_power, HEAD.channels, HEAD.constants
+            ),
+            Derived("shaft_power", "Shaft power", "kW", pump.shaft_power, ("speed", "torque")),
+            Derived(
+                "efficiency",
+                "Efficiency",
+                "%",
+                _efficiency,
+                (*HEAD.channels, "speed", "torque"),
+                HEAD.constants,
+            ),
+            *npsh_available(self.rig),
+        ]
+
+    def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
+        gravity = self.rig.rig.gravity
+        groups = speed_groups(points, gravity=gravity)  # comparisons are always at nominal speed
+        found = pump_results(points, affinity=context["affinity"], gravity=gravity)
+        found = against_water(groups, context.get(WATER), gravity).over(*found)
+        if catalogue := context.get(CATALOGUE):
+            found = against_catalogue(groups, catalogue, tolerance_of(context.get(TOLERANCE))).over(*found)
+        return with_prediction(Results(*found), points, context)
+
+    def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
+        if running is False:
+            return "Open the valve, set the speed and press Start."
+        if point_is_taken(points, lamp):
+            return f"Point {points[-1].id} is taken. Close the valve a step, or go on to the next speed."
+        return "Leave the valve and speed alone. The point is taken by itself once the readings are steady."

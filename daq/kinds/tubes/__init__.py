@@ -1,0 +1,1 @@
+"""What the BBTV and the pipe loop share: a test set, and what is found from it."""

@@ -1,0 +1,92 @@
+"""What a test in progress is doing, as one immutable snapshot."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from analysis.steadiness import Stretch
+from daq.control.annunciator import Alarm
+from daq.control.plans.runner import PlanState
+from daq.control.plans.tasks import Approach, Outcome
+from daq.control.pump_state import PumpState
+from daq.control.valve import ValveState
+from daq.kinds.base import Lamp
+from daq.link.plain import AlarmRow, Calibration, Plan
+from daq.model.samples import Reading
+from drivers.hart import Configuration
+
+__all__ = ["Alarm", "Approach", "Outcome", "PlanState", "PumpState", "Status", "ValveState"]
+
+STOP_UNCONFIRMED = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
+
+
+class Instrument(NamedTuple):
+    port: str
+    online: bool | None  # None until the first try has ended
+    detail: str  # when offline: the cause and what to try
+    identity: str
+    errors: int
+
+
+class Transmitter(NamedTuple):
+    configuration: Configuration | None  # as last read
+    hand_held: bool
+    loop_test: float | None  # the current that was fixed from here
+    objection: str  # why it may not be disturbed just now
+
+
+class Proposal(NamedTuple):
+    """What fast mode would do. The operator agrees to this, and nothing else is started."""
+
+    channel: str
+    seconds: float
+    paused: tuple[str, ...]  # channels, derived ones too
+    blind: tuple[str, ...]  # interlocks
+
+
+class Fast(NamedTuple):
+    offered: tuple[str, ...]  # channels
+    active: Proposal | None
+    time_left: float
+    ended_at: float
+
+
+class Saving(NamedTuple):
+    archive: Path
+    through: float  # every reading up to this time is on the disk
+    trouble: str  # why readings are not reaching it
+    all_saved: bool
+    low_space: str
+    sealing: float | None  # how far it has got, from 0 to 1
+    sealed: bool
+    given_up: bool
+    news: tuple[str, ...]  # a move to another folder, and losses
+
+
+@dataclass(frozen=True)
+class Status:
+    time: float
+    phase: Literal["recording", "stopping", "ended"]  # once ended, sealing may be yet to come
+    stop_confirmed: bool  # False if the test ended with the pump perhaps running
+    played_out: bool  # a replayed log has come to its end
+    earlier: str  # the name of the archive that this test goes on from
+    readings: dict[str, Reading]
+    instruments: dict[str, Instrument]
+    transmitters: dict[str, Transmitter]
+    pump: PumpState | None  # None on a rig with no pump
+    valve: ValveState | None  # None with a hand valve
+    alarms: tuple[Alarm, ...]  # the gravest first
+    alarm_table: tuple[AlarmRow, ...]
+    eased: AlarmRow | None  # stands in for the table's row of that name
+    guarded: tuple[str, ...]  # the channels that interlocks need
+    lamp: Lamp
+    judged: tuple[str, ...]  # the channels that the lamp goes by
+    open_stretch: Stretch | None
+    plans_begun: int
+    plan: Plan | None  # the latest
+    plan_state: PlanState | None
+    fast: Fast
+    calibrations: dict[str, Calibration]  # in force, by channel
+    calibration_warnings: dict[str, dict[str, str]]  # by channel and cause
+    held: tuple[str, ...]  # the channels that a wizard has
+    saving: Saving

@@ -1,0 +1,1 @@
+"""The words that everything uses: sample, point, event, figure, logbook, units, clock."""

@@ -1,1 +1,0 @@
-"""Points and NPSH series of pumps, from tables and records."""

@@ -1,0 +1,9 @@
+"""The kinds of rig, as people know them. The start window reads this, so it imports nothing."""
+
+RIG_TITLES = {
+    "pump": "Centrifugal pump",
+    "pipe": "Pipe loop",
+    "bbtv": "Tube viscometer (BBTV)",
+    "hose": "Hose pump",
+    "cavity": "Progressive cavity pump",
+}

@@ -1,0 +1,1 @@
+"""Setting up a rig: a draft of its file, and trials of its instruments."""

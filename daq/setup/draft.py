@@ -1,0 +1,163 @@
+"""A rig file while it is being set up. It may be unfinished; only a usable one can be saved."""
+
+import contextlib
+import re
+from pathlib import Path
+from typing import Any, Self
+
+from daq.errors import InputError
+from daq.kinds.registry import derived_for, kinds_for
+from daq.model import units
+from daq.model.settings import parse_toml, read_text
+from daq.rig.model import FORMAT_VERSION, parse_rig
+from daq.rig.templates import template
+from daq.setup.document import Document, Keys
+
+_FIRST_INPUT = {"hart": "pv", "ifc300": "volume_flow", "drive": "speed"}
+_ANALOG_KEYS = ("outputs", "speed_output", "run_output", "run_bit", "run_level", "full_speed", "full_voltage")
+
+
+class Draft(Document):
+    def __init__(self, text: str, path: Path | None = None) -> None:
+        super().__init__(text)
+        self.path = path  # None until it is first saved
+        self.saved_text = text
+
+    @classmethod
+    def new(cls, rig: str) -> Self:
+        return cls(template(rig))
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        """A rig file with mistakes in its settings opens too, so that they can be mended."""
+        text = read_text(path)
+        if parse_toml(text, str(path)).get("format_version") != FORMAT_VERSION:
+            parse_rig(text, path)  # says what is wrong with the version
+        return cls(text, path.absolute())
+
+    @property
+    def changed(self) -> bool:
+        return self.text != self.saved_text
+
+    def instruments(self, kind: str) -> list[str]:
+        return [name for name in self.tables("instruments") if self.type_of(name) == kind]
+
+    def type_of(self, instrument: Any) -> str:
+        return str(self.get("instruments", str(instrument), "type") or "").lower()
+
+    def add_instrument(self, name: str, kind: str) -> None:
+        if name in ("analog", "hand"):
+            raise InputError(f"'{name}' is a way of running the pump. Choose another name.")
+        self._add("instruments", name, {"type": kind})  # no port or drive profile is ever guessed
+
+    def add_channel(self, name: str, unit: str) -> None:
+        units.lookup(unit)
+        if not (instruments := self.instruments("34970a") or list(self.tables("instruments"))):
+            raise InputError("A channel is read from an instrument. Add one first.")
+        self._add("channels", name, {"unit": unit})
+        self.choose_source(name, instruments[0])
+
+    def add_tube(self, name: str) -> None:
+        self._add("tubes", name, {"smooth": True}, r"[\w.-]{1,60}")
+
+    def _add(self, key: str, name: str, table: dict[str, Any], form: str = r"[A-Za-z]\w{0,59}") -> None:
+        if not re.fullmatch(form, name, re.ASCII):
+            raise InputError("Give it a short name of letters, digits and _, with no spaces.")
+        if name in self.tables(key):
+            raise InputError(f"The name '{name}' is taken. Choose another.")
+        self.put((key, name), table)
+
+    def choose_source(self, channel: str, instrument: str) -> None:
+        """The channel's signal and range stay, for when it goes back to the 34970A."""
+        keys, kind = ("channels", channel), self.type_of(instrument)
+        same_kind = kind == self.type_of(self.get(*keys, "instrument"))
+        self.put((*keys, "instrument"), instrument)
+        if not same_kind:
+            self.put((*keys, "measure"), None)
+            self.put((*keys, "input"), _FIRST_INPUT.get(kind) or self._free_input(instrument))
+
+    def _free_input(self, instrument: str) -> int:
+        channels = self.tables("channels").values()
+        used = {str(each.get("input")) for each in channels if each.get("instrument") == instrument}
+        return next((number for number in range(101, 141) if str(number) not in used), 201)
+
+    def choose_function(self, channel: str, function: str) -> None:
+        """What a 34970A measures. The settings of the function before would not suit it."""
+        keys = ("channels", channel)
+        self.remove((*keys, "measure"))
+        self.put((*keys, "measure"), None if function == "volts" else {"function": function})
+        signal = {"volts": ["1 V", "5 V"], "current": ["4 mA", "20 mA"], "frequency": ["0 Hz", ""]}
+        self.put((*keys, "signal"), signal.get(function))
+        self.put((*keys, "current_loop"), function in ("volts", "current") or None)
+
+    def choose_drive(self, drive: str) -> None:
+        """`drive` is a Modbus drive's name, "analog" or "hand"."""
+        full_speed = self.get("instruments", str(self.get("control", "drive")), "full_speed")
+        self.put(("control", "drive"), drive)
+        if drive == "analog":
+            self.put(("control", "outputs"), self._outputs())
+            self.put(("control", "full_speed"), self.get("control", "full_speed") or full_speed)
+        else:
+            for key in _ANALOG_KEYS:
+                self.remove(("control", key))
+
+    def choose_valve(self, powered: bool) -> None:
+        if powered != (self.get("valve") is not None):
+            table = {"outputs": self._outputs(), "output": 304, "shut": "0 V", "open": "10 V"}
+            self.put(("valve",), table if powered else None)
+
+    def _outputs(self) -> str:
+        return next(iter(self.instruments("34970a")), "")
+
+    def remove_instrument(self, name: str) -> list[str]:
+        """Whatever needs it goes too. Returns those consequences, in words."""
+        effects = []
+        for channel in self.tables("channels"):
+            if self.get("channels", channel, "instrument") == name:
+                effects += [f"channel {channel} is removed", *self.remove_channel(channel)]
+            elif self.get("channels", channel, "transmitter") == name:
+                self.remove(("channels", channel, "transmitter"))
+        if name in (self.get("control", "drive"), self.get("control", "outputs")):
+            self.choose_drive("hand")
+            effects.append("the pump is then set by hand, and no interlock can stop it")
+        if self.get("valve", "outputs") == name:
+            self.choose_valve(False)
+            effects.append("the valve is then turned by hand")
+        self.remove(("instruments", name))
+        return effects
+
+    def remove_channel(self, name: str) -> list[str]:
+        """Whatever needs it goes too. Returns those consequences, in words."""
+        effects, derived = [], self._derived_from(name)
+        self.remove(("channels", name))
+        for other, table in self.tables("channels").items():
+            keys = ("channels", other)
+            if table.get("agrees_with") == name:
+                self.remove((*keys, "agrees_with"))
+            if name in self.listed(*keys, "ratio"):
+                effects += [f"channel {other} is removed", *self.remove_channel(other)]
+            elif name in self.listed(*keys, "pair"):
+                left = next((each for each in table["pair"] if each != name), name)
+                self._read_like(keys, self.get("channels", left) or {})
+                effects.append(f"{other} is then read as {left} is")
+        if name in (watched := self.listed("rig", "watch")):
+            self.put(("rig", "watch"), [each for each in watched if each != name] or None)
+        for index, alarm in reversed(list(enumerate(self.listed("alarms")))):
+            if any(self.get("alarms", index, key) in (name, *derived) for key in ("channel", "minus")):
+                self.remove(("alarms", index))
+                effects.append(
+                    f"the {'INTERLOCK' if 'trip' in alarm else 'alarm'} '{alarm.get('name')}' is removed"
+                )
+        return effects
+
+    def _read_like(self, keys: Keys, source: dict[str, Any]) -> None:
+        self.remove((*keys, "pair"))
+        for key, value in source.items():
+            if key != "label" and self.get(*keys, key) is None:
+                self.put((*keys, key), value)
+
+    def _derived_from(self, channel: str) -> set[str]:
+        with contextlib.suppress(InputError):
+            rig = parse_rig(self.text, self.path or Path("rig.toml"))
+            return {each.name for each in derived_for(rig, kinds_for(rig)) if channel in each.channels}
+        return set()

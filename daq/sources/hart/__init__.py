@@ -1,0 +1,1 @@
+"""HART transmitters."""

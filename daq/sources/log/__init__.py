@@ -1,0 +1,1 @@
+"""A saved log, as an instrument."""

@@ -1,0 +1,1 @@
+"""Flowmeters and drives on Modbus."""

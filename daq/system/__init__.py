@@ -1,0 +1,1 @@
+"""The computer itself: its files, folders and processes."""

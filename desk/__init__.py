@@ -1,0 +1,1 @@
+"""Work on finished tests: review, import, recomputing, reports, derating and the calculator."""

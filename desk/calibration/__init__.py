@@ -1,0 +1,1 @@
+"""Calibrations at the desk and the bench: wizards, certificates, recomputing."""

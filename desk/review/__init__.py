@@ -1,0 +1,1 @@
+"""Decisions about a finished test, and comparisons between tests."""

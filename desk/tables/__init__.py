@@ -1,0 +1,1 @@
+"""Users' tables as the points that a live test makes."""

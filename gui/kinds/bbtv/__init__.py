@@ -1,0 +1,1 @@
+"""The balanced beam's widgets."""

@@ -1,0 +1,3 @@
+from gui.kinds.tubes.tools import TubeTools
+
+TOOLS = (TubeTools,)

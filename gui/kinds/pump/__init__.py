@@ -1,0 +1,1 @@
+"""The pump test's widgets."""

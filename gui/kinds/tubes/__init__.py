@@ -1,0 +1,1 @@
+"""Widgets for a test set of tube flow."""

@@ -1,0 +1,23 @@
+"""What a window may ask of the application."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from PySide6.QtWidgets import QWidget
+
+
+class Navigator(Protocol):
+    def open_start(self) -> Any: ...
+
+    def browse(self, parent: QWidget) -> None: ...
+
+    def review(self, path: Path, others: Sequence[Path] = ()) -> None: ...
+
+    def run_rig(self, path: Path) -> None: ...
+
+    def go_on(self, archive: Path) -> None: ...
+
+    def simulate(self, rig: str, operated: bool) -> None: ...
+
+    def quit(self) -> None: ...

@@ -1,1 +1,0 @@
-"""Interrupted recordings, and disks that fail."""
