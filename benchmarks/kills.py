@@ -1,4 +1,4 @@
-"""Kills `slurrydaq record` 200 times and recovers each archive: python -m benchmarks.kills [KILLS]
+"""Kills `record` with its engine 200 times, and recovers each archive: python -m benchmarks.kills [KILLS]
 
 A simulated pump rig runs in real time, with a tap on the 34970A's line. Of every ten kills, one falls in
 the start-up, six in the recording, one while the ports close and two in the sealing; half of those two also

@@ -26,10 +26,11 @@ def demo(
     from cli import windows
     from cli.demonstration import HEADLESS_SPEED, WATCHING_SPEED, Demonstration
     from cli.display import has_display
-    from cli.interrupts import ending_asked
+    from cli.guarding import guard_until
     from cli.output import print_notes, save_plot
     from cli.summary import print_summary
     from daq.kinds.registry import results_of
+    from daq.system.interrupts import ending_asked
 
     if not headless and not has_display():
         print_notes(["There is no display, so the simulated test runs without a window."])
@@ -40,8 +41,7 @@ def demo(
         with ending_asked() as asked:
             shown = Demonstration(rig, speed, fluid, out)
             try:
-                while not shown.finished.done() and not asked.wait(0.05):
-                    pass
+                guard_until(shown.test, shown.finished.done, asked)
             finally:
                 shown.close()
         trouble = shown.finished.result()
@@ -70,10 +70,10 @@ def simulate(
 ) -> None:
     """Serve a rig's simulated instruments on loopback until stopped."""
     from cli import simulated
-    from cli.interrupts import ending_asked
     from daq.errors import InputError
     from daq.model.settings import read_text
     from daq.system.files import replace_text
+    from daq.system.interrupts import ending_asked
 
     if rig_out.exists() and (old := read_text(rig_out)).strip() and "simulated = true" not in old:
         raise InputError(f"{rig_out} exists and is not a simulated rig's file. Choose another name.")

@@ -44,7 +44,7 @@ class Demonstration:
             # A scripted test must not meet a calibration that someone made while practising.
             apart = Path(stack.enter_context(TemporaryDirectory()), f"{rig}.toml") if operated else None
             self.test = launch(simulated.rig_for(running, apart), out)
-            stack.callback(self.test.close)
+            stack.callback(self.test.end)
             operator = Operator(self.test, self.bench)
             stack.callback(operator.dismissed.set)
             operator.choose(fluid=running.fluid.name, density=running.fluid.density)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import typer
 
+from cli.guarding import guard_until
 from cli.output import print_json
 from daq.control.plans.files import check_plan, load_plan, shipped_plan
 from daq.control.plans.plan import Plan
@@ -38,36 +39,41 @@ def keep_recording(
     test: LiveTest, seconds: float, plan: Plan | None, asked: threading.Event, as_json: bool
 ) -> str:
     """Returns why the plan did not finish, or an empty string."""
-    over = threading.Event()
-    threading.Thread(target=_stop_when_due, args=(test, seconds, asked, over), daemon=True).start()
+    over, began, trouble = threading.Event(), time.monotonic(), ""
+
+    def is_over() -> bool:
+        nonlocal trouble
+        if plan and not test.status.plan:
+            trouble = _try_to_start(test, plan, time.monotonic() - began > READY_WITHIN)
+        state = test.status.plan_state
+        return bool(test.now() >= seconds or trouble or (state and state.phase != "running"))
+
     _take_catalogue(test)
-    began = due = time.monotonic()
-    told, trouble = 0, ""
+    # On a thread of its own, since printing blocks while a pipe is full or text is selected in a console.
+    printer = threading.Thread(target=_print_until, args=(test, over, asked, as_json), daemon=True)
+    printer.start()
     try:
-        while test.now() < seconds and not asked.wait(0.02):
-            if plan and not test.status.plan:
-                trouble = _try_to_start(test, plan, time.monotonic() - began > READY_WITHIN)
-            if trouble or ((state := test.status.plan_state) and state.phase != "running"):
-                break
-            if time.monotonic() >= due + 1:
-                due, told = time.monotonic(), _print_progress(test, told, as_json)
+        guard_until(test, is_over, asked)
+        state = test.status.plan_state
     finally:
+        test.send(EndTest())
         over.set()
-    _print_progress(test, told, as_json)
+    printer.join()
     if trouble:
         return f"The plan could not start. {trouble}"
-    state = test.status.plan_state
     if plan and not (state and state.phase == "finished"):
         return f"The plan did not finish. {state.words if state else ''}"
     return ""
 
 
-def _stop_when_due(test: LiveTest, seconds: float, asked: threading.Event, over: threading.Event) -> None:
-    """On a thread of its own, since printing blocks while a pipe is full or text is selected in a console."""
-    while not over.wait(0.05):
-        if asked.is_set() or test.now() >= seconds:
-            test.send(EndTest())
-            return
+def _print_until(test: LiveTest, over: threading.Event, asked: threading.Event, as_json: bool) -> None:
+    told = 0
+    try:
+        while not over.wait(1.0):
+            told = _print_progress(test, told, as_json)
+        _print_progress(test, told, as_json)
+    except OSError:  # whoever was reading has gone
+        asked.set()
 
 
 def _take_catalogue(test: LiveTest) -> None:

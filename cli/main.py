@@ -19,6 +19,7 @@ from cli import (
     reporting,
     review,
     rig_commands,
+    running_rig,
     segment,
 )
 
@@ -39,7 +40,13 @@ analyse.command()(analyse_tube.bbtv)
 analyse.command()(analyse_tube.roughness)
 analyse.command()(analyse_tube.rheology)
 analyse.command()(analyse_pulsation.pulsation)
-for group in (rig_commands.commands, recover.commands, review.commands, derating_commands.commands):
+for group in (
+    running_rig.commands,
+    rig_commands.commands,
+    recover.commands,
+    review.commands,
+    derating_commands.commands,
+):
     app.add_typer(group)
 for group in (displacement_commands.analyses, derating_commands.analyses):
     analyse.add_typer(group)

@@ -33,10 +33,12 @@ def run(rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = Non
     from gui.connection import Live
 
     recovered = recover_earlier(rig)
-    with recording(launch(rig, out, details={"test": test} if test else {}, earlier=go_on)) as live:
+    with recording(
+        launch(rig, out, details={"test": test} if test else {}, earlier=go_on, records_on=True)
+    ) as live:
         preferences.remember_rig(rig_file)
         window = application.open_live(Live(live))
-        if recovered and not go_on:
+        if recovered and not (go_on or live.attached):
             news = " ".join(each.words for each in recovered)
             how = "end it and choose File, Go on with an earlier test, in the start window"
             window.say(f"{news} This is a new test. To go on with that one, {how}.", "warning")
@@ -65,10 +67,10 @@ def record(
 ) -> None:
     """Record a rig with no window."""
     from cli.headless import chosen_plan, keep_recording
-    from cli.interrupts import ending_asked
     from cli.saving import recording, recover_earlier
     from daq.launcher.launch import launch
     from daq.rig.model import load_rig
+    from daq.system.interrupts import ending_asked
 
     rig = load_rig(rig_file)
     seconds = quantity("--duration", duration, "s") if duration else float("inf")
@@ -99,12 +101,13 @@ def replay(
 ) -> None:
     """Play a log through the live path."""
     from cli import windows
-    from cli.interrupts import ending_asked
+    from cli.guarding import guard_until
     from cli.output import print_notes
     from cli.saving import recording
     from cli.summary import print_summary
     from daq.launcher.launch import launch
     from daq.sources.log.rig import fastest_speed, rig_for_log
+    from daq.system.interrupts import ending_asked
     from daq.tables import read_log
     from daq.tables.judged import channels_to_judge
 
@@ -124,8 +127,7 @@ def replay(
             application.run()
         else:
             with ending_asked() as asked:
-                while not live.status.played_out and not asked.wait(0.05):
-                    pass
+                guard_until(live, lambda: live.status.played_out, asked)
     print_summary(live, as_json)
 
 
@@ -133,6 +135,8 @@ def _say_how_it_ended(live: "LiveTest", trouble: str = "") -> None:
     from daq.link.status import STOP_UNCONFIRMED
 
     typer.echo(f"Archive: {live.status.saving.archive}", err=True)
+    if live.status.phase == "lost":
+        trouble = "The test was cut short, as its engine failed."
     if not live.status.stop_confirmed:
         trouble = STOP_UNCONFIRMED
     if trouble:

@@ -27,6 +27,7 @@ def recover(
     from cli.saving import progress_line, with_next_step
     from daq.archive import recovery
     from daq.errors import InputError
+    from daq.launcher.launch import await_endings
 
     def one(path: Path) -> dict[str, Any]:
         with progress_line(recovery.archive_of(path)) as progress:
@@ -37,6 +38,7 @@ def recover(
                 typer.echo(f"Archive: {recovered.archive}")
         return asdict(recovered)
 
+    await_endings()
     if archive:
         result = one(archive)
     else:

@@ -1,5 +1,6 @@
 """Sealing as the terminal sees it: progress, a disk that will not take the test, and earlier crashes."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,15 +11,13 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from cli.interrupts import ending_asked
 from cli.output import print_notes
 from daq.errors import InputError, NotSavedError
-from daq.link.commands import EndTest
-from daq.link.live import LiveTest
-from daq.link.status import STOP_UNCONFIRMED
+from daq.system.interrupts import ending_asked
 
 if TYPE_CHECKING:
     from daq.archive.recovery import Recovered
+    from daq.link.live import LiveTest
     from daq.rig.model import Rig
 
 RETRY_EVERY = 2.0  # s
@@ -47,7 +46,9 @@ def progress_line(archive: Path) -> Iterator[Callable[[float], None]]:
 def recover_earlier(rig: "Rig") -> "list[Recovered]":
     """Seals what this rig left unsealed. One that cannot be sealed does not hold up the new test."""
     from daq.archive.recovery import interrupted, recover
+    from daq.launcher.launch import await_endings
 
+    await_endings(rig.path)
     recovered = []
     for archive in interrupted(rig):
         try:
@@ -66,7 +67,7 @@ def with_next_step(recovered: "Recovered") -> str:
 
 
 @contextmanager
-def recording(test: LiveTest) -> Iterator[LiveTest]:
+def recording(test: "LiveTest") -> Iterator["LiveTest"]:
     """Ends the test afterwards. The program does not end while readings are only in memory."""
     try:
         yield test
@@ -75,12 +76,11 @@ def recording(test: LiveTest) -> Iterator[LiveTest]:
         print_notes(test.status.saving.news)
 
 
-def _save(test: LiveTest) -> None:
+def _save(test: "LiveTest") -> None:
     if test.status.saving.given_up:
         raise InputError(_given_up(test))
     try:
-        with ending_asked():  # a second Ctrl-C must not cut short the pump's stop
-            return _close(test)
+        return _close(test)
     except NotSavedError as error:
         advice = f"{error} Waiting: make room, or plug the disk in again. Ctrl-C gives it up."
     with ending_asked() as asked:
@@ -91,20 +91,34 @@ def _save(test: LiveTest) -> None:
     raise InputError(_given_up(test))
 
 
-def _given_up(test: LiveTest) -> str:
+def _given_up(test: "LiveTest") -> str:
     return (
         f"The readings after {test.status.saving.through:.1f} s were given up. "
         f'Seal any before that with: slurrydaq recover "{test.status.saving.archive}"'
     )
 
 
-def _close(test: LiveTest) -> None:
-    stopping = test.status.phase != "ended"
-    with progress_line(test.status.saving.archive) as progress:
+def _close(test: "LiveTest") -> None:
+    """A Ctrl-C cuts nothing short. It only gives up a Stop that has been said to be unconfirmed."""
+    from daq.link.commands import EndTest, GiveUpStop, Heartbeat
+    from daq.link.status import STOP_UNCONFIRMED
+
+    stopping, said = test.status.phase != "ended", -math.inf
+    with ending_asked() as asked, progress_line(test.status.saving.archive) as progress:
         closing = test.send(EndTest())
         while not wait([closing], 0.05).done:
-            if (done := test.status.saving.sealing) is not None:
-                progress(done)
+            test.send(Heartbeat(at_window=False))
+            status = test.status
+            if status.saving.sealing is not None:
+                progress(status.saving.sealing)
+            if said < 0:
+                asked.clear()
+            elif asked.is_set():
+                test.send(GiveUpStop())
+            owed = status.phase in ("stopping", "lost") and status.pump and status.pump.overdue
+            if owed and time.monotonic() > said + RETRY_EVERY:
+                said = time.monotonic()
+                typer.echo(f"{STOP_UNCONFIRMED} Stop is sent until it does. Ctrl-C gives it up.", err=True)
     if stopping and closing.exception() and not test.status.stop_confirmed:
         typer.echo(STOP_UNCONFIRMED, err=True)
     closing.result()

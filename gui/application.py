@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import signal
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -18,6 +17,7 @@ from daq.system import folders
 from daq.system.error_log import keep_error_log
 from gui import lazy, preferences, theme
 from gui.connection import Live
+from gui.endings import Endings
 from gui.file_drop import Drops
 from gui.start.archive_list import remember_archive
 from gui.start.window import StartWindow
@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 W = TypeVar("W", bound=Window)
 Simulate = Callable[[str, bool], Live]  # a rig's name, and whether a simulated operator runs the test
 MOST_AT_ONCE = 5  # windows, for files that are dropped together
-ENDINGS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 ANY_FILE = (
     "Archives, logs, tables and rig files (*.h5 *.journal *.csv *.tsv *.txt *.xlsx *.toml);;All files (*)"
 )
@@ -236,8 +235,7 @@ class Application:
     def run(self) -> None:
         keep_error_log()
         sys.excepthook = lambda kind, error, trace: self._unexpected(error)
-        for number in (getattr(signal, name) for name in ENDINGS if hasattr(signal, name)):
-            signal.signal(number, lambda *_: QTimer.singleShot(0, self.close_all))
+        endings = Endings(self.close_all, lambda: self.live.test if self.live else None)
         # Python sees a signal only while it runs. Garbage is collected here, on the window's thread,
         # because Qt objects must not be destroyed on another.
         gc.disable()
@@ -245,6 +243,7 @@ class Application:
         sys.setswitchinterval(0.0005)
         ticker = QTimer(interval=200)
         ticker.timeout.connect(self._collect_garbage)
+        ticker.timeout.connect(endings.tick)
         ticker.start()
         assert isinstance(self.qt, QApplication)
         self.qt.setQuitOnLastWindowClosed(False)
@@ -252,6 +251,7 @@ class Application:
             self.qt.exec()
         finally:
             ticker.stop()
+            endings.close()
             self.tidy()
 
     @staticmethod
@@ -285,11 +285,11 @@ class Application:
 def _launched(rig: "Rig", earlier: Path | None = None) -> Live:
     from daq.launcher.launch import launch
 
-    return Live(launch(rig, earlier=earlier))
+    return Live(launch(rig, earlier=earlier, records_on=True))
 
 
 def _close(live: Live) -> None:
-    live.test.close()
+    live.test.end()
     live.tidy()
 
 

@@ -59,11 +59,11 @@ class Sensor(Transmitter):
         self.applied: float | None = None  # the calibration source, in place of the process
         self._lingering = self._last_read = 0.0
 
-    def measure(self, time: float) -> float:
+    def _sense(self, time: float) -> float:
         memory = math.exp(-abs(time - self._last_read) / NOISE_MEMORY)
         fresh = self._random.gauss(0.0, self.noise)
         self._lingering, self._last_read = memory * self._lingering + math.sqrt(1 - memory**2) * fresh, time
-        return super().measure(time) + self._lingering
+        return super()._sense(time) + self._lingering
 
     def shunt_volts(self, ohms: float = 250.0) -> Callable[[float], float]:
         return lambda time: ohms * self.current(time)
@@ -73,7 +73,7 @@ class DirectSensor(Sensor):
     """One with no current loop: the torque and speed unit, a load cell, a thermometer."""
 
     FAULTS: ClassVar[dict[str, str]] = {
-        name: Transmitter.FAULTS[name] for name in ("out_of_calibration", "bent", "dead")
+        name: Transmitter.FAULTS[name] for name in ("out_of_calibration", "bent", "dead", "stuck")
     }
 
     def ten_volts(self, time: float) -> float:

@@ -18,6 +18,7 @@ class Transmitter(Part):
         "out_of_calibration": "the gain is 3 % high and the zero 1 % of span high",
         "bent": "the response bows by 1 % of span",
         "dead": "the output no longer follows the process",
+        "stuck": "the output stays at its last value",
     }
 
     def __init__(
@@ -44,6 +45,7 @@ class Transmitter(Part):
         self.fixed_current: float | None = None  # during a loop test, in A
         self._random = random.Random(seed)
         self._damped = math.nan
+        self._last: float | None = None
 
     def step(self, now: float) -> None:
         if self.damping and not math.isnan(self._damped):
@@ -54,6 +56,11 @@ class Transmitter(Part):
 
     def measure(self, time: float) -> float:
         """The primary variable, in SI, with the sensor's errors."""
+        if self._last is None or "stuck" not in self.faults:
+            self._last = self._sense(time)
+        return self._last
+
+    def _sense(self, time: float) -> float:
         true = self.process(time) if math.isnan(self._damped) else self._damped
         size = self.limits[1]
         value = 0.0 if "dead" in self.faults else true * (1 + self.gain_error)

@@ -1,8 +1,11 @@
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from daq.link import cards
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -14,7 +17,13 @@ def private_home(tmp_path_factory, monkeypatch):
     """No test touches the user's own settings, calibrations or archives."""
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("SLURRYDAQ_HOME", str(home))
-    return home
+    temporary = tmp_path_factory.mktemp("temporary")  # where a test is rescued to
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    yield home
+    monkeypatch.setenv("SLURRYDAQ_HOME", str(home))
+    for card in cards.running():  # left by a test that failed, it would go on sending Stop to old ports
+        card.kill()
 
 
 @pytest.fixture

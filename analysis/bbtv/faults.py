@@ -11,6 +11,7 @@ from analysis.tube.friction import colebrook_white
 LEAST_SWING = 1.5 * LOAD_CELL_STEP  # kg of amplitude
 SURGES = (0.03, 0.14)  # of the pressure drop: never air below the first, never noise above the second
 DPT_LAG = 1.5  # s by which a damped pressure drop may trail the flow
+WAIT = 10.0  # s under pressure before a run, as far as it can be counted on
 DPT_NOISE = 10.0  # Pa; taken for it where no true rest shows it
 THINNEST_WATER = 0.4e-6  # m²/s, at about 70 °C
 QUICK_LEAK_FLOW = 1.5e-4  # m³/s; in a slower run, a leak of a fifth of the flow takes over 6 s to show
@@ -186,7 +187,28 @@ def leak(around: Readings, transfer: Transfer) -> Rejection | None:
             return Rejection(Fault.BLOCKED_TAPPING, f"the pressure drop vanished in mid-flow. {FLUSH}")
         if rate > 0.005 * run_rate:
             return _leaking(rate)
-    return None
+    sides = (
+        [idles[0].between(flowing[0] - WAIT, flowing[0]), idles[-1].between(flowing[-1], np.inf)]
+        if idles
+        else []
+    )
+    rate = _shared_rate(sides, -transfer.direction)
+    return _leaking(rate) if 0.005 * run_rate < rate < 0.7 * run_rate else None
+
+
+def _shared_rate(sides: list[Trace], sign: int) -> float:
+    """A movement too slow to show in the wait before a run, or in the one after it, may show in both."""
+    if not sides or min(map(len, sides)) < 6:
+        return 0.0
+    lines = [Trend.fit(side, 1) for side in sides]
+    # Readings that all fall on one step of the load cell are not as exact as they look.
+    errors = [
+        max(each.slope_error, LOAD_CELL_STEP / each.duration / np.sqrt(len(each.residual))) for each in lines
+    ]
+    weights, slopes = 1 / np.square(errors), np.array([sign * each.slope for each in lines])
+    rate, error = float(np.average(slopes, weights=weights)), float(1 / np.sqrt(weights.sum()))
+    alike = slopes.min() > 0 and np.ptp(slopes) < 3 * np.hypot(*errors)
+    return rate if alike and rate > 3.7 * error else 0.0
 
 
 def slow_leak(before: Readings, core: Readings, transfer: Transfer) -> Rejection | None:

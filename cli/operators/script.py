@@ -50,7 +50,7 @@ class Operator:
 
     def run_plan(self, plan: Plan | dict[str, Any]) -> None:
         """Gives up, and never starts the pump again, if anyone or anything stops it."""
-        patience = self.clock.patience(3.0) * 10
+        patience = self.clock.patience(3.0) * 20
         if not self.until(lambda: self.pump.stopped and not self.pump.objections, patience):
             raise InterruptedTestError(" ".join(self.pump.objections) or self.pump.words)
         self.do(StartPlan(plan if isinstance(plan, Plan) else validate(Plan, plan, "demo"), self.pump.stops))

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from daq.archive import copies, naming, register
+from daq.archive.elsewhere import require_finished
 from daq.archive.journal import SUFFIX, EmptyJournalError, journal_path, open_journal
 from daq.archive.lock import InUseError, holding
 from daq.errors import InputError
 from daq.rig.model import Rig, load_rig
 
 if TYPE_CHECKING:
+    from daq.archive.sealing import Sealed
     from daq.archive.writing import Progress
 
 
@@ -36,7 +38,7 @@ def interrupted(rig: Rig | None = None) -> list[Path]:
                 found.add(archive)
             elif archive.exists():  # otherwise its disk may only be unplugged
                 register.strike_off(archive)
-    for folder in (*naming.refuges()[:1], *([naming.folder_of(rig)] if rig else [])):
+    for folder in (*naming.refuges(), *([naming.folder_of(rig)] if rig else [])):
         with suppress(OSError):
             found |= {archive_of(path).resolve() for path in folder.glob(f"*.h5{SUFFIX}")}
     return sorted(each for each in found if (rig is None or _is_of(each, rig)) and not _in_use(each))
@@ -45,6 +47,7 @@ def interrupted(rig: Rig | None = None) -> list[Path]:
 def _in_use(archive: Path) -> bool:
     try:
         with holding(archive, patience=0):
+            require_finished(archive)
             return not journal_path(archive).exists()
     except InUseError:
         return True
@@ -69,8 +72,6 @@ def archive_of(path: Path) -> Path:
 
 def recover(path: Path, progress: "Progress" = lambda _: None, folder: Path | None = None) -> Recovered:
     """Seals an interrupted recording, in `folder` if given. Asking twice does no harm."""
-    from daq.archive.sealing import seal
-
     archive = archive_of(path)
     journal = journal_path(archive)
     if not journal.is_file():
@@ -80,18 +81,30 @@ def recover(path: Path, progress: "Progress" = lambda _: None, folder: Path | No
             stack.enter_context(holding(archive))
         if not journal.is_file():  # another program has just sealed it
             return _without_journal(archive)
+        require_finished(archive)
         try:
             if original := _original_of(journal):
                 with suppress(OSError):  # on a read-only disk it stays
                     journal.unlink()
                 register.strike_off(archive)
                 return original
-            sealed = seal(archive, progress, folder)
+            sealed = _sealed_in_safety(archive, progress, folder)
         except EmptyJournalError:
             journal.unlink()
             register.strike_off(archive)
             return Recovered(None, f"{archive.name} was interrupted before anything had been recorded.")
     return _described(sealed.archive, "has been recovered", sealed.losses, sealed.kept_journal)
+
+
+def _sealed_in_safety(archive: Path, progress: "Progress", folder: Path | None) -> "Sealed":
+    """The system empties the temporary folder, so a test that was rescued to it is brought home."""
+    from daq.archive.sealing import SealingError, seal
+
+    home, temporary = naming.refuges()
+    if folder is None and archive.parent.resolve() == temporary.resolve():
+        with suppress(SealingError):
+            return seal(archive, progress, home)
+    return seal(archive, progress, folder)
 
 
 def _original_of(path: Path) -> Recovered | None:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import platform
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,7 +24,11 @@ def enter(archive: Path) -> None:
     """A card that cannot be written is no reason not to record."""
     try:
         folders.folder(_FOLDER)
-        card = {"format_version": FORMAT_VERSION, "archive": str(archive.resolve())}
+        card = {
+            "format_version": FORMAT_VERSION,
+            "archive": str(archive.resolve()),
+            "computer": platform.node(),
+        }
         replace_text(_card(archive), json.dumps(card))
     except (OSError, InputError) as error:
         logging.getLogger(__name__).warning("%s could not be registered: %s", archive, error)
@@ -32,6 +37,13 @@ def enter(archive: Path) -> None:
 def strike_off(archive: Path) -> None:
     with suppress(OSError):
         _card(archive).unlink()
+
+
+def begun_here(archive: Path) -> bool:
+    """On this computer, under this very name."""
+    with suppress(OSError, ValueError, AttributeError):
+        return json.loads(_card(archive).read_text(encoding="utf-8")).get("computer") == platform.node()
+    return False
 
 
 def entered() -> list[Path]:

@@ -1,5 +1,6 @@
 """One channel's ring, and the min/max levels that make any zoom cost the same."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ CAPACITY = 1 << 16  # nine hours at two readings a second
 FOLD = 8  # as many flags as make one 64-bit word
 LEVELS = 5
 LEVEL_CAPACITY = 1 << 14  # with FOLD and LEVELS, the coarsest level spans 500 million samples
+SAMPLE_TYPES = (np.float64, np.float64, np.float64, np.uint8)
+LEVEL_TYPES = (np.float64, np.float32, np.float32, np.bool_)
 _BATCH = 2048  # rows left to gather before they are folded, so that small appends stay cheap
 
 
@@ -22,6 +25,12 @@ class Envelope(NamedTuple):
     low: Floats
     high: Floats
     broken: Flags
+
+
+class Rows(NamedTuple):
+    depth: int  # 0 for samples, and then the levels
+    first: int
+    columns: Columns
 
 
 def as_envelope(time: Floats, value: Floats) -> Envelope:
@@ -75,10 +84,8 @@ def outline(envelope: Envelope) -> tuple[Floats, Floats]:
 class Trace:
     def __init__(self, capacity: int = CAPACITY) -> None:
         """`capacity` is a multiple of FOLD."""
-        self.ring = Ring(capacity, (np.float64, np.float64, np.float64, np.uint8))
-        self._levels = [
-            Ring(LEVEL_CAPACITY, (np.float64, np.float32, np.float32, bool)) for _ in range(LEVELS)
-        ]
+        self.ring = Ring(capacity, SAMPLE_TYPES)
+        self._levels = [Ring(LEVEL_CAPACITY, LEVEL_TYPES) for _ in range(LEVELS)]
         self._rings = [self.ring, *self._levels]
         self._unfolded = [Reader(ring) for ring in self._rings[:-1]]
         self._batch = max(FOLD, min(_BATCH, capacity // 2))
@@ -101,6 +108,29 @@ class Trace:
     @staticmethod
     def _envelope(depth: int, columns: Columns) -> Envelope:
         return Envelope(*columns) if depth else as_envelope(columns[0], columns[1])
+
+    @property
+    def positions(self) -> list[int]:
+        """How many rows each level has had, the samples first."""
+        return [ring.written for ring in self._rings]
+
+    def rows_after(self, positions: Sequence[int]) -> list[Rows]:
+        """What a mirror that has got so far lacks, as far as it is still held."""
+        with self.ring.lock:
+            return [
+                Rows(depth, max(position, ring.oldest), ring.rows(position, ring.written))
+                for depth, (ring, position) in enumerate(zip(self._rings, positions, strict=True))
+                if position < ring.written
+            ]
+
+    def mirror(self, new: Sequence[Rows]) -> None:
+        """In place of `append`. Rows that follow a skip fill their whole ring, so nothing older is left."""
+        with self.ring.lock:
+            for depth, first, columns in new:
+                self._rings[depth].written = first
+                self._rings[depth].append(columns)
+            for reader, level in zip(self._unfolded, self._levels, strict=True):
+                reader.position = level.written * FOLD
 
     def window(self, start: float, end: float) -> Samples:
         """The samples still held from `start` to `end`."""

@@ -46,6 +46,11 @@ class Alarms:
         with self._context.lock:
             self._context.annunciator.show(key, text, level, latching=level == "trip")
 
+    def announce(self, key: str, text: str, level: Level) -> None:
+        """Something that is already over, and stays until it is acknowledged."""
+        with self._context.lock:
+            self._context.annunciator.announce(key, text, level)
+
     def clear(self, key: str) -> None:
         with self._context.lock:
             self._context.annunciator.clear(key)

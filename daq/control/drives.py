@@ -58,6 +58,7 @@ class AnalogDrive(HandDrive):
         self._run_byte = self._stop_byte ^ (1 << settings.run_bit)
         self._stop_sent: float | None = None  # set until the run line is read back as off
         self._alive = context.clock.now()
+        outputs.watch(settings.run_output)
 
     @property
     def status(self) -> DriveStatus | None:
@@ -65,12 +66,19 @@ class AnalogDrive(HandDrive):
         if status is None or not self._outputs.in_contact:
             return None
         # A shaft at rest proves nothing while the run line may still be on.
-        running = status.running or self._stop_owed
+        running = status.running or self._stop_owed or self._left_on
         return DriveStatus(status.time, True, running, False, status.speed, watchdog="off")
 
     @property
     def _stop_owed(self) -> bool:
         return self._stop_sent is not None
+
+    @property
+    def _left_on(self) -> bool:
+        """The run line is on, and not by our doing: an earlier test may have died with the pump running."""
+        byte = self._outputs.read_back(self._settings.run_output)
+        is_on = byte is not None and bool((int(byte) ^ self._stop_byte) >> self._settings.run_bit & 1)
+        return is_on and not (self.run_wanted or self._stop_owed)
 
     def start(self, speed: float) -> None:
         self.run_wanted, self._stop_sent, self._alive = True, None, self._context.clock.now()
@@ -95,6 +103,12 @@ class AnalogDrive(HandDrive):
         if self.run_wanted:
             if lapsed or self.status is None:
                 self.stop()
+        elif self._left_on:
+            words = (
+                "The drive's run line was found on, as an earlier test may have left it. It is switched off."
+            )
+            self._context.annunciator.announce("pump:run line", words, "warning")
+            self.stop()
         elif sent is not None:
             if not outputs.in_contact:
                 self._stop_sent = -math.inf  # it was dropped, so send it the moment contact returns

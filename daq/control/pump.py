@@ -30,6 +30,7 @@ class Pump:
         self._slowest = math.inf
         self._reset_at: float | None = None
         self.running_since: float | None = None
+        self.unguarded = ""  # blocks starting, like an inhibit that comes and goes too often to log
 
     @property
     def state(self) -> PumpState:
@@ -41,6 +42,13 @@ class Pump:
         self._new_stops.append(reason)
         self._link.stop()
         self._context.log("command", f"Stop the pump. {reason}", command="stop")
+
+    def stop_if_running(self, reason: str) -> bool:
+        """It waits for the lock, so it also catches a start that is under way."""
+        with self._context.lock:
+            if running := self.state.running:
+                self.stop(reason)
+        return running
 
     def start(self, speed: float, over: float = 0.0, stops: int | None = None) -> None:
         """Starts, and ramps to `speed` as fast as the limit allows or `over` so many seconds. A start that
@@ -227,6 +235,7 @@ class Pump:
             target=self._target,
             reference=self._reference,
             speed=status.speed if status else math.nan,
+            reported_at=status.time if status else -math.inf,
             at_speed=self._at_speed,
             overdue=overdue,
             stops=self._stops,
@@ -246,7 +255,7 @@ class Pump:
         post_notices(self._context.annunciator, self.settings, state, status)
 
     def _objections(self, phase: Phase, status: DriveStatus | None) -> list[str]:
-        reasons = self._alarms.objections()
+        reasons = self._alarms.objections() + [self.unguarded] * bool(self.unguarded)
         if status is None:
             reasons.append("There is no word from the drive. Check its cable and power.")
         elif status.faulted:

@@ -17,6 +17,7 @@ class PumpState:
     target: float | None = None  # the speed asked for; None unless this program wants the pump to run
     reference: float = 0.0  # how far the ramp has come
     speed: float = math.nan  # as the drive reports it
+    reported_at: float = -math.inf  # when it did
     at_speed: bool = False  # the drive has confirmed the target
     overdue: bool = False  # the last command should have been confirmed by now
     stops: int = 0  # counts every stop, so that none is missed between two looks

@@ -87,8 +87,7 @@ class Control:
             reason = "The program is closing."
             self.pump.stop(reason)
             self.pump.inhibit("shut down", reason)
-            if self.pump.state.running:  # a start got in between the two
-                self.pump.stop(reason)
+            self.pump.stop_if_running(reason)  # a start may have got in between the two
 
     def _drive(self, pump: PumpSettings, link: DriveLink | None, outputs: Mapping[str, Outputs]) -> DriveLink:
         if pump.drive == "hand":

@@ -1,19 +1,24 @@
 """Hands each command to the thread that carries it out. Only Stop is done on the caller's own."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar
 
+from daq.buffers.trace import Trace
 from daq.control.alarm_editing import AlarmEditor
+from daq.engine.guard_watch import GuardWatch
 from daq.engine.session import Session
 from daq.engine.snapshot import status_of
-from daq.engine.storage import OPERATOR_PATIENCE
+from daq.engine.storage import OPERATOR_PATIENCE, UNATTENDED_PATIENCE
 from daq.errors import RefusedCommandError
 from daq.kinds.npsh import interlock
 from daq.link import commands as c
 from daq.link.edits import Edit, Note
-from daq.link.live import LiveTest
+from daq.link.messages import packed
 from daq.link.status import Status
+from daq.record import Record
 from daq.sources.dau.source import DauSource
 from daq.sources.hart.panel import TransmitterPanel
 
@@ -26,20 +31,30 @@ def _present(part: T | None, lacking: str) -> T:
     return part
 
 
-class Door(LiveTest):
+class Door:
+    """A session as the link's `Engine`."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
-        self.header, self.rig, self.logbook = session.header, session.rig, session.logbook
-        self.now, self.samples, self.envelope = session.now, session.samples, session.envelope  # type: ignore
+        self.record: Record = session
+        self.traces: Mapping[str, Trace] = session.acquisition.traces
+        self.guard = GuardWatch(session.control, session.rig.rig)
+        self.stop_given_up = threading.Event()
+        session.before_interlocks = self.guard.step
         self._alarm_editor = AlarmEditor(session.control.alarms, session.rig)
         self._in_turn = ThreadPoolExecutor(1, "commands")
         self._slow = ThreadPoolExecutor(4, "slow commands")
+        self._ending = ThreadPoolExecutor(1, "ending")
 
-    now = samples = envelope = None  # type: ignore
-
-    @property
     def status(self) -> Status:
-        return status_of(self._session)
+        return status_of(self._session, self.guard.admitted)
+
+    def admit_guard(self) -> str:
+        return self.guard.admit()
+
+    def lose_guard(self) -> None:
+        self.guard.lose()
+        self._session.storage.patience = UNATTENDED_PATIENCE
 
     def send(self, command: c.Command[c.Reply]) -> Future[c.Reply]:
         answer: Future[Any] = Future()
@@ -58,8 +73,11 @@ class Door(LiveTest):
                 if session.control.pump:
                     session.control.pump.stop(reason)
             case c.Heartbeat(at_window):
+                self.guard.beat()
                 if at_window:
                     session.storage.patience = OPERATOR_PATIENCE
+            case c.GiveUpStop():
+                self.stop_given_up.set()
             case Note():
                 command.apply(session.tester.editor)
             case _:
@@ -149,12 +167,14 @@ class Door(LiveTest):
                 return lambda: session.storage.move_to(folder)
             case c.GiveUpSaving():
                 return session.storage.give_up
-            case c.EndTest():
-                return session.close
+            case c.ReadSamples(channel, start, end):
+                return lambda: packed(session.samples(channel, start, end))
         return None
 
     def _self_queued(self, command: c.Command[Any]) -> Future[Any]:
         match command:
+            case c.EndTest():
+                return self._ending.submit(self._end)
             case c.StartPlan(plan, stops):
                 return self._session.start_plan(plan, stops)
             case c.ReadTransmitter(name):
@@ -164,6 +184,11 @@ class Door(LiveTest):
             case c.AdjustTransmitter(name, job, values):
                 return getattr(self._panel(name), job)(*values)
         raise RefusedCommandError(f"This engine cannot carry out {type(command).__name__}.")
+
+    def _end(self) -> Path:
+        if self._session.phase == "recording":
+            self._session.stop_pump(self.stop_given_up)
+        return self._session.close()
 
     def _panel(self, name: str) -> TransmitterPanel:
         source = _present(self._session.transmitters.sources.get(name), f"{name} is not a HART transmitter.")

@@ -1,5 +1,6 @@
 """Copies the rings and the logbook to the journal, and knows how much is safely on the disk."""
 
+import logging
 import math
 import threading
 import time
@@ -50,6 +51,8 @@ class Recorder:
         self.held = 0  # bytes
         self._saved = self._reach(0.0)  # what the journal holds, even while its disk is away
         self._refusal = ""
+        self.fault = ""  # of the program's own
+        self._stepped = math.inf
         self._asked_at = math.inf
         self._handing_over = threading.Lock()
 
@@ -57,7 +60,9 @@ class Recorder:
     def trouble(self) -> str:
         """Why readings are not reaching the disk."""
         stalled = time.monotonic() - self._asked_at > SLOWEST_DISK
-        return self._refusal or ("the disk does not answer" if stalled else "")
+        stopped = time.monotonic() - self._stepped > 2 * SLOWEST_DISK and not self.all_saved
+        silent = "the disk does not answer" if stalled else "the recorder has stopped" if stopped else ""
+        return self._refusal or self.fault or silent
 
     @property
     def all_saved(self) -> bool:
@@ -65,15 +70,20 @@ class Recorder:
         return not (untaken or self._waiting or any(each.waiting for each in self._readers.values()))
 
     def step(self) -> None:
-        if self.held < MOST_HELD:
-            self._take()
+        self._asked_at = time.monotonic()
         try:
+            if self.held < MOST_HELD:
+                self._take()
             self._save()
-            self._refusal = ""
+            self._refusal = self.fault = ""
         except OSError as error:
             self._refusal = cause(error)
+        except Exception as error:
+            if not self.fault:
+                logging.getLogger(__name__).exception("Unexpected error in the recorder")
+            self.fault = f"the recorder has failed ({error!r})"
         self.saved_through = self._saved.time if not self._refusal or self.journal.present() else 0.0
-        self._asked_at = math.inf
+        self._asked_at, self._stepped = math.inf, time.monotonic()
 
     def _take(self) -> None:
         entries = self._logbook.entries[self._entries_taken :]
@@ -81,7 +91,10 @@ class Recorder:
         new, lost = [], 0
         converters = map(self._acquisition.converters.get, self._readers)
         lines = {number: each.line for number, each in enumerate(converters) if each}
-        with ExitStack() as locks:  # no other thread holds two of them, and none is held over the disk
+        # No other thread holds two of the rings' locks, and none is held over the disk.
+        before = {name: (reader.position, self._taken[name]) for name, reader in self._readers.items()}
+        with ExitStack() as undo, ExitStack() as locks:
+            undo.callback(self._put_back, before)
             for name, reader in self._readers.items():
                 locks.enter_context(reader.ring.lock)
                 pieces, missed = reader.pieces()
@@ -91,6 +104,7 @@ class Recorder:
                 if len(times := pieces[-1][0]):
                     self._taken[name] = float(times[-1])
             commit = Commit.of(entries, *zip_longest(*new, fillvalue=NO_SAMPLES), lines=lines)
+            undo.pop_all()
         self._entries_taken += len(entries)
         if commit.data or not self._waiting:
             self._waiting.append((commit, self._reach(through)))
@@ -99,6 +113,11 @@ class Recorder:
             self._log(
                 "warning", f"{lost} samples were lost, as the disk did not take them in time", lost=lost
             )
+
+    def _put_back(self, places: dict[str, tuple[int, float]]) -> None:
+        """What could not be packed stays in the rings, for the next try."""
+        for name, place in places.items():
+            self._readers[name].position, self._taken[name] = place
 
     def _reach(self, time: float) -> _Reach:
         return _Reach(time, self._entries_taken, [reader.position for reader in self._readers.values()])

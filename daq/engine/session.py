@@ -1,5 +1,6 @@
 """One recording of one rig: its threads, from the first reading to the sealed archive."""
 
+import platform
 import threading
 import time
 from collections.abc import Callable
@@ -7,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from analysis import water
 from analysis.arrays import Floats
@@ -25,6 +26,7 @@ from daq.engine.guards import Guards
 from daq.engine.notices import Notices
 from daq.engine.recorder import COMMIT_INTERVAL
 from daq.engine.resume import Earlier
+from daq.engine.sensor_watch import SensorWatch
 from daq.engine.storage import Storage
 from daq.engine.tester import Tester
 from daq.engine.transmitters import Transmitters
@@ -32,6 +34,7 @@ from daq.engine.worker import Worker
 from daq.errors import RefusedCommandError
 from daq.kinds.base import Kind, Lamp
 from daq.kinds.registry import derived_for, kinds_for
+from daq.link.status import Phase
 from daq.model.clock import Clock
 from daq.model.logbook import Details, Logbook
 from daq.model.samples import Quality, Reading, Samples
@@ -89,19 +92,19 @@ class Session(Record):
         self.acquisition.interval = lambda name: self.sources[rig.channels[name].instrument].interval(name)
         self.acquisition.withheld = self._withheld
         self.control = control_of(self.acquisition, self.sources, self.channels, self.log)
-        acquisition, alarms, guards = (
-            self.acquisition,
-            self.control.alarms,
-            Guards(self.acquisition, self.control),
-        )
+        acquisition, alarms = self.acquisition, self.control.alarms
+        guards = Guards(acquisition, self.control)
         self.calibrating = Calibrating(self, acquisition, guards)
         self.calibration_watch = CalibrationWatch(self, acquisition, self.calibrating, alarms)
         self.transmitters = Transmitters(self, self.sources, guards)
         self.fast_mode = FastMode(self, acquisition, self.control, self.sources, self._plan_takes_points)
+        self.sensor_watch = SensorWatch(self, acquisition, self.control, lambda: self.calibrating.held)
         self.plan: PlanRunner | None = None
         self.plans_begun = 0
         self.stop_confirmed = True  # False if the session ended with the pump perhaps running
-        self.phase: Literal["recording", "stopping", "ended"] = "recording"
+        self.phase: Phase = "recording"
+        self.turns = 0
+        self.before_interlocks: Callable[[], None] = lambda: None
         self._closing = threading.Lock()
         self._ports = ExitStack()
 
@@ -174,7 +177,11 @@ class Session(Record):
         return self.submit(start)
 
     def _withheld(self, name: str) -> Quality:
-        return self.calibrating.withholds(name) or self.transmitters.withholds(name)
+        return (
+            self.calibrating.withholds(name)
+            or self.transmitters.withholds(name)
+            or self.sensor_watch.withholds(name)
+        )
 
     def convert(self) -> None:
         """Takes what has arrived into the rings. Only one thread at a time may call it."""
@@ -189,11 +196,14 @@ class Session(Record):
             self.convert()
             self.fast_mode.step()
         finally:  # if conversion fails its readings go stale, and the interlocks have to see that
+            self.before_interlocks()
             self.control.step()
+            self.turns += 1
 
     def _step_test(self) -> None:
         self.tester.set_automatic(not self._plan_takes_points())
         try:
+            self.sensor_watch.step()
             self.tester.step()
         finally:  # or a failing finder would leave an unattended plan running the pump for ever
             if self.plan:
@@ -207,7 +217,7 @@ class Session(Record):
         return bool(self.plan and self.plan.takes_points)
 
     def _failed(self, text: str) -> None:
-        self.control.alarms.notify("error", f"{text}. Recording goes on.", "alarm")
+        self.control.alarms.notify("error", f"{text}. Check that the test is still being saved.", "alarm")
 
     def start(self) -> None:
         try:
@@ -216,7 +226,7 @@ class Session(Record):
             self.storage.discard()
             raise
         words = "Recording started" + (" on a SIMULATED rig" if self.rig.rig.simulated else "")
-        self.log("session", words, recording="started")
+        self.log("session", words, recording="started", computer=platform.node())
         self.acquisition.begin()
         for source in set(self.sources.values()):
             source.start()
@@ -237,20 +247,26 @@ class Session(Record):
         """
         with self._closing:
             if self.phase != "ended":
-                self.phase = "stopping"
                 with self._ports:
-                    self._stop_pump()
+                    if self.phase == "recording":
+                        self.stop_pump()
+                    self.phase = "closing"
                     self._end_threads()
                 self.log("session", "Recording ended", recording="ended")
                 self.phase = "ended"
             self.storage.seal()
         return self.archive
 
-    def _stop_pump(self) -> None:
+    def stop_pump(self, given_up: threading.Event | None = None) -> None:
+        """For good. Stop stays owed, and the recording goes on, until the drive confirms it or it is
+        `given_up`. With nobody to give it up, that is once it is overdue."""
+        self.phase = "stopping"
         self.control.shut_down()
         if pump := self.control.pump:
             deadline = time.monotonic() + LONGEST_STOP
-            while pump.state.may_be_running and not pump.state.overdue and time.monotonic() < deadline:
+            while pump.state.may_be_running:
+                if given_up.is_set() if given_up else pump.state.overdue or time.monotonic() > deadline:
+                    break
                 time.sleep(0.02)
             self.stop_confirmed = not pump.state.may_be_running
 

@@ -4,12 +4,14 @@ from daq.engine.session import Session
 from daq.link.status import Fast, Instrument, Saving, Status
 
 
-def status_of(session: Session) -> Status:
+def status_of(session: Session, guards: int) -> Status:
     control, tester, fast, runner = session.control, session.tester, session.fast_mode, session.plan
     storage, recorder = session.storage, session.recorder
     health = {name: source.health[name] for name, source in session.sources.items()}
     return Status(
         time=session.now(),
+        turns=session.turns,
+        guards=guards,
         phase=session.phase,
         stop_confirmed=session.stop_confirmed,
         played_out=session.played_out,
@@ -39,7 +41,7 @@ def status_of(session: Session) -> Status:
         saving=Saving(
             archive=storage.archive,
             through=recorder.saved_through,
-            trouble=recorder.trouble,
+            trouble="" if storage.sealed else recorder.trouble,
             all_saved=recorder.all_saved,
             low_space=storage.low_space,
             sealing=storage.sealing,

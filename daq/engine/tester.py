@@ -36,6 +36,7 @@ class Tester:
         self.open_stretch: Stretch | None = None
         self._early: Point | None = None  # taken from the stretch that is still open
         self._passed_over: float | None = None  # the start of an open stretch that is not worth a point
+        self._events_seen = len(record.logbook.events)
         self._set_constants()
         self._begin()
 
@@ -56,6 +57,10 @@ class Tester:
         self._readers = {name: Reader(ring, ring.written) for name, ring in rings.items()}
 
     def step(self) -> None:
+        events = self._record.logbook.events[self._events_seen :]
+        self._events_seen += len(events)
+        if any("since" in event.data for event in events):
+            self.editor.reject_distrusted()
         acquisition = self._acquisition
         heard = [acquisition.read(name).time for name in self._readers if name not in acquisition.silent]
         for name, reader in self._readers.items():

@@ -207,6 +207,14 @@ class Kind(ABC):
     def min_duration(self) -> float:
         return self.rig.rig.min_duration or MIN_DURATION
 
+    def relies_on(self, tags: Mapping[str, Any]) -> set[str]:
+        """The channels without which a point means nothing."""
+        return {*self.needs, *self.watched}
+
+    def impossible(self, record: Record, point: Point) -> str:
+        """Why a measured point cannot be true, naming what to check; empty if it can."""
+        return ""
+
     def criteria(self) -> list[Criterion]:
         criteria = []
         for name in self.rig.rig.watch or self.watched:

@@ -6,6 +6,7 @@ from typing import Any
 from analysis.steadiness import Stretch
 from daq.errors import InputError
 from daq.kinds.base import Kind
+from daq.kinds.distrust import reason_to_distrust
 from daq.model.fluids import check_density, fluid_words
 from daq.model.logbook import Details
 from daq.model.points import Point
@@ -82,6 +83,13 @@ class PointEditor:
         self._rejected.add(point_id)
         return self._write(replace(self.point(point_id), rejected=reason), f"rejected: {reason}")
 
+    def reject_distrusted(self) -> None:
+        """A sensor is often found out only after it has given a point. One that was restored stays."""
+        restored = {event.data["point"] for event in self.record.logbook.events if event.data.get("restored")}
+        for point in self.record.logbook.points:
+            if point.accepted and point.id not in restored and (reason := self._distrust(point)):
+                self.reject(point.id, reason)
+
     def restore(self, point_id: int) -> Point:
         self._rejected.discard(point_id)
         return self._write(replace(self.point(point_id), rejected=""), "restored", restored=True)
@@ -130,7 +138,15 @@ class PointEditor:
         return start, end
 
     def _measured(self, point: Point) -> Point:
-        return self.kinds[point.kind].measure(self.record, replace(point, rejected=""))
+        kind = self.kinds[point.kind]
+        point = kind.measure(self.record, replace(point, rejected=""))
+        return replace(
+            point, rejected=self._distrust(point) or point.rejected or kind.impossible(self.record, point)
+        )
+
+    def _distrust(self, point: Point) -> str:
+        channels = self.kinds[point.kind].relies_on(point.tags)
+        return reason_to_distrust(self.record, channels, point.start, point.end)
 
     def _write(self, point: Point, what: str, **data: Any) -> Point:
         self.record.logbook.write(point)

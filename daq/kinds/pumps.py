@@ -1,6 +1,6 @@
 """What the tests of a pump have in common: its geometry, its head, and a shaft that has to be turning."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from analysis import pump, water
 from daq.kinds.base import Kind
 from daq.model.derived import Constant, Derived
+from daq.model.points import Point
+from daq.model.wording import in_sentence
 from daq.record import Record
 from daq.rig.model import Rig
 
@@ -52,6 +54,19 @@ class PumpKind(Kind):
             "gauge_rise": Constant(geometry.gauge_rise, geometry.gauge_rise_uncertainty),
             "suction_gauge_height": Constant(geometry.suction_gauge_height),
         }
+
+    def efficiency_fault(self, record: Record, point: Point, power: str, sensors: Sequence[str]) -> str:
+        """By the two powers, since their ratio is left blank when `power` reads nothing. At shut-off the
+        useful one is noise about zero."""
+        useful, given = point["hydraulic_power"], point[power]
+        if useful.mean > max(given.mean, 2 * useful.uncertainty):
+            side, suspects = "above 100 %", [*sensors, "flow"]
+        elif useful.mean < -2 * useful.uncertainty - 0.02 * abs(given.mean):
+            side, suspects = "below zero", ["discharge_pressure", "suction_pressure", "flow"]
+        else:
+            return ""
+        labels = ", ".join(in_sentence(record.channels[name].label) for name in suspects)
+        return f"the efficiency is {side}, which cannot be. Check these sensors: {labels}"
 
     def idle(self, record: Record, start: float, end: float) -> str:
         speeds = record.values("speed", start, end)

@@ -1,1 +1,1 @@
-"""Starting an engine for a rig."""
+"""Starting an engine for a rig, and stopping the pump if that engine fails."""

@@ -12,13 +12,14 @@ from daq.sources.hart.panel import Overview
 from drivers.hart import Configuration
 
 Reply = TypeVar("Reply")
+COMMANDS: "dict[str, type[Command[Any]]]" = {}
 
 
 @dataclass_transform(frozen_default=True)
 class Command(Generic[Reply]):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        dataclass(frozen=True)(cls)
+        COMMANDS[cls.__name__] = dataclass(frozen=True)(cls)
 
 
 class StopPump(Command[None]):
@@ -161,8 +162,22 @@ class GiveUpSaving(Command[None]):
 
 
 class EndTest(Command[Path]):
-    """Stops the pump and seals the archive. After NotSavedError it can be asked again."""
+    """Stops the pump, waits until that is confirmed, and seals. After NotSavedError, ask again."""
+
+
+class GiveUpStop(Command[None]):
+    """Lets a test end though the drive has not confirmed its Stop."""
+
+
+class ReadSamples(Command[bytes]):
+    """Those that the rings no longer hold, as `messages.packed`."""
+
+    channel: str
+    start: float
+    end: float
 
 
 class Heartbeat(Command[None]):
+    """From the loop that does the launcher's work, so that it ceases when that hangs."""
+
     at_window: bool

@@ -19,6 +19,9 @@ __all__ = ["Alarm", "Approach", "Outcome", "PlanState", "PumpState", "Status", "
 
 STOP_UNCONFIRMED = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
 
+# Closing is of the ports, with the pump stopped. Once ended, sealing may be yet to come. Lost is the engine.
+Phase = Literal["recording", "stopping", "closing", "ended", "lost"]
+
 
 class Instrument(NamedTuple):
     port: str
@@ -66,7 +69,9 @@ class Saving(NamedTuple):
 @dataclass(frozen=True)
 class Status:
     time: float
-    phase: Literal["recording", "stopping", "ended"]  # once ended, sealing may be yet to come
+    turns: int  # of the interlocks, which is the engine's heartbeat
+    guards: int  # how many have attached, one after another
+    phase: Phase
     stop_confirmed: bool  # False if the test ended with the pump perhaps running
     played_out: bool  # a replayed log has come to its end
     earlier: str  # the name of the archive that this test goes on from

@@ -25,6 +25,7 @@ class Quality(IntEnum):
     CALIBRATING = 8
     UNDEFINED = 9  # a derived value with no meaning, such as the efficiency of a pump at rest
     WRONG_SCALE = 10  # the transmitter's range is not the one that the channel's scale is for
+    DEAD_SENSOR = 11  # the signal is in range, but does not follow the process
 
     @property
     def words(self) -> str:

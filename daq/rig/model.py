@@ -41,6 +41,9 @@ class General(Settings):
     density_uncertainty: Fraction = Field(0.0035, ge=0, lt=1)
     min_duration: Seconds | None = Field(None, gt=0)  # of a steady stretch
     watch: list[str] = Field(default_factory=list)  # channels judged for steadiness, if not the test's own
+    # Both are in real time, however fast a simulated clock runs.
+    heartbeat_timeout: Seconds = Field(10.0, ge=2, le=60)  # of silence between the window and the engine
+    record_on: Seconds = Field(3600.0, ge=0, le=7 * 86_400)  # after the window is lost
 
     @model_validator(mode="after")
     def _real_time(self) -> Self:

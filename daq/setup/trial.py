@@ -1,4 +1,4 @@
-"""Trying a rig's instruments with no recording. Nothing here can start a drive or set an output."""
+"""Trying a rig's instruments with no recording. Nothing here starts a drive."""
 
 import logging
 import threading
@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import ExitStack
 from typing import Any
 
+from daq.control.station import Control
 from daq.engine.acquisition import Acquisition
 from daq.engine.assembly import channels_of, control_of
 from daq.engine.worker import Worker
@@ -43,8 +44,11 @@ class Trial:
 
     def require_usable(self) -> None:
         """Raises InputError for whatever else in the rig file would keep a recording from starting."""
+        self.control()
+
+    def control(self) -> Control:
         channels = channels_of(self.wiring, derived_for(self.rig, kinds_for(self.rig)))
-        control_of(self.acquisition, self.sources, channels, _unlogged)
+        return control_of(self.acquisition, self.sources, channels, _unlogged)
 
     def check(self, names: Collection[str] = ()) -> list[CheckResult]:
         """Identifies and reads the instruments on the ports of `names`, or on all, every port at once."""
@@ -81,13 +85,14 @@ class Trial:
         ]
         return CheckResult(name, result.ok and not faults, " ".join([*faults, result.detail]))
 
-    def start(self) -> None:
-        """Reads every channel, by its nominal scale, until `close`."""
-        self._open.enter_context(claim(self.rig, "setting up"))
-        for source in set(self.sources.values()):
+    def start(self, purpose: str = "setting up", only: Collection[str] = ()) -> None:
+        """Reads every instrument's channels, or `only` some, by their nominal scale until `close`."""
+        self._open.enter_context(claim(self.rig, purpose, only))
+        sources = {self.sources[name] for name in only or self.sources}
+        for source in sources:
             source.start()
             self._open.callback(source.close)
-        for source in set(self.sources.values()):
+        for source in sources:
             self._open.callback(source.ask_to_close)  # all at once, ahead of the waits
         engine = Worker("trial", self.acquisition.step, 0.1, _unlogged)
         engine.start()

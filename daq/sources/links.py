@@ -63,6 +63,9 @@ class Outputs(Protocol):
     @property
     def in_contact(self) -> bool: ...
 
+    def watch(self, channel: int) -> None:
+        """Has a digital port read back from the moment of contact, as the DACs are."""
+
     def set_voltage(self, channel: int, volts: float) -> None: ...
 
     def set_byte(self, channel: int, byte: int) -> None: ...

@@ -99,6 +99,15 @@ class Drive:
         full = ratings.full_frequency / reference.hertz if reference.hertz else reference.full or 0
         return round(fraction * full)
 
+    def is_told_to_run(self) -> bool:
+        """Its control word is one that starts it. False if it will not say."""
+        control = self.profile.control
+        try:
+            (word,) = self._device.read(control.address, 1)
+        except RefusedError:
+            return False
+        return word in control.start and word != control.stop
+
     def write_reference(self, count: int) -> None:
         self._device.write(self.profile.reference.address, count)
 

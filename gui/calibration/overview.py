@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from calibrations.procedures import TITLES, Range
 from calibrations.record import NOMINAL
 from daq.calibration.fitting import methods, usual_range
-from daq.link.commands import SaveCalibration
+from daq.link.commands import ReleaseChannel, SaveCalibration
 from daq.link.live import LiveTest
 from desk.calibration.job import Job, nominal, present_range
 from gui import preferences
@@ -21,6 +21,7 @@ from gui.widgets import Dropdown, QuantityEdit, Status, column, holding, label, 
 from gui.work import attempt, in_background, say, when_done
 
 _STATES = {
+    "held": "▲ out of service",
     "damaged": "✖ blank: history damaged",
     "unused": "▲ no longer fits",
     "range": "▲ range changed",
@@ -60,11 +61,12 @@ class Overview(QWidget):
         self._signing_place = column()
         self.begin = step_button("", self._begin, "main")
         self.check = step_button("Check the &zero", lambda: self._start(Job.zero_check), "main")
+        self.put_back = step_button("Put it &back in service", self._put_back, "main")
         self.history = HistoryView(test)
         choices = form(("&Procedure", self.method))
         choices.addRow(self._range_label, row(self.low, self._to, self.high))
         start = column(choices, self._signing_place, self.needs, row(self.begin, self.check))
-        left = column(label("Choose a channel", "heading"), self.table, self.warning, start)
+        left = column(label("Choose a channel", "heading"), self.table, self.warning, self.put_back, start)
         left.setStretchFactor(self.table, 1)
         side = holding(left)
         side.setFixedWidth(470)
@@ -90,6 +92,7 @@ class Overview(QWidget):
         words = next(iter(self._amiss(channel).values()), "")
         self.warning.display(words, "warning")
         self.warning.setVisible(bool(words) and "damaged" not in self._amiss(channel))
+        self.put_back.setVisible(channel in self.test.status.held)
         known = channel, self.test.status.calibrations.get(channel), "void" in self._amiss(channel)
         if known != self._shown:
             self._shown = known
@@ -99,7 +102,14 @@ class Overview(QWidget):
         found = self.test.status.calibration_warnings.get(name, {})
         standing = {each.key: each.text for each in self.test.status.alarms}
         ranged = {"range": standing.get(f"range:{name}", "")}
+        if name in self.test.status.held:  # its wizard went with a window that was lost
+            ranged["held"] = (
+                "Its calibration was not finished. Make sure that its sensor sees the process again."
+            )
         return {cause: words for cause in _STATES if (words := (found | ranged).get(cause))}
+
+    def _put_back(self) -> None:
+        when_done(self, self.test.send(ReleaseChannel(self.channel)))
 
     def _cells(self, name: str) -> tuple[str, ...]:
         made = self.test.status.calibrations.get(name)

@@ -15,6 +15,7 @@ _ADVICE = {
     Quality.DEVICE_FAULT: "The instrument gives no trustworthy value. Check its display and settings.",
     Quality.CALIBRATING: "Not the process's value: a calibration, a loop test or a hand-held has it.",
     Quality.WRONG_SCALE: "The transmitter's range is not the one that this channel is scaled for.",
+    Quality.DEAD_SENSOR: "The signal does not follow the pump. Check the sensor, its tapping and its supply.",
     Quality.PAUSED: "Paused, for a hand-held or a fast scan of another channel.",
 }
 _RAW_UNITS = {"A": "mA", "V/V": "mV/V"}

@@ -43,9 +43,11 @@ class DiskBar(QWidget):
             self.bar.setValue(round(100 * sealing))
         elif self.unsaved:
             words, level = self.unsaved, "bad"
+        elif self.test.status.phase == "lost":
+            words, level = "", "waiting"  # the alarm says it, and no folder would help
         elif saving.trouble:
             name = saving.archive.parent.name or saving.archive.parent
-            words = f"The folder '{name}' cannot be written. Put that right, or choose another folder."
+            words = f"Nothing is reaching the folder '{name}'. Put that right, or choose another folder."
             level = "bad"
         else:
             words, level = saving.low_space and "Make room on the disk, or choose another folder.", "warning"

@@ -14,6 +14,8 @@ from gui.work import when_done
 
 def next_step(test: LiveTest) -> str:
     kind, pump, plan = test.kind, test.status.pump, test.status.plan_state
+    if test.status.phase == "lost":
+        return "End the test. Then, in the start window, choose File, Go on with an earlier test."
     if test.status.played_out:
         return "The log has ended. Press End test and save to keep its points and review them."
     if kind.needs_density and test.logbook.details.density is None:

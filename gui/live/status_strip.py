@@ -5,7 +5,7 @@ import time
 from PySide6.QtWidgets import QWidget
 
 from daq.link.commands import Acknowledge, StopPump
-from daq.link.live import LiveTest
+from daq.link.live import STALE_AFTER, LiveTest
 from daq.model.wording import clock_text
 from gui.alarms.sound import sound_alarm
 from gui.live.stop_button import StopButton
@@ -38,9 +38,11 @@ class StatusStrip(QWidget):
         self._show_instruments()
         saving = self.test.status.saving
         saved = f"saved to {clock_text(saving.through)}"
-        if saving.trouble:
+        if saving.trouble or (self.test.silent_for > STALE_AFTER and not saving.sealed):
             on_disk = saved if saving.through else "nothing is on a disk"
-            self.saved.display(f"NOT SAVING: {on_disk}", "bad", saving.trouble)
+            self.saved.display(
+                f"NOT SAVING: {on_disk}", "bad", saving.trouble or "The engine does not answer."
+            )
         else:
             state = "Ended" if self.test.status.phase == "ended" else "Recording"
             self.saved.display(f"{state}, {saved}", "good", str(saving.archive))

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from daq.link.commands import ChangeDetails, EndTest, Heartbeat, StopPump
+from daq.link.commands import ChangeDetails, EndTest, GiveUpStop, Heartbeat, StopPump
 from daq.link.status import STOP_UNCONFIRMED
 from gui import lazy
 from gui.connection import Live
@@ -32,7 +32,7 @@ class LiveWindow(Window):
         test, rig = live.test, live.test.rig
         super().__init__(f"{test.rig.rig.name} – {test.status.saving.archive.name}", "live")
         self.review_afterwards = False
-        self._closing = self._ended = False
+        self._closing = self._ended = self._asked_to_give_up = False
         self.status = StatusStrip(test)
         self.disk = DiskBar(test, self._save)
         self.plan = PlanStrip(test) if rig.control else None
@@ -72,7 +72,9 @@ class LiveWindow(Window):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.refresh)
         self._timer.start(REFRESH)
-        if test.status.earlier:
+        if test.attached:
+            self.say("This test was still being recorded, and is all here. Nothing has been started.", "good")
+        elif test.status.earlier:
             self.say(f"Going on from {test.status.earlier}. The pump has not been started.", "good")
         self.refresh()
 
@@ -89,6 +91,7 @@ class LiveWindow(Window):
         self.test.send(Heartbeat(at_window=True))
         self.status.refresh()
         self.disk.refresh()
+        self._follow_ending()
         if self.test.kind is not self.test_page.kind:
             self._change_test()
         if not self.test_choice.view().isVisible():
@@ -97,6 +100,28 @@ class LiveWindow(Window):
         page = self.page(list(self._offered)[index - 1]) if index else self.test_page
         for part in (self.readouts, *self._panels, page):
             part.refresh()
+
+    def _follow_ending(self) -> None:
+        status = self.test.status
+        if (
+            status.phase not in ("recording", "lost") and not self._closing
+        ):  # the engine itself was told to end
+            self.wind_up()
+        if (
+            self._closing
+            and status.pump
+            and status.pump.overdue
+            and not (self._ended or self._asked_to_give_up)
+        ):
+            self._ask_to_give_up()
+
+    def _ask_to_give_up(self) -> None:
+        self._asked_to_give_up = True
+        self.confirmation.ask(
+            f"{STOP_UNCONFIRMED} This window stays, and goes on sending Stop, until it does.",
+            "I have stopped it another way",
+            lambda: self.test.send(GiveUpStop()),
+        )
 
     def _change_test(self) -> None:
         old: list[QWidget] = [self.test_page, self.readouts]
@@ -133,6 +158,7 @@ class LiveWindow(Window):
     def asks_before_closing(self) -> bool:
         """The pump does not wait for the answer."""
         if self._closing and not self._ended:
+            self._asked_to_give_up = False  # so that it is asked again
             return False
         if not self._closing:
             self.test.send(StopPump("The window was asked to close."))
@@ -162,6 +188,7 @@ class LiveWindow(Window):
         saving = self.test.status.saving
         in_background(self.live.tidy)
         self._ended = True
+        self.confirmation.withdraw()
         self.review_afterwards &= saving.sealed
         if not self.test.status.stop_confirmed:
             self._stay(f"{STOP_UNCONFIRMED} Then close this window.")

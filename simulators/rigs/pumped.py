@@ -40,6 +40,10 @@ class PumpedRig(Rig):
         self._add("motor", loop.motor)
         self._add("rig", loop)
 
+    def truth(self) -> dict[str, float]:
+        motor = self.plant.motor
+        return super().truth() | {"driven": float(motor.powered and motor.target > 0)}
+
     def _follow_speed_setting(self) -> None:
         motor = self.plant.motor
         if self.options.drive == "hand":

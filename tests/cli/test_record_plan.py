@@ -5,11 +5,13 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import psutil
 import pytest
 
 from cli import simulated
 from daq.archive.reading import Archive
 from daq.control.plans.plan import Plan
+from daq.link import cards
 from tests.support.commands import slurrydaq
 from tests.support.plan_truth import run_against_truth
 from tests.support.rigs import edited, running
@@ -37,9 +39,11 @@ def recording(path, bench):
             process.kill()
 
 
-def test_after_a_kill_the_drives_watchdog_stops_the_pump(rig):
+def test_after_both_processes_are_killed_the_drives_watchdog_stops_the_pump(rig):
     path, bench = rig
     with recording(path, bench) as process:
+        psutil.Process(process.pid).suspend()
+        cards.running(path)[0].kill()
         process.kill()
         wait_until(lambda: bench.truth()["speed"] == 0, "the watchdog")
     again = slurrydaq("record", path, "--out", path.with_name("again.h5"), *ALLOWED)

@@ -86,6 +86,9 @@ class FakeOutputs:
 
     set_byte = set_voltage
 
+    def watch(self, channel):
+        pass
+
     def read_back(self, channel):
         return self.values[channel] if self.in_contact else None
 

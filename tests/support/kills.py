@@ -1,4 +1,4 @@
-"""Kills `slurrydaq record`, recovers it, and holds the archive against what the 34970A really sent."""
+"""Kills `record` and its engine, recovers, and holds the archive against what the 34970A really sent."""
 
 import json
 import multiprocessing
@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import h5py
 import numpy as np
+import psutil
 
 from cli import simulated
 from cli.main import main
@@ -30,10 +31,8 @@ if _FORKS:
             __name__,
             "cli.headless",
             "daq.archive.sealing",
-            "daq.kinds.bbtv.kind",
-            "daq.kinds.pump.kind",
-            "chemicals.iapws",
-            "pymodbus.framer",
+            "daq.kinds.registry",
+            "daq.launcher.launch",
         ]
     )
 _READING = re.compile(rb"([+-]\d\.\d+E[+-]\d\d),[\d.]+,(\d{3})")
@@ -119,6 +118,27 @@ def reported(output):
     return json.loads(lines[-1])["saved_through"] if lines else 0.0
 
 
+def kill_with_its_engine(process):
+    """As a power cut would: neither gets to see the other go."""
+    family = []
+    with suppress(psutil.Error):
+        family.append(launcher := psutil.Process(process.pid))
+        launcher.suspend()
+        family += launcher.children(recursive=True)
+    for each in reversed(family):
+        with suppress(psutil.Error):
+            each.kill()
+    process.join()
+    wait_until(lambda: not any(map(is_alive, family)), "the processes to end")
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+    except psutil.Error:
+        return False
+
+
 class Verdict(NamedTuple):
     state: str  # what the kill left behind
     reported: float
@@ -128,9 +148,8 @@ class Verdict(NamedTuple):
 
 def kill_and_judge(process, rig, tap, out, output, before_recovery=lambda: None):
     """Raises AssertionError if anything but the last readings is missing, altered or there twice."""
-    process.kill()
+    kill_with_its_engine(process)
     killed = time.monotonic()
-    process.join()
     wait_until(lambda: not tap.busy, "the line to close")
     sent, tap.sent = [each for each in tap.sent if each[0] <= killed], []
     left = {path.name.removeprefix(out.stem) for path in out.parent.glob(f"{out.name}*")}

@@ -1,8 +1,9 @@
 """Sessions on simulated rigs, and on no instruments at all."""
 
-from contextlib import contextmanager
+import threading
+import time
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 import tomlkit
 
@@ -10,14 +11,20 @@ from cli import simulated
 from cli.operators.script import Operator
 from daq.engine.door import Door
 from daq.engine.session import Session
+from daq.link.cards import Address
+from daq.link.commands import Heartbeat
+from daq.link.live import LiveTest
+from daq.link.server import Server
 from daq.rig.model import parse_rig
-from simulators.bench import Bench
 from tests.support.waiting import wait_until
 
 
-class Running(NamedTuple):
-    session: Session
-    bench: Bench
+class Running:
+    """A session in the test's own process, so that a test can look inside it."""
+
+    def __init__(self, session, bench):
+        self.session, self.bench = session, bench
+        self._client = None
 
     def ready(self):
         """Waits until the pump may be started."""
@@ -26,7 +33,23 @@ class Running(NamedTuple):
         return pump
 
     def client(self):
-        return Door(self.session)
+        """Through the real link. A thread beats for it, since a test often holds up the window's own."""
+        if self._client is None:
+            self.server = Server(Door(self.session))
+            self._client = LiveTest(Address(self.server.port, self.server.token), "guard")
+            threading.Thread(target=self._beat, daemon=True).start()
+            pump = self.session.control.pump
+            wait_until(lambda: not (pump and pump.unguarded), "the first heartbeat")
+        return self._client
+
+    def _beat(self):
+        while self._client.connected:
+            self._client.send(Heartbeat(at_window=False))
+            time.sleep(0.1)
+
+    def close(self):
+        if self._client:
+            self.server.close()
 
     def operator(self):
         return Operator(self.client(), self.bench)
@@ -54,5 +77,6 @@ def running(folder, rig="pump", *, speed=20, edit=None, details=None, **options)
         described = edited(simulated.rig_text(simulation), edit, folder / "rig.toml")
         described.path.write_text(described.text, encoding="utf-8")
         fluid = {"fluid": simulation.fluid.name, "density": simulation.fluid.density}
-        with Session(described, details=fluid if details is None else details) as session:
-            yield Running(session, simulation.bench)
+        session = Session(described, details=fluid if details is None else details)
+        with closing(Running(session, simulation.bench)) as rig, session:
+            yield rig

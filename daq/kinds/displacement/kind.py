@@ -9,6 +9,7 @@ from daq.kinds.displacement.figures import NOT_NOTED, displacement_results
 from daq.kinds.pumps import DUTY, HEAD, PumpKind, npsh_available
 from daq.model.derived import Constant, Derived
 from daq.model.points import Point
+from daq.record import Record
 
 LEAST_ELECTRIC_POWER = 20.0  # W; a drive reports a little at rest
 COUNTER_PRESSURE = Choice(
@@ -69,6 +70,17 @@ class DisplacementTest(PumpKind):
                 Derived("slip", "Slip", flow, displacement.slip, ("flow", "speed"), ("displacement",))
             )
         return derived + npsh_available(self.rig)
+
+    def impossible(self, record: Record, point: Point) -> str:
+        noted = point.tags.get(COUNTER_PRESSURE.name, NOT_NOTED)
+        bar = COUNTER_PRESSURE.options.index(noted) - 1 if noted in COUNTER_PRESSURE.options else 0
+        if bar > 0 and point["discharge_pressure"].mean < 0.1e5:
+            return (
+                f"the discharge pressure reads nothing against {noted}. Check its sensor, or correct the note"
+            )
+        if "electric_power" not in record.channels:
+            return ""
+        return self.efficiency_fault(record, point, "electric_power", ("electric_power",))
 
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         figures, statements = displacement_results(points)

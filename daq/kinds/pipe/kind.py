@@ -61,6 +61,9 @@ class PipeTest(TubeKind):
     def constants(self, tags: Mapping[str, Any]) -> dict[str, Constant]:
         return super().constants(tags) | {"meter": Constant(self.meters.index(self.tube(tags).flow_channel))}
 
+    def relies_on(self, tags: Mapping[str, Any]) -> set[str]:
+        return {"pressure_drop", self.tube(tags).flow_channel}
+
     def finder(self, details: Details) -> Finder:
         criteria, name = self.criteria(), self.tube(details.tags).flow_channel
         if not self.rig.rig.watch:

@@ -13,6 +13,7 @@ from daq.kinds.pump.water_ratios import against_water
 from daq.kinds.pumps import HEAD, PumpKind, npsh_available
 from daq.model.derived import Derived
 from daq.model.points import Point
+from daq.record import Record
 
 LEAST_SHAFT_POWER = 50.0  # W; below this the torque meter reads only its own noise
 
@@ -67,6 +68,9 @@ class PumpTest(PumpKind):
             ),
             *npsh_available(self.rig),
         ]
+
+    def impossible(self, record: Record, point: Point) -> str:
+        return self.efficiency_fault(record, point, "shaft_power", ("torque", "speed"))
 
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         gravity = self.rig.rig.gravity

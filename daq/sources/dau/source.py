@@ -48,6 +48,7 @@ class DauSource(Source[DauSettings]):
                 raise ValueError(f"Two channels measure input {wanted.input} differently. Make them agree.")
         self._dau = self._driver(self.settings.timeout)
         self._outputs = OutputQueue(self._warn)
+        self._watched: set[int] = set()
         self._identity = ""
         self._cards: dict[int, str] = {}
         self._relay_cycles: dict[int, int] = {}
@@ -91,6 +92,9 @@ class DauSource(Source[DauSettings]):
     def in_contact(self) -> bool:
         return self._outputs.in_contact
 
+    def watch(self, channel: int) -> None:
+        self._watched.add(channel)
+
     def set_voltage(self, channel: int, volts: float) -> None:
         check_output(channel, volts, DACS)
         self._outputs.put(channel, volts)
@@ -107,7 +111,8 @@ class DauSource(Source[DauSettings]):
     def connect(self) -> None:
         self._take_over()
         slots = [slot * 100 for slot, model in self._cards.items() if model == OUTPUT_CARD]
-        found = {slot + dac: self._dau.output(slot + dac) for slot in slots for dac in DACS}
+        outputs = [*filter(self.has_output, self._watched), *(slot + dac for slot in slots for dac in DACS)]
+        found = {channel: self._dau.output(channel) for channel in outputs}
         if self._full_scan:
             self._start_scan()
         self._outputs.contact_made(found)

@@ -35,8 +35,9 @@ class ModbusDriveLink:
         self, name: str, drive: Drive, clock: Clock, log: Log, wake: Callable[[], None], watchdog_tested: bool
     ) -> None:
         self.name = name
-        self.commanded = False  # until then, nothing at all is written
+        self.commanded = False  # until then, nothing is written but to withdraw an old run command
         self.stop_due = False
+        self._looked_for_a_run = False
         self.last_seen_stopped = False  # and not started since
         self._drive, self._clock, self._log, self._wake = drive, clock, log, wake
         self._lock = threading.RLock()
@@ -108,8 +109,20 @@ class ModbusDriveLink:
         self.stop_due = False
         self._write(self._drive.write_stop, None)
 
+    def withdraw_old_run(self) -> bool:
+        """Before any polling, which would feed the watchdog of a pump that nobody has started here.
+        A drive in local control has no such word, and gets none."""
+        found = not (self.commanded or self._looked_for_a_run) and self._drive.is_told_to_run()
+        self._looked_for_a_run = True
+        if found:
+            self._warn("still had a run command from an earlier test. It is told to stop.")
+            self.stop()
+            self.send_stop()
+        return found
+
     def cycle(self) -> tuple[float, DriveState]:
         """Feed the watchdog and read the status. A run word only ever follows a status that allows it."""
+        self.withdraw_old_run()
         if self.commanded and not self.run_wanted:
             self._stand_by()
         if self._status is None:

@@ -40,7 +40,7 @@ class Station:
         raise NotImplementedError
 
     def check(self) -> str:
-        """What it reads just now, with nothing written. Raises InstrumentError."""
+        """What it reads just now. Nothing is started. Raises InstrumentError."""
         raise NotImplementedError
 
     def lose_contact(self) -> None:
@@ -102,6 +102,7 @@ class DriveStation(Station):
         return Readings(asked_at, values, _refused(values))
 
     def check(self) -> str:
+        withdrawn = "; a run command left from an earlier test is withdrawn" * self.link.withdraw_old_run()
         state = self._drive.state()
         if problem := _refused(self._drive.readings(self._extras)):
             raise InstrumentError(problem)
@@ -110,7 +111,7 @@ class DriveStation(Station):
             doing = f"tripped, {self._drive.fault()}"
         elif state.running:
             doing = "running"
-        return f"{doing}, {state.speed * 60:.0f} rpm, watchdog {self.link.read_watchdog()}"
+        return f"{doing}, {state.speed * 60:.0f} rpm, watchdog {self.link.read_watchdog()}{withdrawn}"
 
     def lose_contact(self) -> None:
         self.link.lose_contact()

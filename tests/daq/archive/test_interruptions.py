@@ -1,7 +1,10 @@
 """Crashes while recording and sealing, finding what they leave, and going on."""
 
-from contextlib import suppress
+import os
+import shutil
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,6 +15,7 @@ from daq.archive.lock import holding, lock_path
 from daq.archive.reading import Archive
 from daq.engine.session import Session
 from daq.errors import InputError
+from daq.link import cards
 from daq.model.clock import ManualClock
 from daq.model.samples import Block, Quality
 from daq.rig.templates import template
@@ -76,6 +80,28 @@ def test_a_journal_is_found_wherever_it_is_but_never_while_it_is_written(tmp_pat
     assert register.entered() == []
 
 
+def test_a_test_rescued_to_the_temporary_folder_is_found_and_brought_home():
+    home, temporary = naming.refuges()
+    temporary.mkdir(exist_ok=True)
+    write_journal(temporary / "rescued.h5")
+    (recovered,) = slurrydaq("recover", "--json").json["recovered"]
+    assert Path(recovered["archive"]) == home / "rescued.h5"
+    assert len(Archive(home / "rescued.h5").samples("flow").time) == 80
+
+
+def test_a_journal_that_another_computer_is_writing_is_left_until_it_falls_quiet(tmp_path):
+    (tmp_path / "rig").mkdir()
+    with ExitStack() as recording:
+        with mock.patch("platform.node", return_value="RIG-PC"):
+            rig = recording.enter_context(running(tmp_path / "rig"))
+        wait_until(lambda: rig.session.recorder.saved_through > 1)
+        synced = Path(shutil.copy(journal_path(rig.session.archive), tmp_path))
+    refused = slurrydaq("recover", synced)
+    assert (refused.code, "'RIG-PC'" in refused.err, synced.exists()) == (2, True, True)
+    os.utime(synced, (0, synced.stat().st_mtime - 3600))
+    assert slurrydaq("recover", synced).code == 0
+
+
 def test_a_name_that_another_program_has_just_locked_is_passed_over(tmp_path, monkeypatch):
     monkeypatch.setattr(naming, "new_archive", lambda rig: tmp_path / "noon.h5")
     with holding(tmp_path / "noon.h5"):
@@ -126,6 +152,19 @@ def test_a_test_does_not_go_on_with_other_dimensions(tmp_path):
     assert not list(tmp_path.glob("*continued*"))
 
 
+def test_a_port_is_held_against_a_user_with_other_folders(tmp_path, monkeypatch):
+    def edit(document):
+        document["instruments"]["dau"]["resource"] = f"ASRL{tmp_path}/tty::INSTR"
+
+    rig = edited(template("pump"), edit, tmp_path / "rig.toml")
+    with claim(rig, only=["dau"]):
+        for name in ("SLURRYDAQ_HOME", "HOME", "TMPDIR", "TEMP"):
+            monkeypatch.setenv(name, str(tmp_path))
+        monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+        with pytest.raises(InputError, match="in use"), claim(rig, only=["dau"]):
+            pass
+
+
 def test_a_port_is_held_under_any_spelling_and_let_go(tmp_path):
     def rig(name, resource):
         def edit(document):
@@ -148,6 +187,7 @@ def test_a_port_is_held_under_any_spelling_and_let_go(tmp_path):
         pass
 
 
+@pytest.mark.slow
 def test_real_kills_lose_nothing_reported_and_leave_no_lock(tmp_path):
     with kills.tapped_rig(tmp_path) as (rig, tap):
 
@@ -160,7 +200,8 @@ def test_real_kills_lose_nothing_reported_and_leave_no_lock(tmp_path):
         copy = tmp_path / "copy.toml"
         copy.write_text(rig.text, encoding="utf-8")
         refused = slurrydaq("record", copy, "--out", tmp_path / "second.h5")
-        assert (refused.code, f"process {process.pid}" in refused.err) == (2, True)
+        (engine,) = cards.running(rig.path)
+        assert (refused.code, f"process {engine.pid}" in refused.err) == (2, True)
         assert not list(tmp_path.glob("second*"))
         verdict = kills.kill_and_judge(process, rig, tap, out, output)
         assert (verdict.state, verdict.readings > 0) == (".h5.journal", True)
@@ -171,8 +212,7 @@ def test_real_kills_lose_nothing_reported_and_leave_no_lock(tmp_path):
 
         process, out, output = record("crashed", "--operator", "night shift")
         wait_until(lambda: kills.reported(output), "something to be saved", 90)
-        process.kill()
-        process.join()
+        kills.kill_with_its_engine(process)
         again = slurrydaq("record", rig.path, "--go-on", out, "--duration", "1")
     assert again.code == 0, again.err
     assert again.out.startswith("saved_through ")

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_ENDINGS = [
+ENDINGS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
 
@@ -18,7 +18,7 @@ def ending_asked() -> Iterator[threading.Event]:
         # Setting an event inside a handler can deadlock with a wait on that same event.
         threading.Thread(target=asked.set).start()
 
-    previous = {number: signal.signal(number, ask) for number in _ENDINGS}
+    previous = {number: signal.signal(number, ask) for number in ENDINGS}
     try:
         yield asked
     finally:
