@@ -207,7 +207,7 @@ def _shared_rate(sides: list[Trace], sign: int) -> float:
     ]
     weights, slopes = 1 / np.square(errors), np.array([sign * each.slope for each in lines])
     rate, error = float(np.average(slopes, weights=weights)), float(1 / np.sqrt(weights.sum()))
-    alike = slopes.min() > 0 and np.ptp(slopes) < 3 * np.hypot(*errors)
+    alike = slopes.min() > 0 and np.ptp(slopes) < 3 * np.hypot(errors[0], errors[1])
     return rate if alike and rate > 3.7 * error else 0.0
 
 

@@ -40,6 +40,7 @@ def _recording_on(path: Path) -> str:
     with suppress(InputError), open_journal(path) as journal:
         for item in journal:
             if isinstance(item, Entry) and item.kind == "event":
-                data = json.loads(item.body).get("data", {})
-                computer = data.get("computer", "") if "recording" in data else computer
+                with suppress(ValueError, AttributeError, TypeError):  # sealing reports a damaged entry
+                    data = json.loads(item.body).get("data", {})
+                    computer = data.get("computer", "") if "recording" in data else computer
     return computer

@@ -115,6 +115,7 @@ class SensorWatch:
         if (
             name == "suction_pressure"
             and square_change(flows, self._rig.channels["flow"].span) > LARGE_CHANGE
+            and not is_level(self._between("discharge_pressure", start, end), 0.03)  # or the flow is false
         ):
             return "did not answer a large change of flow"
         if name == "flow" and is_level(speeds, 0.03) and self._valve_moved(start, end):

@@ -15,6 +15,8 @@ from daq.model.events import Event
 from daq.model.logbook import Details
 from daq.model.points import Point
 
+LAMP_LAG = 4.0  # s before a change is sure to have put the lamp out
+
 
 class NotRunningError(InputError):
     """No engine is running that rig."""
@@ -72,6 +74,17 @@ class Script(LiveTest):
             if time.monotonic() > deadline:
                 raise TimeoutError(f"The condition did not come true in {timeout:g} s.")
             time.sleep(0.02)
+
+    def wait_until_steady(self, timeout: float = 120.0) -> None:
+        shown = self.now() + LAMP_LAG
+
+        def settled() -> bool:
+            nonlocal shown
+            if (pump := self.status.pump) and pump.target is not None and not pump.at_speed:
+                shown = self.now() + LAMP_LAG
+            return self.now() > shown and self.status.lamp.steady
+
+        self.wait_until(settled, timeout)
 
     def start_pump(self, speed: float) -> None:
         if not self._may_start:

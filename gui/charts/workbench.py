@@ -75,9 +75,10 @@ class Workbench(QSplitter):
         logbook = self.record.logbook
         if logbook.points is not self._points or logbook.attachments is not self._attachments:
             self._points, self._attachments = logbook.points, logbook.attachments
-            self._revision += 1
+            self._revision, selected = self._revision + 1, self.table.selected
             self.table.display([point for point in self._points if point.kind == self.kind.name])
-            self._show_selected()
+            if selected or self.table.selected:  # or the window of a new point would be taken away
+                self._show_selected()
         toggles = self.results.toggles
         self.results.work_out((self._revision, toggles), lambda: results_of(self.record, self.kind, toggles))
         self.chart.refresh()

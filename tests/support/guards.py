@@ -112,8 +112,14 @@ class GuardedRig:
 @contextmanager
 def guarded_rig(folder, drive="eaton-dg1", *, watchdog=0.0, **settings):
     """With no watchdog in the drive, only the program can stop the pump. `settings` go in [rig]."""
+
+    def edit(document):
+        document["rig"].update(settings)
+        rows = document["alarms"]  # this one needs a density, which nobody is there to type
+        del rows[[row["channel"] for row in rows].index("npsh_available")]
+
     with simulated.simulation("pump", drive=drive, watchdog=watchdog) as simulation:
-        text = edited(simulated.rig_text(simulation), lambda each: each["rig"].update(settings)).text
+        text = edited(simulated.rig_text(simulation), edit).text
         (folder / "rig.toml").write_text(text, encoding="utf-8")
         rig = GuardedRig(folder / "rig.toml", simulation.bench)
         try:

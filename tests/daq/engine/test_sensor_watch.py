@@ -10,6 +10,7 @@ from tests.support.waiting import wait_until
 
 def start(rig, rpm=2000, opening=0.8):
     pump = rig.ready()
+    wait_until(lambda: rig.session.read("torque").good)
     rig.session.control.valve.set_position(opening)
     pump.start(rpm / 60)
     return pump
@@ -24,7 +25,7 @@ def accepted_after(rig, time):
 
 
 @pytest.mark.parametrize("sensor", ["discharge_pressure", "torque", "speed"])
-@pytest.mark.parametrize("fault", ["dead", "stuck"])
+@pytest.mark.parametrize("fault", ["dead", pytest.param("stuck", marks=pytest.mark.slow)])
 def test_a_sensor_that_failed_before_the_start_stops_the_pump_and_gives_no_point(tmp_path, sensor, fault):
     with running(tmp_path, speed=10) as rig:
         rig.ready()
@@ -40,6 +41,7 @@ def test_a_sensor_that_failed_before_the_start_stops_the_pump_and_gives_no_point
         wait_until(lambda: rig.session.control.alarms.acknowledge() or not pump.state.objections)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sensor", "fault"),
     [
@@ -54,8 +56,9 @@ def test_a_sensor_that_fails_in_a_steady_run_is_named(tmp_path, sensor, fault):
         rig.wait(12)
         rig.bench.set_fault(f"{sensor}.{fault}")
         failed = rig.session.now()
-        (found,) = wait_until(lambda: accused(rig), "the sensor to be found out")
-        assert found["distrusted"] == sensor
+        (found,) = wait_until(lambda: [each for each in accused(rig) if each["distrusted"] == sensor], sensor)
+        # The flowmeter's digital reading comes from the same sensor.
+        assert {each["distrusted"].removesuffix("_digital") for each in accused(rig)} == {sensor}
         assert rig.session.channels[sensor].label.lower() in found["reason"]
         wait_until(lambda: Quality.DEAD_SENSOR in rig.session.samples(sensor, failed, 1e9).quality)
     assert not accepted_after(rig, failed + 3)

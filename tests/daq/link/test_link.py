@@ -7,7 +7,7 @@ import re
 import socket
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -36,11 +36,12 @@ def knock(server, token=None, **options):
     return open_websocket(f"ws://127.0.0.1:{server.port}", additional_headers=headers, proxy=None, **options)
 
 
-def greeted(server, role="script"):
-    link = knock(server, max_size=None)
-    link.send(m.dumps(m.Hello, m.Hello(m.VERSION, role, 0, {})))
-    link.recv()
-    return link
+@contextmanager
+def greeted(server):
+    with knock(server, max_size=None) as link:
+        link.send(m.dumps(m.Hello, m.Hello(m.VERSION, "script", 0, {})))
+        link.recv()
+        yield link
 
 
 def test_a_bad_client_costs_only_its_own_connection(tmp_path):
@@ -48,8 +49,8 @@ def test_a_bad_client_costs_only_its_own_connection(tmp_path):
         guard, server = rig.client(), rig.server
         rig.ready().start(15.0)
         for options in ({"token": "wrong"}, {"origin": "http://localhost"}):
-            with pytest.raises(InvalidStatus, match="403"):
-                knock(server, **options)
+            with pytest.raises(InvalidStatus, match="403"), knock(server, **options):
+                pass
         with socket.create_connection(("127.0.0.1", server.port)) as stranger, suppress(OSError):
             stranger.sendall(random.Random(0).randbytes(100_000))
         for message in ("junk", b"\x00\xff", "[" * 100_000, "x" * (m.LARGEST_COMMAND + 1)):

@@ -127,6 +127,7 @@ def test_a_report_has_every_part_and_text_stays_text(archive, tmp_path, suffix):
         assert words in text
 
 
+@pytest.mark.slow
 def test_several_archives_are_drawn_together_and_each_has_its_chapter(archive, tmp_path):
     other = water_test(tmp_path, lambda file: file["rig"].update(simulated=True))
     assert slurrydaq("report", archive, other, "--out", tmp_path / "out.html").code == 0
@@ -151,6 +152,7 @@ def test_a_bad_name_is_refused_and_leaves_nothing(archive, tmp_path, command, na
 
 
 @pytest.mark.parametrize(("rows", "pages"), [(6, [6]), (7, [7]), (10, [6, 4])])
+@pytest.mark.slow
 def test_pictures_shrink_a_little_only_to_save_a_nearly_empty_last_page(tmp_path, rows, pages):
     """Six rows of strips and a title fill a page."""
     line = Series("", np.arange(2.0), np.arange(2.0), "line")

@@ -50,6 +50,7 @@ def error_at(rig, channel, value):
     return abs(error) / rig.session.rig.channels[channel].error_bound(value)
 
 
+@pytest.mark.slow
 def test_the_viscometer_load_cell_and_manometer(qapp, tmp_path):
     with running(tmp_path, "bbtv", speed=SPEED) as rig, live_window(rig) as window:
         page = window.page("Calibrate")
@@ -117,6 +118,7 @@ def pump_rig(qapp, tmp_path_factory):
     ("channel", "loads"),
     [("suction_pressure", (-60e3, 170e3)), ("torque", (20, 150)), ("flow", (0.01, 0.04))],
 )
+@pytest.mark.slow
 def test_a_channel_reads_true_after_its_wizard(pump_rig, channel, loads):
     rig, _, page = pump_rig
     rig.bench.set_fault(f"{channel}.out_of_calibration")
@@ -126,6 +128,7 @@ def test_a_channel_reads_true_after_its_wizard(pump_rig, channel, loads):
     assert max(error_at(rig, channel, load) for load in loads) < 1
 
 
+@pytest.mark.slow
 def test_a_dpt_gets_a_new_range_and_a_slip_is_taken_again(pump_rig, tmp_path):
     rig, window, page = pump_rig
     rig.bench.set_fault("dp_high.out_of_calibration")

@@ -81,6 +81,7 @@ def test_diagnostics_and_every_job_of_the_hand_held(qapp, tmp_path):
 
         rig.bench.set("valve", 0.5)
         rig.ready().start(15.0)
+        until(lambda: rig.client().status.pump.running)
         press(view, "Fix current")
         assert "guards the running pump (Overpressure)" in window.message.words
         for name in ("discharge_ppt", "suction_ppt"):  # the second guards it only through NPSH
@@ -96,6 +97,7 @@ def test_diagnostics_and_every_job_of_the_hand_held(qapp, tmp_path):
         view.hand_held.click()
         shows(lambda: "left to the hand-held" in view.status.words and "goes unseen" in warnings())
         view.hand_held.click()
+        shows(lambda: "left to the hand-held" not in view.status.words)
         rig.bench.set_fault("dpt_low.write_protected")
         assert "failed" in write("Set tag")
         rig.bench.set_fault("dpt_low.write_protected", False)

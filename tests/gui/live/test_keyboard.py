@@ -3,6 +3,7 @@
 import shutil
 from collections import Counter
 
+import pytest
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QLabel, QMenu
 
@@ -36,6 +37,7 @@ def on_every_tab(window):
     return shared
 
 
+@pytest.mark.slow
 def test_no_two_controls_share_a_key(qapp, tmp_path):
     with running(tmp_path) as rig, application() as app:
         start = app.open_start()

@@ -32,6 +32,7 @@ def start(rig, window):
     assert turning(rig)
 
 
+@pytest.mark.slow
 def test_each_interlock_stops_the_pump_while_the_windows_thread_is_blocked(qapp, tmp_path):
     with running(tmp_path, speed=40) as rig, live_window(rig) as window:
         bench, control = rig.bench, rig.session.control

@@ -130,11 +130,22 @@ def test_a_start_is_forgotten_when_contact_is_lost_and_not_kept_meanwhile():
         assert stays_stopped(rig)
 
 
-def test_a_drive_found_running_is_left_alone_until_stop():
+def test_a_run_command_left_in_the_drive_is_withdrawn_before_its_first_reading():
     with simulated_bus(watchdog=None) as rig:
         with rig.server.lock:
             rig.drive.write(2002, 4000)
             rig.drive.write(2000, 0x0301)
+        with polling(rig):
+            wait_until(lambda: rig.link.status)
+            assert not rig.drive.driving and rig.sink.said("earlier test")
+
+
+def test_a_drive_found_running_by_other_means_is_left_alone_until_stop():
+    with simulated_bus(watchdog=None) as rig:
+        with rig.server.lock:
+            rig.drive.write(2002, 4000)
+            rig.drive.write(2000, 0)
+            rig.drive.run()  # as its panel does, which leaves the control word alone
         with polling(rig):
             more_readings(rig, "speed")
             rig.link.set_speed(5.0)

@@ -78,7 +78,7 @@ def test_a_late_reply_is_never_taken_for_the_next(framing):
     with simulated_bus("danfoss-fc", framing, watchdog=None) as rig:
         with rig.server.lock:
             rig.drive.write(50009, 8192)
-            rig.drive.write(49999, 0x047C)
+            rig.drive.run()  # from its panel, or connecting would stop it
         wait_until(lambda: rig.motor.shaft_speed == 25.0)
         with polling(rig, meter=False, **QUICK):
             more_readings(rig, "speed")

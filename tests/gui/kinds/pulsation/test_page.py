@@ -25,6 +25,7 @@ def fast_run(page):
     until(lambda: "HELD" in page.verdict.words and page.test.read("npsh_available").good)
 
 
+@pytest.mark.slow
 def test_a_dampener_is_compared_with_steel_pipe_live_and_from_the_archive(qapp, tmp_path):
     with running(tmp_path, "hose", speed=10) as rig, live_window(rig) as window:
         session, page = rig.session, window.page("Pulsation")
@@ -61,7 +62,7 @@ def test_a_dampener_is_compared_with_steel_pipe_live_and_from_the_archive(qapp, 
     archive = Archive(session.archive)
     kinds = kinds_for(archive.rig)
     assert "Attenuation" in results_of(archive, kinds["pulsation"]).statements[1]
-    view = PulsationView(archive, lambda change: in_background(lambda: change(PointEditor(archive, kinds))))
+    view = PulsationView(archive, lambda edit: in_background(lambda: edit.apply(PointEditor(archive, kinds))))
     try:
         until(lambda: view.refresh() or view.shown)
         assert view.shown.attenuation == pytest.approx(gone, abs=0.02)

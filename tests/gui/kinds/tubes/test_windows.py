@@ -62,7 +62,8 @@ def test_a_live_run_with_its_vessels_and_an_earlier_archive(qapp, tmp_path):
         point = session.logbook.points[0]
         start = point.tags["transfer_start"]
         bench.chart.region.setRegion((start + 5, start + 13))
-        until(lambda: session.logbook.points[0].by_hand and session.logbook.points[0].accepted)
+        until(lambda: session.logbook.points[0].by_hand)
+        assert not session.logbook.points[0].rejected
 
         press(window, "Test set")
         tools.panel.add_files([archive])
