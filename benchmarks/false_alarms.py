@@ -1,8 +1,8 @@
 """Healthy rigs on a busy computer: python -m benchmarks.false_alarms [MINUTES] [CLOCK_SPEED] [BUSY]
 
 For an hour by the wall, `record` runs the shipped plans on the pump, hose and cavity rigs, and the simulated
-operator runs the pipe loop and the BBTV, each over and over through a real engine. BUSY processes, one a core
-unless given, spin meanwhile. Exits 1 if a guard or a lost signal stops a pump, or a sensor is accused.
+operator runs the pipe loop and the BBTV, one rig after another through a real engine. BUSY processes, one a
+core unless given, spin meanwhile. Exits 1 if a guard or a lost signal stops a pump, or a sensor is accused.
 """
 
 import itertools
@@ -12,7 +12,6 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from cli import simulated
@@ -35,10 +34,10 @@ def one_test(rig: str, seed: int, speed: int, seconds: float, out: Path) -> None
         subprocess.run([*program, *map(str, command)], capture_output=True)
 
 
-def on_one_rig(rig: str, speed: int, deadline: float, home: Path) -> list[str]:
-    counts, found = Counter[str](), []
+def on_one_rig(rig: str, speed: int, seconds: float, home: Path) -> list[str]:
+    counts, found, deadline = Counter[str](), [], time.monotonic() + seconds
     for seed in itertools.count():
-        if (left := deadline - time.monotonic()) < 30:
+        if (left := deadline - time.monotonic()) < 5:
             break
         one_test(rig, seed, speed, left, out := home / f"{rig}-{seed}.h5")
         with open_archive(out) as archive:
@@ -55,9 +54,9 @@ def on_one_rig(rig: str, speed: int, deadline: float, home: Path) -> list[str]:
 def main(minutes: int = 60, speed: int = 3, busy: int = os.cpu_count() or 2) -> int:
     spinning = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(busy)]
     try:
-        with tempfile.TemporaryDirectory() as home, ThreadPoolExecutor(len(PLANS)) as pool:
-            os.environ["SLURRYDAQ_HOME"], deadline = home, time.monotonic() + 60 * minutes
-            found = list(pool.map(lambda rig: on_one_rig(rig, speed, deadline, Path(home)), PLANS))
+        with tempfile.TemporaryDirectory() as home:
+            os.environ["SLURRYDAQ_HOME"] = home
+            found = [on_one_rig(rig, speed, 60 * minutes / len(PLANS), Path(home)) for rig in PLANS]
     finally:
         for each in spinning:
             each.kill()

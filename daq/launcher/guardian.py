@@ -112,7 +112,11 @@ class GuardedTest(LiveTest):
         self._link.over.wait(1.0)  # or a last update would undo what follows
         was, pump = self.status.phase, self.status.pump
         owed = failure != TAKEN_OVER and was in ("recording", "stopping")
-        self.status = replace(self.status, phase="lost", plan_state=None)
+        unheard = {
+            name: each._replace(online=False, detail=failure)
+            for name, each in self.status.instruments.items()
+        }
+        self.status = replace(self.status, phase="lost", plan_state=None, instruments=unheard)
         self._change_saving(trouble=failure, sealing=None)
         self._tell(None)
         if pump and owed:

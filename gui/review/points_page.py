@@ -106,6 +106,10 @@ class PointsPage(QWidget):
         box.textActivated.connect(correct)
         return box
 
+    def _show_changed(self) -> None:
+        if self.workbench.table.selected:  # or the times of a new point would be wiped
+            self._show_selected()
+
     def _show_selected(self) -> None:
         point = self.workbench.table.selected
         self.take.setText(f"Move point {point.id}" if point else "Take this point")
