@@ -68,9 +68,7 @@ class PointsPage(QWidget):
         self.setLayout(layout)
         bench.chart.window_dragged.connect(self._show_times)
         bench.table.selectionModel().selectionChanged.connect(self._show_selected)
-        bench.table.points_model.dataChanged.connect(
-            lambda: self._show_selected() if bench.table.selected else None
-        )
+        bench.table.points_model.dataChanged.connect(self._show_changed)
         self._show_selected()
         timer = QTimer(self, interval=25)
         timer.timeout.connect(self._draw)
