@@ -7,6 +7,7 @@ from daq.errors import InputError
 from daq.kinds.base import Kind, Results
 from daq.kinds.bbtv.kind import BbtvTest
 from daq.kinds.displacement.kind import DisplacementTest
+from daq.kinds.general.kind import GeneralTest
 from daq.kinds.log.kind import LogTest
 from daq.kinds.npsh.kind import NpshTest
 from daq.kinds.pipe.kind import PipeTest
@@ -21,6 +22,7 @@ from daq.rig.model import Rig
 KINDS: tuple[type[Kind], ...] = (
     BbtvTest,
     DisplacementTest,
+    GeneralTest,
     LogTest,
     NpshTest,
     PipeTest,

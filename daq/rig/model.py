@@ -26,7 +26,7 @@ from daq.rig.vessels import Vessels
 
 FORMAT_VERSION = 1
 MOST_CHANNELS = 200
-RigKind = Literal["pump", "pipe", "bbtv", "hose", "cavity", "log"]
+RigKind = Literal["pump", "pipe", "bbtv", "hose", "cavity", "general", "log"]
 
 
 class General(Settings):

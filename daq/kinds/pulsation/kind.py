@@ -20,7 +20,7 @@ from daq.rig.model import Rig
 class PulsationTest(Kind):
     name = KIND
     title = "Pulsation"
-    rigs = ("pump", "pipe", "hose", "cavity", "log")
+    rigs = ("pump", "pipe", "hose", "cavity", "general", "log")
     needs_density = False
     noted: ClassVar = {"run": "Run"}
     table = ("cycle_mean", "half_range", "standard_deviation", "frequency")

@@ -1,0 +1,1 @@
+"""Steady readings from a rig with any channels."""
