@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,7 +14,12 @@ from daq.rig.model import FORMAT_VERSION, parse_rig
 from daq.rig.templates import template
 from daq.setup.document import Document, Keys
 
-_FIRST_INPUT = {"hart": "pv", "ifc300": "volume_flow", "drive": "speed"}
+# What a channel reads when it is first given to an instrument of each type. A scanner gives a free input.
+FIRST_INPUT = {
+    "hart": "pv",
+    "ifc300": "volume_flow",
+    "drive": "speed",
+}
 _ANALOG_KEYS = ("outputs", "speed_output", "run_output", "run_bit", "run_level", "full_speed", "full_voltage")
 
 
@@ -45,6 +51,13 @@ class Draft(Document):
     def type_of(self, instrument: Any) -> str:
         return str(self.get("instruments", str(instrument), "type") or "").lower()
 
+    def unit_of(self, channel: str) -> str:
+        return str(self.get("channels", channel, "unit") or "")
+
+    def labels(self, key: str, names: Iterable[str] | None = None) -> dict[str, str]:
+        """What people call the instruments or channels, or some of them."""
+        return {name: name for name in (self.tables(key) if names is None else names)}
+
     def add_instrument(self, name: str, kind: str) -> None:
         if name in ("analog", "hand"):
             raise InputError(f"'{name}' is a way of running the pump. Choose another name.")
@@ -74,7 +87,7 @@ class Draft(Document):
         self.put((*keys, "instrument"), instrument)
         if not same_kind:
             self.put((*keys, "measure"), None)
-            self.put((*keys, "input"), _FIRST_INPUT.get(kind) or self._free_input(instrument))
+            self.put((*keys, "input"), FIRST_INPUT.get(kind) or self._free_input(instrument))
 
     def _free_input(self, instrument: str) -> int:
         channels = self.tables("channels").values()

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Any, Literal
@@ -28,6 +28,15 @@ class Field:
     default: Any = None  # what applies while the key is left out
     read: Callable[[], Any] | None = None  # where a choice is more than one key
     write: Callable[[Any], None] | None = None
+    table: Keys | None = None  # where the key is, if not in the form's own table
+
+    def keys(self, own_table: Keys) -> Keys:
+        return (*(self.table or own_table), *self.key.split("."))
+
+
+def plain(values: Iterable[Any]) -> dict[Any, str]:
+    """Choices that are shown as they are written."""
+    return {value: str(value) for value in values}
 
 
 class Form(QWidget):
@@ -107,7 +116,7 @@ class Form(QWidget):
         return edits
 
     def _stored(self, field: Field) -> Any:
-        return field.read() if field.read else self._draft.get(*self._keys, *field.key.split("."))
+        return field.read() if field.read else self._draft.get(*field.keys(self._keys))
 
     def _load(self, field: Field) -> None:
         stored, editors = self._stored(field), self.editors[field.key]
@@ -144,7 +153,7 @@ class Form(QWidget):
             if field.write:
                 field.write(value)
             else:
-                self._draft.put((*self._keys, *key.split(".")), value)
+                self._draft.put(field.keys(self._keys), value)
             self.changed.emit()
         if field in self._fields:
             self._load(field)

@@ -4,7 +4,7 @@ from daq.setup.draft import Draft
 from daq.setup.trial import CHECK_WITHIN
 from daq.sources.base import CheckResult
 from gui.setup.form import Field
-from gui.setup.instrument_fields import KINDS, instrument_fields
+from gui.setup.instruments.registry import FORMS
 from gui.setup.tabs import ListTab, Owner
 from gui.theme import SIGNS
 from gui.widgets import Dropdown, Status, button, named, row
@@ -19,8 +19,8 @@ class InstrumentsTab(ListTab):
             owner, "Choose each instrument's port, then test it. A test only reads: nothing moves."
         )
         self.new_kind = named(Dropdown(minimumContentsLength=20), "Kind of the new instrument")
-        for kind, words in KINDS.items():
-            self.new_kind.addItem(words, kind)
+        for kind, form in FORMS.items():
+            self.new_kind.addItem(form.title, kind)
         self.adding.insertWidget(1, self.new_kind)
         self._test_one = button("T&est this one", lambda: self._test([self.list.current]), "main")
         self._test_all = button("Test a&ll", lambda: self._test([]), "main")
@@ -41,7 +41,8 @@ class InstrumentsTab(ListTab):
         )
 
     def fields(self, name: str) -> list[Field]:
-        return instrument_fields(self.owner.draft.type_of(name), self.owner.found)
+        form = FORMS.get(self.owner.draft.type_of(name))
+        return form.fields(self.owner.draft, name, self.owner.found) if form else []
 
     def add(self, name: str) -> None:
         self.owner.draft.add_instrument(name, self.new_kind.currentData())
@@ -52,8 +53,8 @@ class InstrumentsTab(ListTab):
     def show_chosen(self) -> None:
         super().show_chosen()
         name = self.list.current
-        if name:
-            self.title.setText(f"{name}: {KINDS.get(self.owner.draft.type_of(name), 'another kind')}")
+        if form := FORMS.get(self.owner.draft.type_of(name)):
+            self.title.setText(f"{name}: {form.title}")
         self._test_one.setEnabled(bool(name) and not self.testing)
         self._test_all.setEnabled(bool(name) and not self.testing)
         if self.testing:

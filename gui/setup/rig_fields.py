@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from daq.setup.draft import Draft
-from gui.setup.form import Field
-from gui.setup.instrument_fields import plain
+from gui.setup.form import Field, plain
 
 _BOUND = "95 % bound"
 _DACS, _PORTS = plain((104, 105, 204, 205, 304, 305)), plain((101, 102, 201, 202, 301, 302))

@@ -10,7 +10,7 @@ from daq.setup.draft import Draft
 from daq.setup.setting_up import Tryout
 from gui.confirmation import Confirmation
 from gui.setup.form import Field, Form
-from gui.setup.instrument_fields import Found
+from gui.setup.instruments.base import Found
 from gui.setup.rig_fields import tube_fields
 from gui.text_table import TextTable
 from gui.widgets import button, column, holding, label, named, row

@@ -16,7 +16,8 @@ from daq.sources.ports import serial_ports
 from daq.system import folders
 from gui import preferences
 from gui.setup.channels_tab import ChannelsTab
-from gui.setup.instrument_fields import Found
+from gui.setup.form import plain
+from gui.setup.instruments.base import Found
 from gui.setup.instruments_tab import InstrumentsTab
 from gui.setup.rig_fields import control_fields, rig_fields
 from gui.setup.tabs import FormTab, TubesTab
@@ -31,7 +32,7 @@ class SetupWindow(Window):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__("Set up a rig", "setup", parent)
         self.draft = Draft("")
-        self.found = Found({}, [])
+        self.found = Found()
         self.tryout = tryout = setting_up.Tryout()
         self.destroyed.connect(lambda: tryout.stop())  # it may go with its parent, and must free the ports
         self.instruments, self.channels, self.tubes = InstrumentsTab(self), ChannelsTab(self), TubesTab(self)
@@ -84,7 +85,7 @@ class SetupWindow(Window):
             self.found = what
             self._reload()
 
-        when_done(self, in_background(lambda: Found(serial_ports(), sorted(drive_profiles()))), found)
+        when_done(self, in_background(lambda: Found(serial_ports(), plain(sorted(drive_profiles())))), found)
 
     def free_ports(self) -> None:
         self.channels.stop_reading()

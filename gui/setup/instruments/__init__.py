@@ -1,0 +1,1 @@
+"""What the set-up window asks about each type of instrument, and about a channel read from one."""
