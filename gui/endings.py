@@ -6,12 +6,12 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 
-from daq.system.interrupts import ENDINGS
+from daq.system.interrupts import ENDINGS, endings_held
 
 if TYPE_CHECKING:
     from daq.link.live import LiveTest
@@ -31,6 +31,8 @@ class Endings:
         self._previous = signal.set_wakeup_fd(self._told.fileno())
         for number in ENDINGS:
             signal.signal(number, lambda *_: QTimer.singleShot(0, close_all))
+        self._held = ExitStack()
+        self._held.enter_context(endings_held())
         threading.Thread(target=self._listen, name="endings", daemon=True).start()
 
     def tick(self) -> None:
@@ -38,6 +40,7 @@ class Endings:
 
     def close(self) -> None:
         self._closed.set()
+        self._held.close()
         signal.set_wakeup_fd(self._previous)
         self._told.close()
 

@@ -8,10 +8,12 @@ import threading
 import time
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from daq.engine.door import Door
 from daq.engine.session import Session
+from daq.engine.sleep_watch import SleepWatch
 from daq.errors import NotSavedError
 from daq.link import messages as m
 from daq.link.cards import Card
@@ -21,9 +23,11 @@ from daq.link.server import Server
 from daq.rig.model import parse_rig
 from daq.system.error_log import keep_error_log
 from daq.system.interrupts import ending_asked
+from daq.system.power import staying_awake
 
 RETRY_EVERY = 2.0  # s, while no disk will take the test
 SIMULATED_STOP = 120.0  # s for which a Stop stays owed to a simulated rig, which may be gone for good
+WARNING_TIME = 1.5  # s; Windows allows 2 before it sleeps
 
 
 def main(name: str) -> None:
@@ -44,7 +48,9 @@ def main(name: str) -> None:
         else:
             _answer(m.Answer(0, "", m.dumps(Card, card)))
             threading.Thread(target=_await_launchers_end, args=(door,), daemon=True).start()
-            _run(session, door, card, asked)
+            reason = f"A test is being recorded: {session.rig.rig.name[:100]}"
+            with staying_awake(reason, partial(_stop_in_time, session)):
+                _run(session, door, card, asked)
             server.close()
         card.withdraw()
     logging.shutdown()
@@ -55,6 +61,7 @@ def _begin(order: Order) -> tuple[Session, Door, Server]:
     rig = parse_rig(order.rig_text, order.rig_path)
     session = Session(rig, order.out, details=order.details, earlier=order.earlier)
     door = Door(session)
+    session.acquisition.slept_at = SleepWatch(session.control, session.clock, rig.rig.heartbeat_timeout).look
     session.start()
     return session, door, Server(door)
 
@@ -71,6 +78,15 @@ def _await_launchers_end(door: Door) -> None:
         sys.stdin.buffer.read()
     if door.guard.state == "awaited":
         door.lose_guard()
+
+
+def _stop_in_time(session: Session, why: str) -> None:
+    """Windows goes ahead once this returns, so the Stop is given time to reach the drive."""
+    if (pump := session.control.pump) and pump.stop_if_running(why):
+        session.control.alarms.announce("power", f"{why} The pump was told to stop.", "alarm")
+        deadline = time.monotonic() + WARNING_TIME
+        while not pump.state.stopped and time.monotonic() < deadline:
+            time.sleep(0.02)
 
 
 def _run(session: Session, door: Door, card: Card, asked: threading.Event) -> None:

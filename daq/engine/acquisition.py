@@ -37,6 +37,8 @@ class Acquisition:
         self.constants: Constants = {}
         self.interval: Callable[[str], float] = lambda channel: 1.0
         self.withheld: Callable[[str], Quality] = lambda channel: Quality.GOOD
+        self.slept_at: Callable[[], float | None] = lambda: None
+        self._breaks: dict[str, float] = {}  # by channel, a time within a sleep that is yet to be marked
         self.converters = {
             name: Converter(channel, raw_units[name])
             for name, channel in rig.channels.items()
@@ -100,7 +102,10 @@ class Acquisition:
 
     def _take_in(self, now: float) -> None:
         gathered: dict[str, list[Block]] = defaultdict(list)
-        for _ in range(len(self._queue)):
+        waiting = len(self._queue)  # counted first, so that no reading from after a sleep gets past unnoticed
+        if (slept := self.slept_at()) is not None:
+            self._breaks = dict.fromkeys(self._arrived, slept)
+        for _ in range(waiting):
             name, item = self._queue.popleft()
             if isinstance(item, Block):
                 gathered[name].append(item)
@@ -114,6 +119,11 @@ class Acquisition:
     def _convert(self, name: str, blocks: list[Block]) -> None:
         if blocks:
             block = blocks[0] if len(blocks) == 1 else Block(*map(np.concatenate, zip(*blocks, strict=True)))
+            if block.time[-1] > self._breaks.get(name, math.inf):
+                if before := int(np.searchsorted(block.time, self._breaks.pop(name))):
+                    self._convert(name, [Block(*(column[:before] for column in block))])
+                self._mark(name, Quality.GAP)
+                block = Block(*(column[before:] for column in block))
             self.append(name, self.converters[name].convert(block, self.withheld(name)))
 
     def append(self, name: str, samples: Samples) -> None:

@@ -21,12 +21,15 @@ from daq.rig.model import Rig
 ENDING_TAKES = 90.0  # s at most, to stop a pump and seal
 
 # Out of reach of whatever ends the launcher: Ctrl-C, a closed console, or a signal to its whole group.
+# On Windows it is started by a go-between, as Task Manager and `taskkill /t` end a process's children too.
 if sys.platform == "win32":
     _APART: dict[str, Any] = {
         "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
     }
+    _GO_BETWEEN = [sys.executable, "-I", "-S", str(Path(__file__).with_name("go_between.py"))]
 else:
     _APART: dict[str, Any] = {"start_new_session": True}
+    _GO_BETWEEN: list[str] = []
 
 
 def await_endings(rig: Path | None = None) -> None:
@@ -62,7 +65,7 @@ def _start(order: Order) -> cards.Card:
     # -P and the path: files in the user's folder must not shadow modules.
     path = os.pathsep.join(filter(None, [str(Path(daq.__file__).parents[1]), os.environ.get("PYTHONPATH")]))
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", "daq.engine", f"slurrydaq-{secrets.token_hex(8)}"],
+        [*_GO_BETWEEN, sys.executable, "-P", "-m", "daq.engine", f"slurrydaq-{secrets.token_hex(8)}"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -76,7 +79,7 @@ def _start(order: Order) -> cards.Card:
     line = process.stdout.readline()
     threading.Thread(target=_reap, args=(process,), name="engine's parent", daemon=True).start()
     if not line:
-        raise RuntimeError(f"The engine ended as it started, with code {process.wait()}")
+        raise RuntimeError("The engine ended as it started")
     answer: m.Answer = m.loads(m.Answer, line)
     if answer.error:
         raise m.error_of(answer)
@@ -84,5 +87,8 @@ def _start(order: Order) -> cards.Card:
 
 
 def _reap(process: "subprocess.Popen[bytes]") -> None:
-    with suppress(OSError), process:  # its standard input stays open until then
-        process.wait()
+    assert process.stdout
+    with suppress(OSError), process:
+        # Its standard input stays open until it ends. Not `read`, whose lock would crash Python's exit.
+        while os.read(process.stdout.fileno(), 4096):
+            pass

@@ -1,7 +1,15 @@
 """The one clock of a session."""
 
+import sys
 import time
 from datetime import UTC, datetime, timedelta
+
+
+def seconds_elapsed() -> float:
+    """On a clock that is never set, and that runs on while the computer sleeps."""
+    if sys.platform == "win32":
+        return time.perf_counter()  # time.monotonic can tick every 16 ms: longer than a fast reading takes
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 class Clock:
@@ -14,11 +22,10 @@ class Clock:
     def __init__(self, speed: float = 1.0, start: float = 0.0) -> None:
         self.speed = speed
         self.anchor = datetime.now(UTC) - timedelta(seconds=start)
-        # Not time.monotonic, which on Windows can tick every 16 ms: longer than a fast reading takes.
-        self._zero = time.perf_counter() - start / speed
+        self._zero = seconds_elapsed() - start / speed
 
     def now(self) -> float:
-        return (time.perf_counter() - self._zero) * self.speed
+        return (seconds_elapsed() - self._zero) * self.speed
 
     def real(self, seconds: float) -> float:
         """How long to wait, in real seconds, for so many session seconds to pass."""

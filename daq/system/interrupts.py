@@ -1,13 +1,23 @@
 """Ctrl-C as a request to finish, so that a second one cannot cut short the pump's stop or the sealing."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 ENDINGS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
 ]
+
+
+def endings_held() -> AbstractContextManager[None]:
+    """Meanwhile Windows' closed console, log-off and shutdown come as SIGTERM, and wait."""
+    if sys.platform == "win32":
+        from daq.system import windows
+
+        return windows.endings_held()
+    return nullcontext()
 
 
 @contextmanager
@@ -20,7 +30,8 @@ def ending_asked() -> Iterator[threading.Event]:
 
     previous = {number: signal.signal(number, ask) for number in ENDINGS}
     try:
-        yield asked
+        with endings_held():
+            yield asked
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
