@@ -10,9 +10,11 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.bbtv import Readings
+from analysis.pump import GRAVITY
 from analysis.tube import Tube, TubePoint
 from daq.errors import InputError
 from daq.kinds.tubes.sets import Member, members_of, source_of
+from daq.model import units
 from daq.model.fluids import Fluid, check_density
 from daq.tables import Table, read_table
 
@@ -35,8 +37,12 @@ def require_bore(diameter: float) -> float:
     return diameter
 
 
-def tube_points(table: Table) -> list[TubePoint]:
-    """One point a row. Columns `tube`, `roughness`, `direction` and the two uncertainties are optional."""
+def tube_points(table: Table, density: float | Floats | None = None) -> list[TubePoint]:
+    """One point a row. Columns `tube`, `roughness`, `direction` and the two uncertainties are optional.
+
+    `table.settings` may stand for the columns `diameter` and `length`. A `head_loss` in place of
+    `pressure_drop` needs the fluid's `density`, here, in a column or in the settings.
+    """
     if table.points:
         return [member.point for member in members_of(*table.points)]
     if not 0 < len(table) <= MOST_POINTS:
@@ -46,7 +52,7 @@ def tube_points(table: Table) -> list[TubePoint]:
         velocity = table.column("flow", "m^3/s") / [tube.area for tube in tubes]
     else:
         velocity = table.column("velocity", "m/s")
-    pressure_drop = table.column("pressure_drop", "Pa")
+    pressure_drop = _pressure_drop(table, density)
     # A run the other way may be listed with both signs turned.
     backwards = (velocity < 0) & (pressure_drop < 0)
     sign = np.where(backwards, -1, 1)
@@ -58,6 +64,31 @@ def tube_points(table: Table) -> list[TubePoint]:
         sign if backwards.any() else _directions(table),
     )
     return [TubePoint(*row) for row in zip(tubes, *(each.tolist() for each in columns), strict=True)]
+
+
+def _pressure_drop(table: Table, density: float | Floats | None) -> Floats:
+    name = "head_loss" if table.has("head_loss") and not table.has("pressure_drop") else "pressure_drop"
+    unit = table.unit(name)
+    if units.si_unit(unit) != "m" if unit else name == "pressure_drop":
+        return table.column(name, "Pa")
+    head = table.column(name, "m")
+    if density is None:
+        density = table.column("density", "kg/m^3") if table.has("density") else table.settings.get("density")
+    if density is None:
+        raise InputError(f"{table.origin} gives a head loss, which needs the fluid's density. Give it.")
+    table.notes.append(
+        f"The head loss was taken as a height of the flowing fluid, at {np.nanmean(density):.1f} kg/m³. "
+        "If it was read on a manometer of another liquid, give a unit such as mmH2O."
+    )
+    return head * density * table.settings.get("gravity", GRAVITY)
+
+
+def temperatures(table: Table) -> Floats | None:
+    """Each row's, if the table has a column for it. A row that lacks one takes the others' mean."""
+    if table.points or not table.has("temperature"):
+        return None
+    values = table.column("temperature", "K")
+    return np.where(np.isnan(values), np.nanmean(values), values) if np.isfinite(values).any() else None
 
 
 def _tubes(table: Table) -> list[Tube]:
@@ -118,7 +149,7 @@ def read_members(path: Path, unstated: Fluid) -> list[Member]:
 
 
 def table_members(table: Table, unstated: Fluid) -> list[Member]:
-    points = tube_points(table)
+    points = tube_points(table, None if table.has("density") else unstated.density)
 
     def optional(name: str, si: str) -> list[float | None]:
         values = table.column(name, si).tolist() if table.has(name) else [math.nan] * len(points)
