@@ -119,7 +119,7 @@ def _print_progress(test: LiveTest, told: int, as_json: bool) -> int:
     saved, points = test.status.saving.through, len(test.logbook.points)
     words = state.words if (state := test.status.plan_state) else None
     if as_json:
-        alarms = [alarm.text for alarm in test.status.alarms]
+        alarms = [*(alarm.text for alarm in test.status.alarms), *test.status.suspended]
         print_json(
             {"saved_through": saved, "time": test.now(), "points": points, "alarms": alarms, "plan": words}
         )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from daq.control.alarm_changes import changes
-from daq.control.annunciator import Alarm, Level
+from daq.control.annunciator import SET_ASIDE, Alarm, Level
 from daq.control.context import Context, refuse
 from daq.control.watch import Watch
 from daq.errors import InputError
@@ -11,7 +11,7 @@ from daq.rig.control import AlarmSettings, check_alarms
 
 LONGEST_BLINDNESS = 600.0
 LONGEST_EASING = 3600.0
-_BLIND, _EASED = "interlocks:blind", "interlocks:eased"
+_BLIND, _EASED = f"{SET_ASIDE}blind", f"{SET_ASIDE}eased"
 
 
 class Alarms:
@@ -26,6 +26,7 @@ class Alarms:
         self.eased: AlarmSettings | None = None  # stands in for the table's row of that name
         self._eased_until = 0.0
         self._running = False
+        self._set_aside: dict[str, list[str]] = {}  # rows that a wizard would set off, by its key
 
     @property
     def state(self) -> tuple[Alarm, ...]:
@@ -105,6 +106,22 @@ class Alarms:
         old.retire()
         self._watches = [Watch(row, self._context) if watch is old else watch for watch in self._watches]
 
+    def set_aside(self, key: str, channels: Iterable[str], reason: str) -> None:
+        """Until `take_back`, no row on these channels is watched while the pump is at rest."""
+        gone = set(channels)
+        with self._context.lock:
+            watches = [watch for watch in self._watches if not gone.isdisjoint(watch.row.channels)]
+            names = [watch.row.name for watch in watches]
+            if names:
+                self._set_aside[key] = names
+                text = f"Suspended while {reason}: {'; '.join(names)}."
+                self._context.annunciator.show(f"{SET_ASIDE}{key}", text, "warning")
+
+    def take_back(self, key: str) -> None:
+        with self._context.lock:
+            self._set_aside.pop(key, None)
+            self._context.annunciator.clear(f"{SET_ASIDE}{key}")
+
     def guards(self, channel: str) -> bool:
         """Whether an interlock needs this channel."""
         return bool(self.blinded_by([channel]))
@@ -171,5 +188,9 @@ class Alarms:
         if self._excused and not self.blind_time_left:
             self._excused = frozenset()
             self._context.annunciator.clear(_BLIND)
+        aside = set() if self._running else {name for names in self._set_aside.values() for name in names}
         for watch in self._watches:
-            watch.step(running_since, self.excused)
+            if watch.row.name in aside:
+                watch.rest()
+            else:
+                watch.step(running_since, self.excused)

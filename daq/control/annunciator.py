@@ -8,6 +8,7 @@ from daq.model.events import Log
 
 # A warning informs, an alarm needs the operator now, and a trip stops the pump and blocks starting.
 Level = Literal["warning", "alarm", "trip"]
+SET_ASIDE = "interlocks:"  # begins the key of a notice that interlocks are eased or suspended
 _RANK = {"warning": 0, "alarm": 1, "trip": 2}
 
 
@@ -25,6 +26,11 @@ class Alarm:
     @property
     def sounding(self) -> bool:
         return self.sound and not self.acknowledged
+
+    @property
+    def on_purpose(self) -> bool:
+        """It is no trouble: it says what the operator has set aside for a while."""
+        return self.key.startswith(SET_ASIDE)
 
 
 class Annunciator:

@@ -99,6 +99,13 @@ class Watch:
         self._watch_levels(armed, armed_from, running_since)
         self._watch_signal(running_since, self.missing(armed, excused))
 
+    def rest(self) -> None:
+        """In place of `step`. What is read meanwhile is never judged."""
+        self._born, self._seen, self._lost_since = self._context.clock.now(), None, None
+        for kind, threshold in self._thresholds.items():
+            threshold.reset()
+            self._context.annunciator.clear(self._key(kind))
+
     def retire(self) -> None:
         for kind in ("trip", "warn", "loss"):
             self._context.annunciator.clear(self._key(kind))

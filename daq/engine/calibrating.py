@@ -53,6 +53,10 @@ class Calibrating:
         names = self._sharing_a_sensor(channel) if out_of_service else frozenset()
         reason = f"{label} is being calibrated."
         blocks = self._guards.block(f"calibrating:{channel}", f"Calibrating {label}", label, names, reason)
+        if blocks or not record.rig.control:
+            self._guards.set_aside(
+                f"calibrating:{channel}", {channel, *names}, f"{label} is being calibrated"
+            )
         self.held[channel] = names
         return blocks
 

@@ -12,11 +12,17 @@ class Guards:
         self._acquisition, self._alarms, self._pump = acquisition, control.alarms, control.pump
 
     def interlocks_on(self, channels: Iterable[str]) -> list[str]:
-        """Those that need any of these channels, directly or through a pair, a ratio or a derived channel."""
+        return self._alarms.blinded_by(self._with_dependants(channels))
+
+    def _with_dependants(self, channels: Iterable[str]) -> set[str]:
+        """And those that need any of them, as a pair, a ratio or a derived channel."""
         lost, rig = set(channels), self._acquisition.rig
         lost |= {name for name, channel in rig.channels.items() if lost & set(channel.parents)}
-        lost |= {each.name for each in self._acquisition.derived if lost & set(each.channels)}
-        return self._alarms.blinded_by(lost)
+        return lost | {each.name for each in self._acquisition.derived if lost & set(each.channels)}
+
+    def set_aside(self, key: str, channels: Iterable[str], reason: str) -> None:
+        """Their alarms, until `unblock`. Call it only if they cannot guard a running pump meanwhile."""
+        self._alarms.set_aside(key, self._with_dependants(channels), reason)
 
     def objection(self, what: str, channels: Iterable[str]) -> str:
         """Why these channels may not be disturbed just now; empty if they may."""
@@ -38,5 +44,6 @@ class Guards:
         return True
 
     def unblock(self, key: str) -> None:
+        self._alarms.take_back(key)
         if self._pump:
             self._pump.release(key)

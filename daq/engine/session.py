@@ -17,6 +17,7 @@ from daq.buffers.trace import Envelope
 from daq.control.plans.plan import Plan
 from daq.control.plans.runner import PlanRunner
 from daq.engine.acquisition import Acquisition
+from daq.engine.adviser import Adviser
 from daq.engine.assembly import channels_of, control_of
 from daq.engine.calibrating import Calibrating
 from daq.engine.calibration_watch import CalibrationWatch
@@ -113,6 +114,7 @@ class Session(Record):
         try:
             self.tester = Tester(self, self.kinds, acquisition, alarms)
             self.tester.change_details(**details or {})
+            self.adviser = Adviser(self, self.tester, self.control)
         except BaseException:
             self.storage.discard()
             raise
@@ -208,6 +210,7 @@ class Session(Record):
         finally:  # or a failing finder would leave an unattended plan running the pump for ever
             if self.plan:
                 self.plan.step()
+        self.adviser.step()
 
     def step_notices(self) -> None:
         self.notices.step(self.transmitters.notices())

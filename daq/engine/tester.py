@@ -36,6 +36,7 @@ class Tester:
         self.open_stretch: Stretch | None = None
         self._early: Point | None = None  # taken from the stretch that is still open
         self._passed_over: float | None = None  # the start of an open stretch that is not worth a point
+        self.idle = ""  # why not
         self._events_seen = len(record.logbook.events)
         self._set_constants()
         self._begin()
@@ -78,13 +79,16 @@ class Tester:
         self.open_stretch = run = self.finder.open_stretch
         if run and run.steady:
             self._take_early(run)
+        else:
+            self.idle = ""
 
     def _take_early(self, run: Stretch) -> None:
         if self._early and run.start >= self._early.end:  # its stretch never closed as a steady one
             self.editor.settle(self._early.id, replace(run, steady=False, reason="did not stay steady"))
             self._early = None
         if self.automatic and self._early is None and run.start != self._passed_over:
-            if self.kind.idle(self._record, run.start, run.end):
+            self.idle = self.kind.idle(self._record, run.start, run.end)
+            if self.idle:
                 self._passed_over = run.start
             else:
                 self._early = self.editor.take(run.start, run.end)

@@ -12,11 +12,13 @@ from analysis.steadiness import MIN_DURATION, Criterion, Segmenter, Stretch, seg
 from analysis.steadiness.terms import TOO_SHORT
 from daq.kinds.measuring import measure
 from daq.kinds.pace import Pace
+from daq.kinds.standing import Guide, Target
 from daq.model.derived import Constant, Derived
 from daq.model.figures import Figure
 from daq.model.logbook import Details
 from daq.model.points import Point
 from daq.model.samples import Samples
+from daq.model.wording import as_sentence
 from daq.record import Record, label_of
 from daq.rig.model import General, Rig
 
@@ -64,6 +66,7 @@ class Lamp(NamedTuple):
     reason: str = ""
     since: float | None = None
     alarm: str = ""  # what the operator has to do at once
+    wait: float | None = None  # s until it will change, if the finder can tell
 
 
 def point_is_taken(points: list[Point], lamp: Lamp) -> bool:
@@ -180,6 +183,26 @@ class Kind(ABC):
     @abstractmethod
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         """What to do next, in plain words. `running` is the pump's state, None if there is no telling."""
+
+    def target(self, points: list[Point], context: Mapping[str, Any]) -> Target | None:
+        """The reading that the instruction asks for next, if it names one."""
+        return None
+
+    def guide(self, points: list[Point], lamp: Lamp, running: bool | None) -> Guide:
+        """Where the test stands, going by the readings alone."""
+        instruction = self.instruction(points, lamp, running)
+        if point_is_taken(points, lamp):
+            if (point := points[-1]).rejected:
+                words = f"Point {point.id} is rejected: {point.rejected}."
+                return Guide("steady", f"POINT {point.id} REJECTED", words)
+            return Guide("taken", f"POINT {point.id} TAKEN", instruction)
+        if lamp.steady:
+            return Guide("steady", "STEADY", instruction, wait=lamp.wait)
+        return Guide("settling", "SETTLING", instruction, as_sentence(lamp.reason), lamp.wait)
+
+    def rates(self, record: Record) -> dict[str, float]:
+        """Present values that no channel has, since they come from a slope. `columns` names them."""
+        return {}
 
     def classed(self, points: list[Point], context: Mapping[str, Any]) -> dict[str, dict[int, str]]:
         """What the results make of each point: words by its id, under a column's label. It may be slow."""

@@ -14,6 +14,7 @@ from daq.errors import InputError, RefusedCommandError
 from daq.link.cards import Card
 from daq.link.commands import Command, EndTest, GiveUpSaving, GiveUpStop, Reply, StopPump
 from daq.link.connection import GONE
+from daq.link.guide import guide_when_lost
 from daq.link.live import LiveTest
 from daq.link.status import STOP_UNCONFIRMED, Alarm, PumpState
 from daq.system.silence import Silence
@@ -151,7 +152,8 @@ class GuardedTest(LiveTest):
         changes: dict[str, Any] = (
             {"pump": replace(pump, objections=(self.failure,)), "stop_confirmed": not danger} if pump else {}
         )
-        self.status = replace(self.status, alarms=(alarm,), **changes)
+        status = replace(self.status, alarms=(alarm,), suspended=(), **changes)
+        self.status = replace(status, guide=guide_when_lost(pump, self.failure, not danger))
 
     def _seal(self) -> None:
         recovered = recover(self.status.saving.archive)

@@ -11,13 +11,15 @@ from daq.control.plans.tasks import Approach, Outcome
 from daq.control.pump_state import PumpState
 from daq.control.valve import ValveState
 from daq.kinds.base import Lamp
+from daq.kinds.standing import Guide
+from daq.link.guide import STOP_UNCONFIRMED
 from daq.link.plain import AlarmRow, Calibration, Plan
 from daq.model.samples import Reading
 from drivers.hart import Configuration
 
-__all__ = ["Alarm", "Approach", "Outcome", "PlanState", "PumpState", "Status", "ValveState"]
-
-STOP_UNCONFIRMED = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
+__all__ = [
+    "STOP_UNCONFIRMED", "Alarm", "Approach", "Outcome", "PlanState", "PumpState", "Status", "ValveState",
+]  # fmt: skip
 
 # Closing is of the ports, with the pump stopped. Once ended, sealing may be yet to come. Lost is the engine.
 Phase = Literal["recording", "stopping", "closing", "ended", "lost"]
@@ -84,7 +86,9 @@ class Status:
     alarm_table: tuple[AlarmRow, ...]
     eased: AlarmRow | None  # stands in for the table's row of that name
     guarded: tuple[str, ...]  # the channels that interlocks need
-    lamp: Lamp
+    suspended: tuple[str, ...]  # in words: alarms and interlocks that are set aside on purpose
+    guide: Guide  # the state and the instruction
+    lamp: Lamp  # steadiness alone, which a pump at rest has too
     judged: tuple[str, ...]  # the channels that the lamp goes by
     open_stretch: Stretch | None
     plans_begun: int

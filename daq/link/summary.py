@@ -23,7 +23,10 @@ def summary_of(test: LiveTest) -> dict[str, Any]:
             "pump": pump
             and {"state": pump.phase, "words": pump.words, "speed": pump.speed, "target": pump.target},
             "alarms": [alarm.text for alarm in status.alarms],
-            "steady": status.lamp.steady,
+            "suspended": status.suspended,
+            "state": status.guide.state,
+            "instruction": status.guide.instruction,
+            "steady": status.guide.state in ("steady", "taken"),
             "points": len(test.logbook.points),
             "plan": status.plan_state and status.plan_state.words,
             "archive": str(status.saving.archive),

@@ -23,6 +23,10 @@ def in_sentence(name: str) -> str:
     return name if name[1:2].isupper() else name[:1].lower() + name[1:]
 
 
+def as_sentence(words: str) -> str:
+    return f"{words[:1].upper()}{words[1:].rstrip('.')}." if words else ""
+
+
 def titled(label: str, unit: str) -> str:
     return f"{label} [{units.symbol(unit)}]" if units.symbol(unit) else label
 

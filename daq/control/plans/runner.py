@@ -30,6 +30,7 @@ class PlanState:
     words: str  # what is happening, or what the operator should do
     approach: Approach | None
     needs_confirmation: bool
+    wait: float | None = None  # s until the step in hand is done, once that can be told
 
     @property
     def progress(self) -> float:
@@ -58,7 +59,7 @@ class PlanRunner:
         self._outcomes: list[Outcome | None] = [None] * len(self.steps)
         self._done: list[int] = []
         self._point_times: list[float] = []
-        self._stops, self._begun = 0, False
+        self.stops, self._begun = 0, False
         self._phase: Phase = "ready"
         self._why = "Ready. Starting the plan starts the pump."
         self._go_to(0)
@@ -146,7 +147,7 @@ class PlanRunner:
             if self._phase not in _LIVE:
                 return
             state = self._pump.state
-            if state.stops != self._stops or state.target is None:
+            if state.stops != self.stops or state.target is None:
                 self._change("halted", f"Halted, as the pump was stopped. {state.stop_reason}".strip())
             elif self._phase == "running":
                 if self._task.overridden():
@@ -174,7 +175,7 @@ class PlanRunner:
             refuse(self._log, command, f"The plan is {self._phase}.")
 
     def _run(self, stops: int) -> None:
-        self._phase, self._stops = "running", stops
+        self._phase, self.stops = "running", stops
         self._begin()
         self._publish()
 
@@ -243,4 +244,5 @@ class PlanRunner:
             words=task.words if running else self._why,
             approach=task.approach if running else None,
             needs_confirmation=running and task.needs_confirmation,
+            wait=task.wait if running else None,
         )

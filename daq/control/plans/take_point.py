@@ -92,7 +92,7 @@ class TakePoint(Task):
         self.approach = Approach(plan.flow_channel, flow, target, tolerance)
         wanted, seen = (units.show(each, bench.flow_unit, 3) for each in (target, flow))
         if math.isnan(flow):
-            self.words = f"Waiting for a good reading of {plan.flow_channel}."
+            self.words = "Waiting for a good reading of the flow."
         elif target == 0:
             self.words = f"Shut the valve. The flow is {seen}."
         else:
@@ -105,11 +105,12 @@ class TakePoint(Task):
         steady = host.steady_since()
         if steady is None:
             self._problem = host.why_not_steady() or "not steady"
-            self.words = f"Leave everything as it is. Waiting for steady readings: {self._problem}"
+            self.words = "Leave everything as it is. Waiting for steady readings."
             return None
         start = max(steady, in_place_since)
         number = min(int((now - start) / plan.reading_time) + 1, plan.repeats)
         self.words = f"Leave everything as it is. Taking set {number} of {plan.repeats}."
+        self.wait = max(start + plan.point_time - now, 0.0)
         readings = [host.read(channel) for channel in compared(plan, bench.control.units)]
         if min([now, *(each.time for each in readings if each.good)]) < start + plan.point_time:
             self._problem = self._disagreement or "it was not steady for long enough"

@@ -47,6 +47,7 @@ class Task(ABC):
         self.step, self._bench = step, bench
         self.words = ""
         self.approach: Approach | None = None
+        self.wait: float | None = None
         self.needs_confirmation = False
         self.spent = 0.0
 
@@ -66,7 +67,7 @@ class Task(ABC):
     def advance(self) -> Outcome | None:
         now = self._bench.clock.now()
         interval, self._ticked = now - self._ticked, now
-        self.approach = None
+        self.approach = self.wait = None
         return self._advance(now, interval)
 
     @abstractmethod
@@ -98,7 +99,8 @@ class Hold(Task):
         if not self._holding:
             self._await_speed()
             return None
-        self.words = f"{step.words()}: {max(step.hold - self.spent, 0):.0f} s to go."
+        self.wait = max(step.hold - self.spent, 0)
+        self.words = f"{step.words()}: {self.wait:.0f} s to go."
         if self.spent < step.hold:
             return None
         return Outcome(problem="" if state.at_speed else f"the pump was not at {rpm(step.speed)}")

@@ -28,6 +28,8 @@ SHUT_NOW = "SHUT THE VALVE NOW. One vessel is nearly empty, or the other nearly 
 RECENT = 3.0  # s over which the contents' rate of change is taken
 AMPLE_IMBALANCE = 40 * LOAD_CELL_STEP  # a change that gives the velocity to about 0.5 %
 LEAST_STEADY = 4.0  # s
+PASSED_OVER = 0.35  # the share of a transfer so far that is left for the flow to settle
+SLOPE_SPANS = (1.5, 3.0, 6.0, 12.0)  # s; a slow flow needs longer to move the load cell by enough
 _NOTHING = Samples(np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.uint8))
 
 
@@ -47,6 +49,19 @@ def seconds_left(vessels: Vessels, contents: Mapping[str, Trace]) -> float:
             room = now - vessels.reserve if line.slope < 0 else vessels.volume - now
             soonest = min(soonest, max(room, 0.0) / abs(line.slope))
     return soonest
+
+
+def present_slope(imbalance: Trace) -> float:
+    """In kg/s, over the shortest time that shows it. Zero if none does, and NaN with too few readings."""
+    shorter = math.nan
+    for span in SLOPE_SPANS if len(imbalance) else ():
+        if len(recent := imbalance.between(imbalance.time[-1] - span, math.inf)) < 4:
+            continue
+        line = Trend.fit(recent, 1)
+        if abs(line.change) > max(8 * LOAD_CELL_STEP, 6 * line.scatter):
+            return 0.0 if shorter / line.slope < 0.5 else line.slope  # or it is of a flow that has ceased
+        shorter = line.slope
+    return shorter if math.isnan(shorter) else 0.0
 
 
 class TransferFinder:
@@ -96,21 +111,34 @@ class TransferFinder:
 
     def _look(self, now: float) -> Lamp:
         transfer, readings, setup = self._runs.under_way, self._runs.readings, self._runs.setup
-        if seconds_left(self._vessels, self._contents) <= self._vessels.warning:
-            return Lamp(False, RUNNING_OUT, alarm=SHUT_NOW)
+        left = seconds_left(self._vessels, self._contents)
+        if left <= self._vessels.warning:
+            return Lamp(False, RUNNING_OUT, alarm=SHUT_NOW, wait=left)
         if not len(readings.imbalance.between(now - 2 * RECENT, math.inf)):
             return Lamp(False, UNREAD)
         if transfer is None:
             return Lamp(False, JUDGING if self._runs.awaiting_rest else AT_REST)
-        since = transfer.start + 0.35 * (now - transfer.start)
+        if _has_ceased(readings.imbalance.between(transfer.start, now)):
+            return Lamp(False, JUDGING)
+        since = transfer.start + PASSED_OVER * (now - transfer.start)
         window = readings.between(since, now)
-        if now - since < LEAST_STEADY or not (
-            enough(window, setup) and is_steady(window, Noise.of(window), setup)
-        ):
+        if now - since < LEAST_STEADY:
+            return Lamp(False, SETTLING, wait=(LEAST_STEADY - (now - since)) / (1 - PASSED_OVER))
+        if not (enough(window, setup) and is_steady(window, Noise.of(window), setup)):
             return Lamp(False, SETTLING)
-        if np.ptp(window.imbalance.value) < AMPLE_IMBALANCE:
-            return Lamp(False, WEIGHING)
+        if (moved := float(np.ptp(window.imbalance.value))) < AMPLE_IMBALANCE:
+            wait = (AMPLE_IMBALANCE / moved - 1) * (now - transfer.start) if moved else None
+            return Lamp(False, WEIGHING, wait=wait)
         return Lamp(True, since=since)
+
+
+def _has_ceased(transfer: Trace) -> bool:
+    """The valve has been shut. The run finder waits some seconds longer to be sure."""
+    if len(transfer) < 8 or not (rate := np.ptp(transfer.value) / np.ptp(transfer.time)):
+        return False
+    span = max(1.0, 6 * LOAD_CELL_STEP / rate)
+    recent = transfer.between(transfer.time[-1] - span, math.inf)
+    return 3 <= len(recent) < len(transfer) / 2 and abs(Trend.fit(recent, 1).slope) < 0.4 * rate
 
 
 def _stretches(runs: list[Run]) -> list[Stretch]:

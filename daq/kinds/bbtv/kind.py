@@ -5,32 +5,46 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
+import numpy as np
+
 from analysis.bbtv import RunSetup
 from analysis.bbtv.faults import QUICK_LEAK_FLOW, WRONG_TUBE
+from analysis.bbtv.readings import Trace
 from analysis.steadiness import Stretch
 from analysis.tube import wall_stress
 from analysis.tube.points import name_points
 from daq.kinds.base import Column, Finder, Lamp
 from daq.kinds.bbtv import finder, measuring
 from daq.kinds.measuring import estimate, measure, uncertain
+from daq.kinds.standing import Guide, State
 from daq.kinds.tubes.directions import DIRECTIONS, direction_of
 from daq.kinds.tubes.kind import WALL_STRESS, TubeKind
 from daq.model import units
 from daq.model.derived import Constant, Derived
 from daq.model.logbook import Details
 from daq.model.points import Estimate, Point
+from daq.model.wording import as_sentence
 from daq.record import Record, label_of
 from daq.rig.model import Rig
 from daq.rig.vessels import Vessels
 
 ANY_DENSITY = 1000.0  # for finding and judging runs until the true one is typed; no value rests on it
-PREPARE = "air on with the valve shut, wait 6 s (60 s if slow), open the valve."
+PREPARE = "put the air on with the valve shut, wait 6 s (60 s for a slow run), then open the valve."
 ADVICE = {
     finder.UNREAD: "The load cell gives no readings. Check its supply and its wires.",
     finder.SETTLING: "A run is under way. Hold the air pressure steady.",
     finder.WEIGHING: "The flow is steady. Keep going: too little has moved yet to weigh well.",
     finder.JUDGING: "Leave the valve shut for a few seconds while the run is judged.",
     finder.RUNNING_OUT: finder.SHUT_NOW,
+}
+STATES: dict[str, tuple[State, str]] = {
+    finder.UNREAD: ("unknown", "NO READINGS"),
+    finder.AT_REST: ("stopped", "NO FLOW"),
+    finder.SETTLING: ("settling", "SETTLING"),
+    finder.WEIGHING: ("steady", "STEADY"),
+    "": ("steady", "ENOUGH"),
+    finder.RUNNING_OUT: ("settling", "RUNNING OUT"),
+    finder.JUDGING: ("stopped", "JUDGING"),
 }
 COLUMNS = (  # values that points have, though no channel does
     Column("mass_flow", "Mass flow", "kg/s"),
@@ -64,8 +78,8 @@ class BbtvTest(TubeKind):
     needs: ClassVar = {"imbalance": "kg", "pressure_drop": "Pa"}
     noted: ClassVar = {"direction": "Direction"}
     watched = charts = finder.SIGNALS
-    readouts = (*finder.CONTENTS, "imbalance", "pressure_drop", "wall_stress")
-    table = ("velocity", "pressure_drop")
+    readouts = ("velocity", "flow", "pressure_drop", "pseudo_shear_rate", "wall_stress", "imbalance")
+    table = ("velocity", "pressure_drop", "pseudo_shear_rate", "wall_stress")
     sheet = (
         "mass_flow", "flow", "velocity", "dpt_reading", "dpt_zero", "pressure_drop",
         "pseudo_shear_rate", "wall_stress",
@@ -157,15 +171,41 @@ class BbtvTest(TubeKind):
             )
         return cautions
 
+    def rates(self, record: Record) -> dict[str, float]:
+        """`direction` is 1 from left to right, and 0 at rest."""
+        tags = record.logbook.details.tags
+        time, value = record.samples("imbalance", record.now() - finder.SLOPE_SPANS[-1], math.inf)[:2]
+        first = int(np.flatnonzero(np.isnan(value)).max(initial=-1)) + 1
+        slope = finder.present_slope(Trace(time[first:], value[first:]))
+        mass_flow, bore = abs(slope) / 2, self.tube(tags).bore  # what one vessel loses, the other gains
+        flow = mass_flow / (tags.get("density") or math.nan)
+        velocity = 4 * flow / (math.pi * bore**2)
+        return {
+            "mass_flow": mass_flow,
+            "flow": flow,
+            "velocity": velocity,
+            "pseudo_shear_rate": 8 * velocity / bore,
+            "direction": -float(np.sign(slope)),
+        }
+
+    def guide(self, points: list[Point], lamp: Lamp, running: bool | None) -> Guide:
+        words, (state, title) = (
+            self.instruction(points, lamp, running),
+            STATES.get(lamp.reason, STATES[finder.AT_REST]),
+        )
+        if lamp.reason == finder.AT_REST and points:
+            state, verdict = ("stopped", "REJECTED") if points[-1].rejected else ("taken", "TAKEN")
+            title = f"RUN {points[-1].id} {verdict}"
+        wait = None if lamp.wait is None else float(math.ceil(lamp.wait))
+        return Guide(state, title, words, wait=wait, urgent=bool(lamp.alarm))
+
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if lamp.steady:
-            return "That is enough for a point. Shut the valve when you like."
+            return "That is enough for a point. Shut the valve."
         if lamp.reason in ADVICE:
             return ADVICE[lamp.reason]
         if not points:
-            return f"Choose the tube. Then: {PREPARE}"
+            return f"Choose the tube. Then {PREPARE}"
         if points[-1].rejected:
-            return (
-                f"Run {points[-1].id} is rejected. {points[-1].rejected[0].upper()}{points[-1].rejected[1:]}"
-            )
-        return f"Run {points[-1].id} is accepted. Next: {PREPARE}"
+            return f"Repeat the run. {as_sentence(points[-1].rejected)}"
+        return f"For the next run, {PREPARE}"

@@ -13,6 +13,7 @@ from daq.kinds.displacement.kind import COUNTER_PRESSURE, DisplacementTest
 from daq.kinds.npsh.figures import npsh_results
 from daq.kinds.npsh.series import NPSHA, NpshSeries, metres, npsh_series
 from daq.kinds.pumps import DUTY, HEAD, PumpKind, npsh_available
+from daq.kinds.standing import Target
 from daq.model.derived import Derived
 from daq.model.logbook import Details
 from daq.model.points import Point
@@ -21,6 +22,7 @@ from daq.rig.model import General, Rig
 
 TOO_FAST = "throttling too fast"
 LARGEST_FALL = 0.3  # of NPSHa, with no steady point on the way
+NEAR_ENOUGH = 0.03  # of the NPSHa that is asked for next
 SMOOTHED_OVER = 3.0  # s, which is a slow pump's cycle
 # Near the drop a step is about 1 kPa, which the usual 1 % of a deep vacuum would take for no change.
 SUCTION_TOLERANCE, SUCTION_FLOOR = 0.003, 250.0
@@ -105,6 +107,10 @@ class NpshTest(PumpKind):
 
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         return Results(*npsh_results(self.series(points), self.by))
+
+    def target(self, points: list[Point], context: Mapping[str, Any]) -> Target | None:
+        npsh = found[-1].advice().npsh if (found := self.series(points)) else math.nan
+        return Target(NPSHA, npsh, NEAR_ENOUGH * npsh) if npsh > 0 else None
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         duty = (

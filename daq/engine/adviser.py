@@ -1,0 +1,61 @@
+"""What the kind of test makes of the readings: its half of the state machine in `daq.link.guide`."""
+
+import math
+
+import numpy as np
+
+from analysis.steadiness import Criterion
+from daq.control.station import Control
+from daq.engine.tester import Tester
+from daq.kinds.base import Lamp, SteadyFinder
+from daq.kinds.standing import Guide
+from daq.link.guide import is_moving
+from daq.model.wording import as_sentence
+from daq.record import Record
+
+LAMP_LAG = 3.0  # s in which readings that come a second apart have shown a change
+
+
+class Adviser:
+    """It runs on the test thread, since an instruction may take a fit to word."""
+
+    def __init__(self, record: Record, tester: Tester, control: Control) -> None:
+        self._record, self._tester, self._control = record, tester, control
+        self._moved = -math.inf
+        self._asked: object = None
+        self._advised = Guide("settling", "SETTLING", "Waiting for readings.")
+        self.guide, self.at_rest = self._advised, ""
+        self.step()
+
+    def step(self) -> None:
+        tester, control, now = self._tester, self._control, self._record.now()
+        kind, lamp, logbook = tester.kind, tester.lamp, self._record.logbook
+        if is_moving(control.pump and control.pump.state, control.valve and control.valve.state):
+            self._moved = now
+        if lamp.steady and now < self._moved + LAMP_LAG:
+            lamp = Lamp(False, "the readings are catching up")
+        asked = (kind, lamp, logbook.points, logbook.attachments)
+        if asked != self._asked:
+            points = [point for point in logbook.points if point.kind == kind.name]
+            guide = kind.guide(points, lamp, True if control.pump else None)
+            self._advised = guide._replace(target=kind.target(points, logbook.attachments))
+            self.at_rest, self._asked = kind.instruction(points, Lamp(False), False), asked
+        guide = self._advised
+        if guide.state == "steady" and tester.idle:
+            words = as_sentence(f"no point is taken, as {tester.idle}")
+            guide = Guide("steady", "NO POINT", words) if control.pump else Guide("stopped", "AT REST", words)
+        elif guide.state == "settling" and isinstance(tester.finder, SteadyFinder):
+            calm_since = max([self._moved, *(self._last_change(each, now) for each in kind.criteria())])
+            wait = calm_since + kind.min_duration - now
+            guide = guide._replace(wait=float(math.ceil(wait)) if wait > 0 else None)
+        self.guide = guide
+
+    def _last_change(self, criterion: Criterion, now: float) -> float:
+        """When a reading last lay well away from the present ones. Only the countdown goes by this."""
+        time, value = self._tester.window(criterion.name, now - self._tester.kind.min_duration, now)[:2]
+        time, value = time[np.isfinite(value)], value[np.isfinite(value)]
+        if criterion.pulsating or len(value) < 4:
+            return -math.inf
+        level, noise = float(np.median(value[-3:])), float(np.median(np.abs(np.diff(value))))
+        away = np.abs(value - level) > 2 * criterion.drift_limit(level, 0.0) + 4 * noise
+        return float(time[away].max(initial=-math.inf))
