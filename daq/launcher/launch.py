@@ -1,35 +1,19 @@
 """From a rig to a test in progress, in an engine of its own."""
 
 import os
-import secrets
-import subprocess
-import sys
-import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import daq
 from daq.launcher.guardian import GuardedTest
 from daq.link import cards
 from daq.link import messages as m
 from daq.link.connection import NoAnswerError
 from daq.link.order import Order
 from daq.rig.model import Rig
+from daq.system.processes import start_apart
 
 ENDING_TAKES = 90.0  # s at most, to stop a pump and seal
-
-# Out of reach of whatever ends the launcher: Ctrl-C, a closed console, or a signal to its whole group.
-# On Windows it is started by a go-between, as Task Manager and `taskkill /t` end a process's children too.
-if sys.platform == "win32":
-    _APART: dict[str, Any] = {
-        "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
-    }
-    _GO_BETWEEN = [sys.executable, "-I", "-S", str(Path(__file__).with_name("go_between.py"))]
-else:
-    _APART: dict[str, Any] = {"start_new_session": True}
-    _GO_BETWEEN: list[str] = []
 
 
 def await_endings(rig: Path | None = None) -> None:
@@ -62,33 +46,10 @@ def launch(
 
 
 def _start(order: Order) -> cards.Card:
-    # -P and the path: files in the user's folder must not shadow modules.
-    path = os.pathsep.join(filter(None, [str(Path(daq.__file__).parents[1]), os.environ.get("PYTHONPATH")]))
-    process = subprocess.Popen(
-        [*_GO_BETWEEN, sys.executable, "-P", "-m", "daq.engine", f"slurrydaq-{secrets.token_hex(8)}"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": path},
-        **_APART,
-    )
-    assert process.stdin and process.stdout
-    with suppress(OSError):
-        process.stdin.write(m.dumps(Order, order).encode() + b"\n")
-        process.stdin.flush()
-    line = process.stdout.readline()
-    threading.Thread(target=_reap, args=(process,), name="engine's parent", daemon=True).start()
+    line = start_apart("daq.engine", m.dumps(Order, order))
     if not line:
         raise RuntimeError("The engine ended as it started")
     answer: m.Answer = m.loads(m.Answer, line)
     if answer.error:
         raise m.error_of(answer)
     return m.loads(cards.Card, answer.body)
-
-
-def _reap(process: "subprocess.Popen[bytes]") -> None:
-    assert process.stdout
-    with suppress(OSError), process:
-        # Its standard input stays open until it ends. Not `read`, whose lock would crash Python's exit.
-        while os.read(process.stdout.fileno(), 4096):
-            pass

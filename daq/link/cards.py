@@ -10,6 +10,7 @@ import psutil
 
 from daq.system import folders
 from daq.system.files import patiently
+from daq.system.processes import named_process
 
 LOOPBACK = "127.0.0.1"
 
@@ -36,10 +37,7 @@ class Card(NamedTuple):
     @property
     def process(self) -> psutil.Process | None:
         """None once it has ended."""
-        with suppress(psutil.Error):
-            if self.name in (process := psutil.Process(self.pid)).cmdline():
-                return process
-        return None
+        return named_process(self.pid, self.name)
 
     @property
     def is_finishing(self) -> bool:
