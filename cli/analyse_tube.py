@@ -1,7 +1,7 @@
 """`analyse bbtv`, `analyse roughness` and `analyse rheology`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,12 +9,34 @@ from cli.logged_options import OfFluid
 from cli.options import AsJson, Columns, Plot, quantity, setting
 from cli.output import print_json, print_notes, save_plot
 
+if TYPE_CHECKING:
+    from daq.tables import Table
+
 Points = Annotated[
     Path,
-    typer.Argument(metavar="TABLE", help="Columns diameter, length, velocity or flow, and pressure_drop."),
+    typer.Argument(
+        metavar="TABLE", help="Columns diameter, length, velocity or flow, and pressure_drop or head_loss."
+    ),
 ]
 Density = Annotated[str | None, typer.Option(help="The fluid's density, such as '1080 kg/m^3'.")]
+Bore = Annotated[str | None, typer.Option(help="For a table with no diameter column, such as '50 mm'.")]
+Length = Annotated[str | None, typer.Option(help="Between the tappings, for a table with no length column.")]
 TUBE_TESTS = ("pipe", "bbtv")
+
+
+def _read(
+    path: Path, column: list[str] | None, fluid: str | None, bore: str | None, length: str | None
+) -> "Table":
+    from daq.errors import InputError
+    from daq.tables import read_table
+
+    table = read_table(path, column, tests=TUBE_TESTS, fluid=fluid)
+    for name, option, text in (("diameter", "bore", bore), ("length", "length", length)):
+        if text is not None:
+            if table.points or table.has(name):
+                raise InputError(f"{table.origin} states the {name} itself. Leave out --{option}.")
+            table.settings[name] = setting(table, option, text, "m")
+    return table
 
 
 def bbtv(
@@ -65,6 +87,8 @@ def roughness(
     fully_rough: Annotated[
         bool, typer.Option("--nikuradse", help="Fit the fully rough law instead.")
     ] = False,
+    bore: Bore = None,
+    length: Length = None,
     tube: Annotated[str | None, typer.Option(metavar="NAME", help="Use this tube's points alone.")] = None,
     fluid: OfFluid = None,
     column: Columns = None,
@@ -75,11 +99,10 @@ def roughness(
     from analysis.tube import check_water
     from cli import tube_output
     from daq.kinds.tubes.figures import water_check_figure
-    from daq.tables import read_table
     from desk.tables.tubes import tube_points
     from desk.tube_study import of_one_wall
 
-    table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
+    table = _read(points, column, fluid, bore, length)
     kelvin = setting(table, "temperature", temperature, "K")
     check = check_water(of_one_wall(tube_points(table), tube), kelvin, fully_rough=fully_rough)
     save_plot([water_check_figure(check)], plot)
@@ -94,6 +117,8 @@ def roughness(
 def rheology(
     points: Points,
     density: Density = None,
+    bore: Bore = None,
+    length: Length = None,
     model: Annotated[
         str | None, typer.Option(help="newtonian, power-law, bingham or herschel-bulkley; else it is chosen.")
     ] = None,
@@ -114,10 +139,9 @@ def rheology(
     from cli import tube_output
     from daq.errors import InputError
     from daq.kinds.tubes.figures import flow_curve_figures
-    from daq.tables import read_table
     from desk.tables.tubes import tube_points
 
-    table = read_table(points, column, tests=TUBE_TESTS, fluid=fluid)
+    table = _read(points, column, fluid, bore, length)
     measured, particle = tube_points(table), quantity("--d85", d85, "m", positive=False)
     if not 0 <= particle < min(point.tube.diameter for point in measured) / 2:
         raise InputError(f"--d85: particles of {particle:g} m do not fit the tubes. Write it like '15 um'.")

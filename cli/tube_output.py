@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import typer
 
 from analysis.bbtv import Run, RunSetup
@@ -53,7 +54,12 @@ def print_runs(runs: Sequence[Run]) -> None:
 
 
 def water_json(check: WaterCheck) -> dict[str, Any]:
-    columns = {"velocity": check.points.velocity, "reynolds": check.reynolds, "deviation": check.deviation}
+    columns: dict[str, Any] = {
+        "velocity": check.points.velocity,
+        "reynolds": check.reynolds,
+        "deviation": check.deviation,
+    }
+    columns["outlier"] = check.outliers
     keys = ("roughness", "roughness_uncertainty", "law", "passed")
     return {key: getattr(check, key) for key in keys} | {"points": _rows(columns)}
 
@@ -74,7 +80,8 @@ def print_water(check: WaterCheck) -> None:
 def flow_curve_json(curve: FlowCurve) -> dict[str, Any]:
     data, pair, next_run = curve.points, curve.pseudo_bingham, curve.suggestion
     columns = {
-        "laminar": [bool(each) if ok else None for each, ok in zip(curve.laminar, data.usable, strict=True)],
+        "laminar": np.where(curve.laminar | curve.turbulent, curve.laminar, np.array(None)),
+        "outlier": curve.outliers,
         "velocity": data.velocity,
         "pseudo_shear_rate": data.rate,
         "wall_stress": data.stress,
@@ -113,7 +120,7 @@ def print_flow_curve(curve: FlowCurve) -> None:
                 show(data.velocity[index], "m/s"),
                 show(data.rate[index], "1/s"),
                 show(data.stress[index], "Pa"),
-                "laminar" if curve.laminar[index] else "turbulent",
+                "outlier" if curve.outliers[index] else "laminar" if curve.laminar[index] else "turbulent",
             ]
             for index, name in sorted(names.items())
         ),

@@ -11,6 +11,7 @@ from analysis.errors import AnalysisError
 from analysis.tube.advice import Suggestion, disagreements, fill_largest_gap
 from analysis.tube.fitting import GOOD_LOG_ERROR, MODELS, Fit, choose_model, fit_model, shortfall
 from analysis.tube.model_free import pseudo_bingham, true_shear_rate
+from analysis.tube.outliers import far_from_the_rest, out_of_order, outlier_note
 from analysis.tube.points import PointArrays, Tube, TubePoint
 from analysis.tube.regime import find_laminar
 from analysis.tube.rheology import PseudoBingham
@@ -23,6 +24,7 @@ class FlowCurve:
     points: PointArrays
     density: float
     laminar: Flags
+    outliers: Flags  # neither laminar nor turbulent, and in no fit
     true_shear_rate: Floats  # Rabinowitsch-Mooney; NaN but for laminar points of smooth tubes
     pseudo_bingham: PseudoBingham | None
     fits: dict[str, Fit]  # every model that the points can support
@@ -38,7 +40,7 @@ class FlowCurve:
 
     @property
     def turbulent(self) -> Flags:
-        return self.points.usable & ~self.laminar
+        return self.points.usable & ~self.laminar & ~self.outliers
 
 
 def analyse_set(
@@ -50,7 +52,7 @@ def analyse_set(
     if model is not None and model not in MODELS:
         raise AnalysisError(f"'{model}' is not a model. Choose one of {', '.join(MODELS)}.")
     data = PointArrays(points)
-    laminar = find_laminar(data, density)
+    laminar, outliers = _classed(data, density)
     used = laminar & data.smooth
     rate, stress = data.rate[used], data.stress[used]
     fits = {name: fit_model(name, data, used) for name in MODELS if not shortfall(name, rate)}
@@ -66,7 +68,7 @@ def analyse_set(
     else:
         chosen, statement = fits.get(model), shortfall(model, rate) or "This model was asked for."
 
-    warnings, transitions, suggestion = data.notes(), {}, None
+    warnings, transitions, suggestion = data.notes() + outlier_note(data, outliers), {}, None
     if chosen is not None:
         # Tubes are compared about the closest curve, whichever model was asked for.
         closest = min(fits.values(), key=lambda fit: fit.misfit).rheology
@@ -78,8 +80,36 @@ def analyse_set(
     shear_rate[used] = true_shear_rate(rate, stress)
     pair = pseudo_bingham(rate, stress)
     return FlowCurve(
-        data, density, laminar, shear_rate, pair, fits, chosen, statement, warnings, transitions, suggestion
+        data,
+        density,
+        laminar,
+        outliers,
+        shear_rate,
+        pair,
+        fits,
+        chosen,
+        statement,
+        warnings,
+        transitions,
+        suggestion,
     )
+
+
+def _classed(data: PointArrays, density: float) -> tuple[Flags, Flags]:
+    """The laminar points, and the outliers. A point that the operator has classed is never an outlier."""
+
+    def misfit(chosen: Flags) -> Floats:
+        model = "bingham" if shortfall("herschel-bulkley", data.rate[chosen]) else "herschel-bulkley"
+        return np.log(data.stress / fit_model(model, data, chosen).rheology.wall_stress(data.rate))
+
+    unclassed = ~(data.said_laminar | data.said_turbulent)
+    outliers = out_of_order(data) & unclassed
+    while True:  # one at a time, as an outlier can make turbulent points look laminar
+        laminar = find_laminar(data.without(outliers), density)
+        used = laminar & data.smooth
+        if used.sum() <= 5 or not (far := far_from_the_rest(misfit, used, fewest=5) & unclassed).any():
+            return laminar, outliers
+        outliers[np.argmax(np.where(far, np.abs(misfit(used & ~far)), 0))] = True
 
 
 def _doubts(fit: Fit, data: PointArrays, used: Flags) -> list[str]:

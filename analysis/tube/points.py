@@ -1,5 +1,6 @@
 """What a tube test measures: points of velocity and pressure drop."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -71,6 +72,13 @@ class PointArrays:
         numbers: dict[Tube, int] = {}
         index = column([numbers.setdefault(p.tube, len(numbers)) for p in points])
         self.tubes: dict[Tube, Flags] = {tube: (index == n) & self.usable for tube, n in numbers.items()}
+
+    def without(self, left_out: Flags) -> "PointArrays":
+        """Those points keep their places and values, but belong to no tube and are not `usable`."""
+        rest = copy.copy(self)
+        rest.usable = self.usable & ~left_out
+        rest.tubes = {tube: members & ~left_out for tube, members in self.tubes.items()}
+        return rest
 
     def notes(self) -> list[str]:
         if self.usable.all():

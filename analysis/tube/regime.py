@@ -17,7 +17,7 @@ def find_laminar(data: PointArrays, density: float) -> Flags:
     friction = fanning(data.stress, density, data.velocity)
     reynolds = 16 / friction  # Metzner and Reed's, if the point is laminar
     most_turbulent = colebrook_white(TRANSITION_REYNOLDS, data.roughness / data.diameter)
-    sure = (friction > 1.2 * most_turbulent) & ~data.said_turbulent
+    sure = (friction > 1.2 * most_turbulent) & ~data.said_turbulent & data.usable
     if distinct_rates(data.rate[sure & data.smooth]) < 3:
         sure = _overruled(data, sure | _gently_rising(data, reynolds))
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from analysis.arrays import Flags, Floats
 from analysis.errors import AnalysisError
 from analysis.tube.friction import colebrook_white, fanning, nikuradse
+from analysis.tube.outliers import far_from_the_rest, outlier_note
 from analysis.tube.points import PointArrays, TubePoint
 
 WATER_BAND = 0.05
@@ -27,6 +28,7 @@ class WaterCheck:
     nikuradse: bool  # the fully rough law was fitted instead of Colebrook-White
     reynolds: Floats
     deviation: Floats  # measured over predicted pressure drop, less 1; NaN for a point left out
+    outliers: Flags  # they have a deviation, but no part in the fit
     notes: list[str]
 
     @property
@@ -67,27 +69,32 @@ def check_water(
             f"A bare number is in kelvin: for Celsius, write it like '{likely:g} degC'."
         )
     reynolds = density * data.velocity * data.diameter / viscosity
-    used = reynolds >= FULLY_TURBULENT
-    if not used.any():
+    turbulent = reynolds >= FULLY_TURBULENT
+    if not turbulent.any():
         raise AnalysisError(
             "Roughness shows only in turbulent flow, and no point has a Reynolds number above 4000. "
             "Measure at higher flows, or check the units of bore and velocity."
         )
-    measured, bore = fanning(data.stress, density, data.velocity)[used], data.diameter[used]
+    measured = np.where(turbulent, fanning(data.stress, density, data.velocity), np.nan)
+    known = np.where(turbulent, reynolds, np.nan)
 
     def misfit(roughness: float) -> Floats:
-        return np.log(measured / _law(reynolds[used], roughness / bore, fully_rough))
+        return np.log(measured / _law(known, roughness / data.diameter, fully_rough))
 
-    bounds = (np.log(1e-10), np.log(ROUGHEST * bore.min()))
-    best = minimize_scalar(lambda k: np.sum(misfit(np.exp(k)) ** 2), bounds=bounds, method="bounded")
-    roughness, count = float(np.exp(best.x)), int(used.sum())
-    sensitivity = np.linalg.norm(misfit(roughness + 1e-9) - misfit(roughness)) / 1e-9
-    scatter = np.sqrt(best.fun / max(count - 1, 1))
-    deviation = np.full(len(points), np.nan)
-    deviation[used] = np.expm1(misfit(roughness))
+    def fitted(chosen: Flags) -> float:
+        bounds = (np.log(1e-10), np.log(ROUGHEST * data.diameter[chosen].min()))
+        best = minimize_scalar(lambda k: np.sum(misfit(np.exp(k))[chosen] ** 2), bounds=bounds)
+        return float(np.exp(best.x))
 
-    notes = data.notes()
-    if (slow := data.usable & ~used).any():
+    outliers = far_from_the_rest(lambda chosen: misfit(fitted(chosen)), turbulent, fewest=3)
+    used = turbulent & ~outliers
+    roughness, count, bore = fitted(used), int(used.sum()), data.diameter[used]
+    sensitivity = np.linalg.norm((misfit(roughness + 1e-9) - misfit(roughness))[used]) / 1e-9
+    scatter = np.linalg.norm(misfit(roughness)[used]) / np.sqrt(max(count - 1, 1))
+    deviation = np.expm1(misfit(roughness))
+
+    notes = data.notes() + outlier_note(data, outliers)
+    if (slow := data.usable & ~turbulent).any():
         notes.append(f"Left out as not fully turbulent (Reynolds number below 4000): {data.name(slow)}.")
     if count < 3:
         notes.append("Fewer than three turbulent points are no check of the tube. Measure more flows.")
@@ -109,6 +116,7 @@ def check_water(
         fully_rough,
         reynolds,
         deviation,
+        outliers,
         notes,
     )
 

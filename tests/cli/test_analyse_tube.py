@@ -130,3 +130,12 @@ def test_a_log_with_no_transfer_says_so(tmp_path):
 def test_bad_input_names_the_cure(arguments, cure):
     outcome = slurrydaq("analyse", *arguments)
     assert (outcome.code, outcome.out) == (2, "") and cure in outcome.err
+
+
+def test_the_bore_and_length_may_be_options(tmp_path):
+    rows = np.loadtxt(WATER, delimiter=",", skiprows=1)
+    table = saved(tmp_path / "w.csv", "velocity [m/s],pressure_drop [Pa]", rows[:, 2:])
+    tube = ("--bore", "81.2 mm", "--length", rows[0, 1])
+    found = slurrydaq("analyse", "roughness", table, *tube, "--temperature", 299, "--json").json
+    assert found["roughness"] == pytest.approx(8e-6, abs=1e-6)
+    assert "Leave out --bore" in slurrydaq("analyse", "rheology", LIMESTONE, *tube, "--density", 1680).err

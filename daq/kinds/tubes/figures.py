@@ -48,6 +48,8 @@ def pseudo_shear_diagram(curve: FlowCurve, d85: float = 0.0, prediction: str = "
     if curve.chosen:
         rates, name = _across(data.rate[curve.fitted]), TITLES[curve.chosen.model]
         series.append(Series(f"{name} fit", rates, curve.chosen.rheology.wall_stress(rates), "line", NEUTRAL))
+    if (far := curve.outliers).any():
+        series.append(Series("outlier, left out", data.rate[far], data.stress[far], "crosses", NEUTRAL))
     nothing = np.empty(0)  # for the legend alone
     if curve.turbulent.any():
         series.append(Series("hollow: turbulent", nothing, nothing, "hollow", NEUTRAL))
@@ -84,7 +86,7 @@ def friction_factors(curve: FlowCurve) -> Figure:
     if curve.chosen:
         reynolds = curve.chosen.rheology.reynolds(curve.density, data.velocity, data.diameter)
         friction = fanning(data.stress, curve.density, data.velocity)
-        series = _by_tube(data, data.usable, reynolds, friction, curve.turbulent)
+        series = _by_tube(data, ~curve.outliers, reynolds, friction, curve.turbulent)
         laminar = _across(np.append(reynolds[curve.laminar], TRANSITION_REYNOLDS))
         turbulent = np.geomspace(TRANSITION_REYNOLDS, max(np.nanmax(reynolds), 1e4), 40)
         series.append(Series("16/Re", laminar, 16 / laminar, "line", NEUTRAL))

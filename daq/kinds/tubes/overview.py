@@ -36,6 +36,8 @@ def overview(found: TubeSet, context: Mapping[str, Any]) -> Overview:
         deviation, verdict = next(deviations.get(point.tube.name, iter(())), math.nan), ""
         if not data.usable[index]:
             verdict = "no values"
+        elif analysis.curve and analysis.curve.outliers[index]:
+            verdict = "outlier, left out"
         elif analysis.curve:
             verdict = "laminar" if analysis.curve.laminar[index] else "turbulent"
             verdict += " (overruled)" if point.laminar is not None else ""

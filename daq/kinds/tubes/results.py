@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from analysis.errors import AnalysisError
 from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, WaterCheck, check_water
 from daq.kinds.base import ForOperator
@@ -95,7 +97,9 @@ def water_statements(check: WaterCheck) -> list[str]:
     verdict = f"Passed: every point is within {band}."
     if not check.passed:
         outside = check.points.name(check.outside_band)
-        verdict = f"Failed: outside {band}: {outside}. Check the tappings and the DPT."
+        lone = np.array_equal(check.outside_band, check.outliers)
+        cure = "The rest pass; correct or repeat that." if lone else "Check the tappings and the DPT."
+        verdict = f"Failed: outside {band}: {outside}. {cure}"
     spread = f" ± {doubt:.1f} µm (95 %)" if math.isfinite(doubt) else ""
     return [f"Roughness {check.roughness * 1e6:.1f} µm{spread}.", verdict]
 
