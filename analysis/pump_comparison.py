@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from analysis.acceptance.judging import operating_flow
 from analysis.arrays import Flags, Floats
 from analysis.pump import PumpCurve
 
@@ -28,6 +29,7 @@ class Finding(NamedTuple):
     head_passes: bool
     efficiency_deviation: float
     efficiency_passes: bool
+    efficiency_unread: bool = False  # it would have to be read beyond the flows measured
 
     @property
     def passes(self) -> bool:
@@ -58,10 +60,9 @@ def judge(curve: PumpCurve, flow: float, head: float, efficiency: float, toleran
     if not efficiency > 0 or flow < LEAST_FOR_EFFICIENCY * curve.most_flow:
         return Finding(deviation, touches, math.nan, True)
     if tolerance.flow:
-        flows = curve.flows(2001)
-        flow = float(flows[np.argmin(np.abs(curve.head(flows) - flows * head / flow))])
+        flow = operating_flow(curve, flow, head)
     shortfall = float(curve.efficiency(flow)) / efficiency - 1
-    return Finding(deviation, touches, shortfall, shortfall >= -tolerance.efficiency)
+    return Finding(deviation, touches, shortfall, not shortfall < -tolerance.efficiency, math.isnan(flow))
 
 
 def ratios(water: PumpCurve, flow: Floats, head: Floats, efficiency: Floats) -> tuple[Floats, Floats]:

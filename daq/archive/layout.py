@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 
 from daq.buffers.trace import Envelope, as_envelope, merge
 from daq.model import units
+from daq.model.job_card import GUARANTEE, JOB_CARD
 from daq.model.logbook import Logbook
 from daq.model.points import Point
 from daq.model.samples import Quality, Samples
@@ -146,6 +147,8 @@ def _summary(file: h5py.File, logbook: Logbook) -> dict[str, Any]:
         "fluids": list(dict.fromkeys(filter(None, fluids))),
         "operators": list(dict.fromkeys(each.operator for each in everyone if each.operator)),
         "notes": logbook.details.notes,
+        "job_card": logbook.attachments.get(JOB_CARD),
+        "guarantee": logbook.attachments.get(GUARANTEE),
         "points": sum(point.accepted for point in logbook.points),
         "duration": max(ends, default=0.0),
     }

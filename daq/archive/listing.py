@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from daq.archive import layout, naming
 from daq.archive.opening import opened, require_format
 from daq.archive.saving import identity
 from daq.errors import InputError
+from daq.model.job_card import GUARANTEE, JobCard, job_card
 from daq.model.settings import read_text
 from daq.rig.model import parse_rig
 
@@ -28,6 +30,8 @@ class Listed:
     points: int = 0
     duration: float = 0.0
     tests: tuple[str, ...] = ()  # the kinds' names
+    card: JobCard = field(default_factory=JobCard)
+    guarantee: dict[str, Any] | None = None  # as it is stored
 
 
 def folders_of(rig_files: Iterable[Path]) -> Iterator[Path]:
@@ -64,5 +68,6 @@ def _summary(path: Path, version: tuple[int, ...]) -> Listed:
         return Listed(
             path, datetime.fromisoformat(layout.stored(file, "header")["started"]), "", found["rig"],
             found["simulated"], tuple(found["fluids"]), tuple(found["operators"]), found["notes"],
-            found["points"], found["duration"], tuple(found.get("tests", ())),
+            found["points"], found["duration"], tuple(found.get("tests", ())), job_card(found),
+            found.get(GUARANTEE),
         )  # fmt: skip

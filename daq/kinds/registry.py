@@ -57,7 +57,8 @@ def derived_for(rig: Rig, kinds: Mapping[str, Kind]) -> list[Derived]:
 def results_of(record: Record, kind: Kind, toggles: Mapping[str, Any] | None = None) -> Results:
     defaults = {toggle.name: toggle.default for toggle in kind.toggles}
     points = [point for point in record.logbook.points if point.kind == kind.name]
-    return kind.results(points, defaults | record.logbook.attachments | dict(toggles or {}))
+    context = defaults | record.logbook.attachments | {"every_point": record.logbook.points}
+    return kind.results(points, context | dict(toggles or {}))
 
 
 def kinds_in(record: Record) -> list[Kind]:

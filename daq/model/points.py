@@ -19,6 +19,7 @@ class Estimate:
     count: int = 0
     budget: dict[str, float] = field(default_factory=dict)  # each input's part of the uncertainty
     spikes: int = 0  # lone wild samples that were left out
+    amplitude: float = 0.0  # of the farthest other sample from the mean; 0 where it was not noted
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from daq.kinds.pump.references import is_water, tolerance_name
 from daq.model.figures import Series
 from daq.model.units import show
 
+NEAR = 0.05  # of the largest flow: a catalogue point needs a measured one this close
+
 
 class _Curve(NamedTuple):
     flow: Floats
@@ -47,6 +49,7 @@ def against_catalogue(groups: list[SpeedGroup], stored: dict[str, Any], toleranc
             _draw(overlay, _at_speed(stored, each, each), tolerance, index)
     findings: list[Finding] = []
     untested = 0
+    duty_missed: list[str] = []
     for index, group in enumerate(groups):
         if not all(map(is_water, group.points)):
             continue
@@ -59,21 +62,34 @@ def against_catalogue(groups: list[SpeedGroup], stored: dict[str, Any], toleranc
         if group.curve is None:
             untested += len(curve.flow)
             continue
-        tested = covers(group.curve, curve.flow)
+        gaps = np.abs(curve.flow[:, None] - group.values["flow"])
+        tested = covers(group.curve, curve.flow) & (gaps <= NEAR * group.curve.most_flow).any(axis=1)
         untested += int(np.count_nonzero(~tested))
         found = {
             (flow, head, efficiency): judge(group.curve, flow, head, efficiency, tolerance)
             for flow, head, efficiency in np.array(curve).T[tested]
         }
         findings += found.values()
+        duty = _duty(curve)
+        if not any(
+            flow == curve.flow[duty] and not each.efficiency_unread for (flow, _, _), each in found.items()
+        ):
+            duty_missed.append(f"{show(curve.flow[duty], 'L/s', 3)} at {group.label}")
         if found:
             overlay.statements.append(f"{group.label}: {_in_words(found)}{scaled}")
     if groups and not any(is_water(group.points[0]) for group in groups):
         overlay.statements.append(f"Not judged against {source}: a catalogue holds for water only.")
     else:
-        overlay.headline = _verdict(findings, untested, source, tolerance)
+        overlay.headline = _verdict(findings, untested, duty_missed, source, tolerance)
         overlay.statements += [f"{source}: {note}" for note in stored["notes"]]
     return overlay
+
+
+def _duty(curve: _Curve) -> int:
+    """The catalogue's most efficient point, or else its middle one."""
+    return (
+        int(np.nanargmax(curve.efficiency)) if np.isfinite(curve.efficiency).any() else len(curve.flow) // 2
+    )
 
 
 def _in_words(found: dict[tuple[float, float, float], Finding]) -> str:
@@ -94,7 +110,13 @@ def _in_words(found: dict[tuple[float, float, float], Finding]) -> str:
     return f"passes; head {min(heads):+.1%} to {max(heads):+.1%} from the catalogue, {worst}."
 
 
-def _verdict(findings: list[Finding], untested: int, source: str, tolerance: Tolerance) -> str:
+def _verdict(
+    findings: list[Finding], untested: int, duty_missed: list[str], source: str, tolerance: Tolerance
+) -> str:
+    if duty_missed and all(each.passes for each in findings):
+        return (
+            f"No verdict against {source} yet: take points at and around its duty, {', '.join(duty_missed)}."
+        )
     if not findings:
         return f"No verdict against {source} yet: it needs four flows on water, around the catalogue's."
     flow, head, efficiency = (f"{100 * each:.3g} %" for each in tolerance)
@@ -103,6 +125,6 @@ def _verdict(findings: list[Finding], untested: int, source: str, tolerance: Tol
     terms += f", flow ±{flow}" if tolerance.flow else ""
     failed = sum(not each.passes for each in findings)
     count = f"{failed} of {len(findings)} points are outside" if failed else f"{len(findings)} points meet"
-    rest = f" Not judged: {untested} beyond the flows measured." if untested else ""
+    rest = f" Not judged: {untested} with no measured point near." if untested else ""
     verdict = "FAIL" if failed else "PASS"
     return f"{verdict} against {source}: {count} {tolerance_name(tolerance)} ({terms}).{rest}"

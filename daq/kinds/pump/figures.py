@@ -72,19 +72,26 @@ def speed_groups(
     several_fluids = len({fluid for fluid, _ in members}) > 1
     groups = []
     for (fluid, speed), together in members.items():
-        actual = means(together, "speed") if affinity else speed
-        values, errors = (
-            {
-                name: pump.at_speed(of(together, name), power, actual, speed)
-                for name, power in _AFFINITY.items()
-            }
-            for of in (means, uncertainties)
-        )
-        density = float(np.mean([point.tags["density"] for point in together]))
-        curve = pump.fit_curve(values["flow"], values["head"], values["shaft_power"], density, gravity)
         label = f"{speed * 60:.0f} rpm" + (f", {fluid}" if several_fluids else "")
-        groups.append(SpeedGroup(label, speed, together, values, errors, curve))
+        groups.append(replace(converted(together, speed, None, gravity, affinity), label=label))
     return groups
+
+
+def converted(
+    points: list[Point], speed: float, density: float | None, gravity: float, affinity: bool = True
+) -> SpeedGroup:
+    """The points as they would be at `speed`, and with power as it would be at `density` if one is given."""
+    actual = means(points, "speed") if affinity else speed
+    values, errors = (
+        {name: pump.at_speed(of(points, name), power, actual, speed) for name, power in _AFFINITY.items()}
+        for of in (means, uncertainties)
+    )
+    densities = np.array([point.tags["density"] for point in points], dtype=np.float64)
+    for columns in (values, errors) if density else ():
+        columns["shaft_power"] = columns["shaft_power"] * density / densities
+    density = density or float(densities.mean())
+    curve = pump.fit_curve(values["flow"], values["head"], values["shaft_power"], density, gravity)
+    return SpeedGroup(f"{speed * 60:.0f} rpm", speed, points, values, errors, curve)
 
 
 def curve_values(curve: pump.PumpCurve, name: str, flows: Floats) -> Floats:
@@ -102,14 +109,14 @@ def pump_results(
     rejected = [point for point in points if not point.accepted]
     figures = []
     for name, axis in AXES.items():
-        series = [each for index, group in enumerate(groups) for each in _series(group, name, index)]
+        series = [each for index, group in enumerate(groups) for each in group_series(group, name, index)]
         if rejected:
             series.append(Series("rejected", means(rejected, "flow"), means(rejected, name), "crosses", 7))
         figures.append(Figure(axis.label, FLOW, axis, series))
     return figures, [_best_in_words(group.label, group.curve.best()) for group in groups if group.curve]
 
 
-def _series(group: SpeedGroup, name: str, index: int) -> list[Series]:
+def group_series(group: SpeedGroup, name: str, index: int) -> list[Series]:
     values, errors = group.values, group.errors
     series = [
         Series(group.label, values["flow"], values[name], "points", index, errors["flow"], errors[name])

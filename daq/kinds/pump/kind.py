@@ -1,12 +1,19 @@
 """The centrifugal pump test: head, power and efficiency against flow."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
+
+import numpy as np
 
 from analysis import pump
 from daq.kinds.base import Lamp, Results, Toggle, point_is_taken
+from daq.kinds.pump import verdict
+from daq.kinds.pump.acceptance import FLUCTUATING, Acceptance, accept, npsh_measured
 from daq.kinds.pump.catalogue import against_catalogue
+from daq.kinds.pump.cross import acceptance_figures
 from daq.kinds.pump.figures import pump_results, speed_groups
+from daq.kinds.pump.guarantee import guarantee_in
 from daq.kinds.pump.prediction import with_prediction
 from daq.kinds.pump.references import CATALOGUE, TOLERANCE, WATER, tolerance_of
 from daq.kinds.pump.water_ratios import against_water
@@ -72,7 +79,37 @@ class PumpTest(PumpKind):
     def impossible(self, record: Record, point: Point) -> str:
         return self.efficiency_fault(record, point, "shaft_power", ("torque", "speed"))
 
+    def measure(self, record: Record, point: Point) -> Point:
+        """An acceptance test limits how far the readings swing, so that is noted too."""
+        point = super().measure(record, point)
+        values, spikes = dict(point.values), sum(point[name].spikes for name in self.needs)
+        for name in FLUCTUATING:
+            distances = np.abs(record.values(name, point.start, point.end) - point[name].mean)
+            distances = distances[np.isfinite(distances)]
+            left_out = point[name].spikes if name in self.needs else spikes
+            if (rank := len(distances) - 1 - left_out) > 0:
+                values[name] = replace(values[name], amplitude=float(np.partition(distances, rank)[rank]))
+        return replace(point, values=values)
+
+    def acceptance(self, points: list[Point], context: Mapping[str, Any]) -> Acceptance | None:
+        """None with no guarantee. NPSH3 comes from the record's `every_point`, if the context has that."""
+        if not (guarantee := guarantee_in(context)):
+            return None
+        npsh = npsh_measured(context.get("every_point", ()), guarantee) if guarantee.npsh else []
+        return accept(points, guarantee, self.rig.rig.gravity, npsh)
+
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
+        curves = self._curves(points, context)
+        if not (found := self.acceptance(points, context)):
+            return curves
+        figures = acceptance_figures(found)
+        del figures[
+            "efficiency" if found.guarantee.power and not found.guarantee.efficiency else "shaft_power"
+        ]
+        said = [f"{verdict.headline(found)}: {' '.join(verdict.reasons(found))}", *verdict.remarks(found)]
+        return Results([*figures.values(), *curves.figures], [*said, *curves.statements])
+
+    def _curves(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         gravity = self.rig.rig.gravity
         groups = speed_groups(points, gravity=gravity)  # comparisons are always at nominal speed
         found = pump_results(points, affinity=context["affinity"], gravity=gravity)

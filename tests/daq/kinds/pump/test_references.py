@@ -62,7 +62,8 @@ def table(tmp_path):
         ({"efficiencies": 0.949}, "FAIL", "efficiency -5.1%"),
         ({"efficiencies": 1.2}, "PASS", "lowest efficiency +20.0%"),
         ({"rpm": 1200}, "PASS", "scaled from 1600 rpm"),
-        ({"flows": (5, 10, 15, 20)}, "PASS", "Not judged: 3 beyond the flows measured"),
+        ({"flows": (10, 15, 20, 25)}, "PASS", "Not judged: 3 with no measured point near"),
+        ({"flows": (0, 10, 30, 40)}, "No verdict", "its duty, 20.0 L/s at 1600 rpm"),
         ({"flows": (5, 10)}, "No verdict", ""),
         ({"rpm": 600}, "No verdict", "no speed near it"),
         ({"density": 1400}, "Not judged", "water only"),
@@ -82,6 +83,13 @@ def test_an_iso_grade_passes_a_curve_that_touches_only_the_flow_arm(table):
     said = results(points(heads=0.92), **last, **grade).statements[0]
     assert said.startswith("PASS") and "unconfirmed" in said
     assert results(points(heads=0.88), **last, **grade).statements[0].startswith("FAIL")
+
+
+def test_efficiency_is_not_read_at_the_curves_end_in_place_of_beyond_it(table):
+    """A strong pump meets the line through (20, 26) at more than the 20 L/s that were measured."""
+    grade = {CATALOGUE: read_catalogue(table), TOLERANCE: {"flow": 0.05, "head": 0.05, "efficiency": 0.03}}
+    assert results(points((5, 10, 15, 20), heads=1.04), **grade).statements[0].startswith("No verdict")
+    assert results(points((5, 10, 15, 20, 25), heads=1.04), **grade).statements[0].startswith("PASS")
 
 
 def test_ratios_are_to_water_at_the_same_flow_and_never_beyond_it():
