@@ -25,7 +25,7 @@ def misfit(calibration: Calibration, channel: ChannelInfo) -> str:
 def methods(record: Record, name: str) -> list[str]:
     """The names of the procedures that suit a channel, the likeliest first."""
     rig, channel = record.rig, record.rig.channels[name]
-    if channel.pair:
+    if not channel.has_scale:
         return []
     found = {"N*m": ["torque"], "m^3/s": ["flowmeter"]}.get(channel.si, [])
     if channel.si == "kg" and channel.ratio:

@@ -56,7 +56,7 @@ class FastMode:
             )
         record = self._record
         paused = [name for name in source.inputs if name != channel]
-        for name, each in record.rig.channels.items():
+        for name, each in record.rig.in_working_order:
             gone = [parent in paused for parent in each.parents]
             if gone and (all(gone) if each.pair else any(gone)):
                 paused.append(name)

@@ -15,9 +15,8 @@ class Guards:
         return self._alarms.blinded_by(self._with_dependants(channels))
 
     def _with_dependants(self, channels: Iterable[str]) -> set[str]:
-        """And those that need any of them, as a pair, a ratio or a derived channel."""
-        lost, rig = set(channels), self._acquisition.rig
-        lost |= {name for name, channel in rig.channels.items() if lost & set(channel.parents)}
+        """And those that need any of them, directly or through another."""
+        lost = self._acquisition.rig.with_dependants(channels)
         return lost | {each.name for each in self._acquisition.derived if lost & set(each.channels)}
 
     def set_aside(self, key: str, channels: Iterable[str], reason: str) -> None:

@@ -35,8 +35,7 @@ def distrusted(record: Record) -> Iterator[Distrust]:
 
 
 def reason_to_distrust(record: Record, channels: Collection[str], start: float, end: float) -> str:
-    known = record.rig.channels
-    used = {*channels, *(parent for name in channels if name in known for parent in known[name].parents)}
+    used = record.rig.with_inputs(channels)
     reasons = (
         each.reason
         for each in distrusted(record)

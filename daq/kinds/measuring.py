@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any
@@ -66,27 +66,34 @@ def measure(
     known = {
         name: uncertain(each.value, {label_of(name): each.uncertainty}) for name, each in constants.items()
     }
-    values = {}
-    for name, channel in record.rig.channels.items():
+    values = dict.fromkeys(record.rig.channels, Estimate())
+    systematic: dict[str, Uncertain] = {}  # each mean, with only the errors that averaging does not remove
+    for name, channel in record.rig.in_working_order:
         if channel.pulsating:
             found = average(*record.samples(name, start, end)[:2], pulsating=True)
         else:
             found = level_average(record.values(name, start, end))
         errors = instrument_errors(record, name, start, end, found.mean) if found.count else {}
-        errors[f"{record.channels[name].label}: scatter"] = found.standard_error * found.coverage_factor
-        known[name] = uncertain(found.mean, errors)
+        systematic[name] = uncertain(found.mean, errors)
+        if formula := channel.expression:
+            # Its mean and scatter are those of its own samples, as the mean of a square is not the square
+            # of the mean. Its inputs' instruments add the rest.
+            carried = _propagate(formula, [systematic[each] for each in formula.channels])
+            systematic[name] += carried - uncertainties.nominal_value(carried)
+        scatter = found.standard_error * found.coverage_factor
+        known[name] = systematic[name] + uncertain(0.0, {f"{record.channels[name].label}: scatter": scatter})
         values[name] = replace(estimate(known[name], found.scatter, found.count), spikes=found.spikes)
     for quantity in derived:
         arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
         scatter, count = scatter_and_count(record.values(quantity.name, start, end))
-        values[quantity.name] = estimate(_propagate(quantity, arguments), scatter, count)
+        values[quantity.name] = estimate(_propagate(quantity.formula, arguments), scatter, count)
     return values
 
 
-def _propagate(quantity: Derived, arguments: list[Uncertain]) -> Uncertain:
+def _propagate(formula: Callable[..., Any], arguments: list[Uncertain]) -> Uncertain:
     if not all(math.isfinite(uncertainties.nominal_value(each)) for each in arguments):
         return math.nan
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        return uncertainties.wrap(lambda *numbers: float(quantity.formula(*map(np.float64, numbers))))(
+        return uncertainties.wrap(lambda *numbers: float(formula(*map(np.float64, numbers))))(
             *arguments
         )

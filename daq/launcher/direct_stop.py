@@ -22,7 +22,7 @@ def stop_directly(
     assert station.pump
     needed = {control.drive, control.outputs}
     if control.drive in ("analog", "hand"):
-        needed.add(rig.channels[control.speed_channel].instrument)
+        needed.update(rig.channels[name].instrument for name in rig.with_inputs([control.speed_channel]))
     names = [name for name in trial.sources if name in needed]
     station.pump.stop(reason)
     started, obstacle = False, ""

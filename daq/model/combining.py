@@ -1,6 +1,7 @@
 """Channels made from others. Each input has its own time stamps, so they are brought on to one's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -41,8 +42,12 @@ def _first_fault(inputs: Sequence[Aligned]) -> Qualities:
 
 def derive(quantity: Derived, times: Floats, inputs: Sequence[Aligned], constants: Constants) -> Samples:
     known = [constants[name].value if name in constants else np.nan for name in quantity.constants]
+    return work_out(lambda *values: quantity.formula(*values, *known), times, inputs)
+
+
+def work_out(formula: Callable[..., Any], times: Floats, inputs: Sequence[Aligned]) -> Samples:
     with np.errstate(all="ignore"):
-        value = np.asarray(quantity.formula(*(values for values, _ in inputs), *known), np.float64)
+        value = np.asarray(formula(*(values for values, _ in inputs)), np.float64)
     quality = _first_fault(inputs)
     if np.count_nonzero(quality) or not np.isfinite(value).all():
         quality[~np.isfinite(value) & (quality == 0)] = Quality.UNDEFINED

@@ -45,6 +45,7 @@ class Measure(NamedTuple):
 class _Number(NamedTuple):
     value: float  # in SI
     measure: Measure = Measure(PLAIN)
+    zero: float = 0.0  # of its unit's scale
 
 
 class _Operation(NamedTuple):
@@ -129,8 +130,8 @@ class _Parser:
     def _power(self) -> _Node:
         if sign := self._take("-", "+"):
             operand = self._power()
-            if sign == "-" and isinstance(operand, _Number) and operand.measure.zeros:
-                raise InputError("write a temperature below zero in kelvin, or as 0 [degC] - 5 [K].")
+            if sign == "-" and isinstance(operand, _Number):  # -5 [degC] is a frost
+                return operand._replace(value=2 * operand.zero - operand.value)
             return _Operation("negative", (operand,)) if sign == "-" else operand
         base = self._atom()
         return _Operation("^", (base, self._power())) if self._take("^", "**") else base
@@ -162,7 +163,7 @@ class _Parser:
             return _Number(number)
         unit = self._tokens.pop()[1:-1].strip()
         if units.is_listed(unit):
-            return _Number(units.to_si(number, unit), Measure.of(unit))
+            return _Number(units.to_si(number, unit), Measure.of(unit), units.lookup(unit).offset)
         size, dimension = compound_unit(unit)
         return _Number(number * size, Measure(dimension))
 

@@ -47,6 +47,7 @@ _FACTORS: dict[str, dict[str, float]] = {
     "rev/s^2": {"rev/s^2": 1, "rpm/s": 1 / 60},
     "K": {"K": 1},
 }
+SI_UNITS = tuple(_FACTORS)
 _UNITS = {name: Unit(si, factor) for si, group in _FACTORS.items() for name, factor in group.items()}
 _UNITS |= {"degC": Unit("K", 1, 273.15), "degF": Unit("K", 5 / 9, 459.67 * 5 / 9)}
 

@@ -9,7 +9,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from analysis.arrays import Floats
 from daq.model import units
+from daq.model.formula import Formula
 from daq.model.settings import Amperes, Fraction, Metres, Seconds, Settings, quantity
+
+_OF_A_SENSOR = ("input", "measure", "signal", "current_loop", "water_leg", "transmitter")
 
 
 class Accuracy(NamedTuple):
@@ -41,7 +44,7 @@ def _two_ends(given: Any, example: str) -> list[Any]:
 
 
 class ChannelSettings(Settings):
-    """Quantities are held in SI. A channel is read from an instrument, or is a pair or a ratio of others."""
+    """Quantities are held in SI. A channel is read from an instrument, or is worked out from others."""
 
     unit: str  # the one shown
     label: str = ""
@@ -50,6 +53,7 @@ class ChannelSettings(Settings):
     measure: dict[str, Any] = Field(default_factory=dict)
     pair: tuple[str, str] | None = None  # low range, high range
     ratio: tuple[str, str] | None = None  # output, supply
+    formula: str = ""
     signal: Signal | None = None
     range: tuple[float, float] | None = None
     current_loop: bool = False  # the ends of `signal` stand for 4 and 20 mA
@@ -78,6 +82,11 @@ class ChannelSettings(Settings):
     @classmethod
     def _input(cls, given: Any) -> Any:
         return str(given) if isinstance(given, int) else given
+
+    @field_validator("formula")
+    @classmethod
+    def _parses(cls, text: str) -> str:
+        return text.strip() and Formula.parse(text.strip()).text
 
     @field_validator("signal", mode="before")
     @classmethod
@@ -111,8 +120,10 @@ class ChannelSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if sum(map(bool, (self.instrument, self.pair, self.ratio))) != 1:
-            raise ValueError("give exactly one of 'instrument' (with 'input'), 'pair' or 'ratio'.")
+        if sum(map(bool, (self.instrument, self.pair, self.ratio, self.formula))) != 1:
+            raise ValueError("give exactly one of 'instrument' (with 'input'), 'pair', 'ratio' or 'formula'.")
+        if self.formula and (stray := [key for key in _OF_A_SENSOR if getattr(self, key)]):
+            raise ValueError(f"a formula has no '{stray[0]}'. Remove it.")
         if self.instrument and not self.input:
             raise ValueError(f"add 'input', to say what is read from {self.instrument}.")
         if self.range is None and (self.signal or self.accuracy.of_span):
@@ -132,9 +143,18 @@ class ChannelSettings(Settings):
     def span(self) -> float:
         return abs(self.range[1] - self.range[0]) if self.range else 0.0
 
+    @cached_property
+    def expression(self) -> Formula | None:
+        return Formula.parse(self.formula) if self.formula else None
+
     @property
     def parents(self) -> tuple[str, ...]:
-        return self.pair or self.ratio or ()
+        return self.expression.channels if self.expression else self.pair or self.ratio or ()
+
+    @property
+    def has_scale(self) -> bool:
+        """Its values come from raw readings by a line, so it can be calibrated."""
+        return not (self.pair or self.formula)
 
     def side_of(self, raw: Floats) -> Floats:
         """1 for a signal nearer the high end of the range, -1 the low end, and NaN if there is no telling."""

@@ -1,12 +1,14 @@
 """A rig file as a whole."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from daq.errors import InputError
+from daq.model.formula import Measure
 from daq.model.settings import (
     Fraction,
     Metres,
@@ -118,6 +120,27 @@ class Rig(Settings):
             name for name, each in self.channels.items() if instrument in (each.instrument, each.transmitter)
         ]
 
+    @property
+    def in_working_order(self) -> list[tuple[str, ChannelSettings]]:
+        """The channels, each after those that it is worked out from."""
+        return sorted(self.channels.items(), key=lambda each: (bool(each[1].formula), bool(each[1].parents)))
+
+    def with_inputs(self, names: Iterable[str]) -> set[str]:
+        """These channels, and all that they are worked out from."""
+        found = set(names)
+        for name, channel in reversed(self.in_working_order):
+            if name in found:
+                found.update(channel.parents)
+        return found
+
+    def with_dependants(self, names: Iterable[str]) -> set[str]:
+        """These channels, and all that are worked out from them."""
+        found = set(names)
+        for name, channel in self.in_working_order:
+            if found.intersection(channel.parents):
+                found.add(name)
+        return found
+
     def fault(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.path}: {key}: {cause}")
 
@@ -158,12 +181,32 @@ def _check_channel(rig: Rig, name: str, channel: ChannelSettings) -> None:
             raise rig.fault(f"{key}.{setting}", f"there is no instrument '{instrument}'. {choices}")
     if channel.agrees_with:
         rig.require_channel(f"{key}.agrees_with", channel.agrees_with, channel.si)
+    if channel.formula:
+        _check_formula(rig, name, channel)
+        return
     where, si = (f"{key}.pair", channel.si) if channel.pair else (f"{key}.ratio", "V")
     for parent in channel.parents:
         if not rig.require_channel(where, parent, si).instrument:
             raise rig.fault(where, f"'{parent}' has to be read directly from an instrument.")
     if channel.pair and not rig.channels[channel.pair[0]].range:
         raise rig.fault(where, f"give '{channel.pair[0]}' a range, to say when the high one takes over.")
+
+
+def _check_formula(rig: Rig, name: str, channel: ChannelSettings) -> None:
+    key, above = f"channels.{name}.formula", list(rig.channels)[: list(rig.channels).index(name)]
+    measures = {}
+    for parent in channel.parents:
+        used = rig.require_channel(key, parent)
+        if used.formula and parent not in above:  # which also rules out circles
+            raise rig.fault(key, f"it uses '{parent}', but may use only the formulas that stand above it.")
+        measures[parent] = Measure.of(used.unit, measured=not used.formula)
+    if "pi" in rig.channels and re.search(r"\bpi\b", channel.formula):
+        raise rig.fault(key, "'pi' could be the number or the channel. Rename the channel.")
+    try:
+        assert channel.expression
+        channel.expression.require(channel.unit, measures)
+    except InputError as error:
+        raise rig.fault(key, str(error)) from None
 
 
 def load_rig(path: Path) -> Rig:

@@ -54,6 +54,8 @@ class Wiring:
 
     def _raw_unit(self, name: str) -> str:
         channel = self.rig.channels[name]
+        if channel.formula:
+            return ""
         if channel.pair:
             return "1"  # which of the two was used
         try:

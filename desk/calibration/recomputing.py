@@ -31,7 +31,7 @@ class Change(NamedTuple):
 def change_by(archive: Archive, calibration: Calibration) -> Change:
     """It replaces the scale only where that was for the same sensor and transmitter range."""
     name = calibration.channel
-    if name not in archive.rig.channels or archive.rig.channels[name].pair:
+    if name not in archive.rig.channels or not archive.rig.channels[name].has_scale:
         return Change([], f"the archive has no channel '{name}' that can be calibrated")
     if not calibration.accepted:
         return Change([], "it failed")

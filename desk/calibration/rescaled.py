@@ -29,9 +29,9 @@ class Rescaled(Record):
         self.kinds = kinds_for(self.rig)
         self._derived = {each.name: each for each in derived_for(self.rig, self.kinds)}
         self._changed = set(spans)
-        self._changed |= {
-            name for name, each in self.rig.channels.items() if spans.keys() & set(each.pair or ())
-        }
+        for name, each in self.rig.in_working_order:
+            if not each.has_scale and self._changed.intersection(each.parents):
+                self._changed.add(name)
         self._changed |= {name for name, each in self._derived.items() if self._changed & set(each.channels)}
         notes = [event.data for event in archive.logbook.events]
         # Left blank for want of a readable calibration, and not also because the range was wrong.
@@ -55,6 +55,9 @@ class Rescaled(Record):
             return self._scaled(name, old)
         if name in self._derived:
             value, quality = self._worked_out(self._derived[name], old.time)
+        elif formula := self.rig.channels[name].expression:
+            inputs = [self._at(each, old.time) for each in formula.channels]
+            _, value, _, quality = combining.work_out(formula, old.time, inputs)
         else:  # a pair keeps its choice of transducer, which is its raw reading
             low, high = (self._at(each, old.time) for each in self.rig.channels[name].parents)
             value, quality = np.where(old.raw == 1, high[0], low[0]), np.where(old.raw == 1, high[1], low[1])

@@ -74,6 +74,9 @@ def calibrations(archive: Archive) -> Table:
     for name, channel in archive.rig.channels.items():
         if channel.pair:
             continue
+        if channel.formula:
+            rows.append([archive.channels[name].label, channel.formula, "from its inputs", "worked out"])
+            continue
         spans = [span for span in archive.logbook.calibrations if span.channel == name]
         source = _source(archive, channel) if channel.instrument else "output over supply"
         shares = ((channel.accuracy.of_span, "span"), (channel.accuracy.of_reading, "reading"))

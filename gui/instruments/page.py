@@ -104,12 +104,12 @@ class InstrumentsPage(QWidget):
 
     def _show_channels(self, instrument: str) -> None:
         test, rows = self.test, {}
-        fed = set(test.rig.fed_by(instrument))
+        fed = test.rig.with_dependants(test.rig.fed_by(instrument))
         for name, channel in test.rig.channels.items():
-            if name in fed or fed & set(channel.parents):
+            if name in fed:
                 reading, info = test.read(name), test.channels[name]
                 samples = test.recent(name, RATE_OVER)
-                times = samples.time[np.isfinite(samples.raw)]
+                times = samples.time[np.isfinite(samples.value if channel.formula else samples.raw)]
                 rate = (len(times) - 1) / (times[-1] - times[0]) if len(np.unique(times)) > 1 else 0.0
                 rows[name] = (
                     info.label,
