@@ -42,13 +42,14 @@ class Acquisition:
         self.converters = {
             name: Converter(channel, raw_units[name])
             for name, channel in rig.channels.items()
-            if not channel.pair
+            if channel.has_scale
         }
         self._pairs = {
             name: combining.Pair(rig.channels[channel.pair[0]].range or (0.0, 0.0))
             for name, channel in rig.channels.items()
             if channel.pair
         }
+        self._combined = [(name, channel) for name, channel in rig.in_working_order if channel.parents]
         self.traces = {name: Trace() for name in (*rig.channels, *(each.name for each in derived))}
         self.silent: set[str] = set()
         self._began = clock.now()
@@ -89,10 +90,12 @@ class Acquisition:
             awaited = arrived < now and name not in self.silent
             if awaited and now - arrived > self.clock.patience(2 * self.interval(name) + 2):
                 self._mark(name, Quality.STALE)
-        for name, channel in self.rig.channels.items():
-            if channel.parents and (found := self._align(name, channel.parents, either=bool(channel.pair))):
+        for name, channel in self._combined:
+            if found := self._align(name, channel.parents, either=bool(channel.pair)):
                 if channel.pair:
                     self.append(name, self._pairs[name].choose(*found))
+                elif channel.expression:
+                    self.append(name, combining.work_out(channel.expression, *found))
                 else:
                     self._convert(name, [combining.ratio(*found)])
         for quantity in self.derived:

@@ -94,6 +94,4 @@ def _propagate(formula: Callable[..., Any], arguments: list[Uncertain]) -> Uncer
     if not all(math.isfinite(uncertainties.nominal_value(each)) for each in arguments):
         return math.nan
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        return uncertainties.wrap(lambda *numbers: float(formula(*map(np.float64, numbers))))(
-            *arguments
-        )
+        return uncertainties.wrap(lambda *numbers: float(formula(*map(np.float64, numbers))))(*arguments)

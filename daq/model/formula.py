@@ -16,7 +16,9 @@ from daq.model.dimensions import PLAIN, Dimension, compound_unit, dimension_of
 from daq.model.settings import suggestion
 
 LONGEST, MOST_TOKENS = 1000, 120  # the second bounds the depth of recursion
-_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z]\w*|\[[^\[\]]{0,40}\]|\*\*|\S", re.A)
+_TOKEN = re.compile(
+    r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z]\w*|\[[^\[\]]{0,40}\]|\*\*|\S", re.A
+)
 _TYPESET = str.maketrans({"×": "*", "·": "*", "÷": "/", "−": "-", "–": "-", "\N{NO-BREAK SPACE}": " "})
 _OF_PLAIN = {"exp": np.exp, "ln": np.log, "log10": np.log10, "sin": np.sin, "cos": np.cos, "tan": np.tan}
 _OF_SEVERAL: dict[str, Callable[..., Any]] = {
@@ -80,8 +82,8 @@ class Formula:
         if found.dimension != wanted.dimension:
             hint = _TURNS if found.dimension.turns != wanted.dimension.turns else ""
             raise InputError(
-                f"it gives {found.dimension}, which cannot be shown in {unit}. Correct the formula or the unit; "
-                f"a constant needs its unit too, as in 9.81 [m/s^2].{hint}"
+                f"it gives {found.dimension}, which cannot be shown in {unit}. Correct the formula or the "
+                f"unit; a constant needs its unit too, as in 9.81 [m/s^2].{hint}"
             )
         if wanted.dimension != dimension_of("K") or math.isclose(found.zeros, 1):
             return

@@ -77,7 +77,7 @@ def test_a_formula_gives_the_value_worked_by_hand(text, unit, expected):
         ("min(flow)", "L/s", "two or more"),
         ("pressure ^ share", "bar", "has to be a constant"),
         ("share * 1 [J/kg*K]", "1", "read one way"),
-        ("share * 1 [blobs]", "1", "not a unit"),
+        ("share * 1 [zorks]", "1", "not a unit"),
         ("2 * pi", "1", "at least one channel"),
         ("__import__('os').getcwd()", "1", "stands where"),
         ("share.real", "1", "stands where"),
@@ -95,7 +95,9 @@ def test_arithmetic_agrees_with_pythons_own():
     def made(depth):
         if not depth:
             return dice.choice(["x", "y", "2.5", ".5", "1e1"])
-        form = dice.choice(["{} + {}", "{} - {}", "{} * {}", "{} / {}", "-{}", "({})", "abs({}) ** 0.3", "x ** -y"])
+        form = dice.choice(
+            ["{} + {}", "{} - {}", "{} * {}", "{} / {}", "-{}", "({})", "abs({}) ** 0.3", "x ** -y"]
+        )
         return form.format(made(depth - 1), made(depth - 1))
 
     for _ in range(300):
@@ -108,7 +110,21 @@ def test_arithmetic_agrees_with_pythons_own():
 
 def test_any_text_is_a_formula_or_a_clear_error():
     dice = random.Random(2)
-    pieces = [*"+-*/^(),[]. ²é", "share", "flow", "t_in", "2", "0", "1e999", "9^9^9", "[m]", "[]", "[/]", "sqrt(", "min("]
+    pieces = [
+        *"+-*/^(),[]. ²é",
+        "share",
+        "flow",
+        "t_in",
+        "2",
+        "0",
+        "1e999",
+        "9^9^9",
+        "[m]",
+        "[]",
+        "[/]",
+        "sqrt(",
+        "min(",
+    ]
     accepted = 0
     for _ in range(600):
         text = "share*" + "".join(dice.choices(pieces, k=dice.randint(1, 5)))
