@@ -6,6 +6,7 @@ import json
 import os
 import re
 import secrets
+import time
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -103,8 +104,17 @@ def _publish(draft: Path, path: Path) -> bool:
     except OSError:
         if path.exists():
             return False
-        draft.rename(path)  # FAT and some network drives have no links; on Windows this never overwrites
+        _rename(draft, path)  # FAT and some network drives have no links; on Windows this never overwrites
     return True
+
+
+def _rename(draft: Path, path: Path) -> None:
+    for _ in range(50):
+        with contextlib.suppress(PermissionError):  # a virus scanner holds a new file for a moment
+            draft.rename(path)
+            return
+        time.sleep(0.1)
+    draft.rename(path)
 
 
 def _flush_folder(folder: Path) -> None:

@@ -1,6 +1,5 @@
 """The `slurrydaq` command. Command modules import their heavy parts late, so that --help is quick."""
 
-import io
 import logging
 import sys
 
@@ -21,7 +20,9 @@ from cli import (
     rig_commands,
     running_rig,
     segment,
+    support,
 )
+from cli.streams import prepare_streams, print_error
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 analyse = typer.Typer(help="Work out results from a table, a log or an archive.", no_args_is_help=True)
@@ -45,6 +46,7 @@ for group in (
     rig_commands.commands,
     recover.commands,
     review.commands,
+    support.commands,
     derating_commands.commands,
 ):
     app.add_typer(group)
@@ -68,9 +70,7 @@ def main() -> None:
     from calibrations.errors import CalibrationError
     from daq.errors import InputError, RefusedCommandError
 
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows pipe has no Greek letters
+    prepare_streams()
     try:
         app(prog_name="slurrydaq")
     except (InputError, AnalysisError, CalibrationError, RefusedCommandError) as error:
@@ -86,5 +86,5 @@ def main() -> None:
 
 
 def _fail(text: str, code: int = 2) -> None:
-    typer.echo(f"Error: {text}", err=True)
+    print_error(text)
     sys.exit(code)

@@ -63,7 +63,11 @@ class Window(QMainWindow):
         tools = self.menuBar().addMenu("&Tools")
         for title in TOOLS:
             tools.addAction(title, partial(self.open_tool, title))
-        self.menuBar().addMenu("&Help").addAction("&Manual", "F1", self.open_manual)
+        help_menu = self.menuBar().addMenu("&Help")
+        help_menu.addAction("&Manual", "F1", self.open_manual)
+        help_menu.addAction(
+            "Save a &support file…", lambda: lazy.build("gui.support:save_support_file", self)
+        )
 
     def open_tool(self, title: str) -> Any:
         return self._open(TOOLS[title])

@@ -11,9 +11,11 @@ from daq.archive.journal import journal_path
 from daq.errors import InputError
 from daq.rig.model import Rig
 from daq.system import folders
+from daq.system.files import reachable
 
 
 def free_names(path: Path) -> Iterator[Path]:
+    path = reachable(path)
     others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
     return (each for each in itertools.chain([path], others) if not _taken(each))
 
@@ -51,6 +53,7 @@ def refuges() -> list[Path]:
 
 
 def require_unused(path: Path) -> None:
+    path = reachable(path)
     if journal_path(path).exists():
         raise InputError(
             f"{path} is being recorded, or its recording was interrupted. Choose another name, "

@@ -21,6 +21,7 @@ from daq.model.samples import Samples
 from daq.model.settings import suggestion
 from daq.record import Header, Record
 from daq.rig.model import Rig, parse_rig
+from daq.system.files import reachable
 
 _ROWS = layout.CHUNK // layout.FOLD  # of the overview, to a chunk
 _CHUNKS_KEPT = 128  # 16 MB at most
@@ -30,7 +31,7 @@ class Archive(Record):
     """Any thread may read. The file is open only while it is being read, so it can be replaced or moved."""
 
     def __init__(self, path: Path | str) -> None:
-        self.path = Path(path).absolute()
+        self.path = reachable(Path(path).absolute())
         with opened(self.path) as file:
             require_format(file, self.path)
         with opened(self.path, "its logbook") as file:

@@ -12,6 +12,7 @@ from daq.archive.journal import SUFFIX, EmptyJournalError, journal_path, open_jo
 from daq.archive.lock import InUseError, holding
 from daq.errors import InputError
 from daq.rig.model import Rig, load_rig
+from daq.system.files import patiently, reachable
 
 if TYPE_CHECKING:
     from daq.archive.sealing import Sealed
@@ -67,7 +68,7 @@ def _is_of(archive: Path, rig: Rig) -> bool:
 
 def archive_of(path: Path) -> Path:
     """From the archive's own name, or its journal's."""
-    return path.with_suffix("") if path.suffix == SUFFIX else path
+    return reachable(path.with_suffix("") if path.suffix == SUFFIX else path)
 
 
 def recover(path: Path, progress: "Progress" = lambda _: None, folder: Path | None = None) -> Recovered:
@@ -85,12 +86,12 @@ def recover(path: Path, progress: "Progress" = lambda _: None, folder: Path | No
         try:
             if original := _original_of(journal):
                 with suppress(OSError):  # on a read-only disk it stays
-                    journal.unlink()
+                    patiently(journal.unlink)
                 register.strike_off(archive)
                 return original
             sealed = _sealed_in_safety(archive, progress, folder)
         except EmptyJournalError:
-            journal.unlink()
+            patiently(journal.unlink)
             register.strike_off(archive)
             return Recovered(None, f"{archive.name} was interrupted before anything had been recorded.")
     return _described(sealed.archive, "has been recovered", sealed.losses, sealed.kept_journal)
@@ -122,7 +123,7 @@ def set_aside(path: Path) -> None:
     """Keeps a journal that cannot be read, under a name that is not looked for."""
     journal = journal_path(archive_of(path))
     with holding(archive_of(path)):
-        journal.rename(naming.for_damaged(journal))
+        patiently(lambda: journal.rename(naming.for_damaged(journal)))
     register.strike_off(archive_of(path))
 
 

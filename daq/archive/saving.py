@@ -18,7 +18,7 @@ from daq.archive.writing import holds
 from daq.errors import InputError
 from daq.model.logbook import Logbook
 from daq.record import Header
-from daq.system.files import cause, flush, patiently, sync_folder
+from daq.system.files import cause, flush, patiently, reachable, sync_folder
 
 _ABANDONED_AFTER = 3600.0  # s
 
@@ -61,7 +61,7 @@ def save_in_place(path: Path, header: Header, logbook: Logbook) -> None:
 
 
 def save_copy(path: Path, target: Path, header: Header, logbook: Logbook) -> None:
-    require_unused(target)
+    require_unused(target := reachable(target))
     with _verified_copy(path, target, header, logbook) as copy:
         require_unused(target)
         patiently(lambda: copy.rename(target))

@@ -19,7 +19,7 @@ from daq.archive.writing import Pieces, Progress, write_verified
 from daq.errors import InputError
 from daq.model.events import Event
 from daq.model.logbook import Attachment, Entry
-from daq.system.files import cause, patiently, sync_folder
+from daq.system.files import cause, patiently, reachable, sync_folder
 
 _ORIGIN = "sealed_from"  # an attachment
 _WRITING = 0.9  # of the work; the rest is reading back
@@ -46,7 +46,7 @@ def seal(
     """The caller holds the archive's lock. It goes in `folder` if one is given, and takes the next free
     name if a file has taken its own. `let_go` closes the caller's journal: Windows removes no open file."""
     path = journal_path(archive)
-    target = archive if folder is None else folder / archive.name
+    target = archive if folder is None else reachable(folder / archive.name)
     with open_journal(path) as journal:
         sealed = _already_sealed(journal, target) or _seal_as(journal, target, target == archive, progress)
     let_go()

@@ -18,9 +18,11 @@ from daq.errors import NotSavedError
 from daq.link import messages as m
 from daq.link.cards import Card
 from daq.link.commands import EndTest
+from daq.link.diagnosis import LAST_TEST, diagnosis
 from daq.link.order import Order
 from daq.link.server import Server
 from daq.rig.model import parse_rig
+from daq.system import folders
 from daq.system.error_log import keep_error_log
 from daq.system.interrupts import ending_asked
 from daq.system.power import staying_awake
@@ -51,6 +53,7 @@ def main(name: str) -> None:
             reason = f"A test is being recorded: {session.rig.rig.name[:100]}"
             with staying_awake(reason, partial(_stop_in_time, session)):
                 _run(session, door, card, asked)
+            _leave_diagnosis(session, door)
             server.close()
         card.withdraw()
     logging.shutdown()
@@ -115,6 +118,14 @@ def _run(session: Session, door: Door, card: Card, asked: threading.Event) -> No
             time.sleep(RETRY_EVERY)
             ending = None
     time.sleep(0.05)  # for the reply to EndTest
+
+
+def _leave_diagnosis(session: Session, door: Door) -> None:
+    """For a support file that is saved after the test."""
+    traffic = {name: list(source.traffic.copy()) for name, source in session.sources.items()}
+    with suppress(OSError):
+        text = diagnosis(session, door.status(), traffic)
+        (folders.folder("logs") / LAST_TEST).write_text(text, encoding="utf-8", errors="replace")
 
 
 if __name__ == "__main__":

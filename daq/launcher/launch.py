@@ -11,6 +11,7 @@ from daq.link import messages as m
 from daq.link.connection import NoAnswerError
 from daq.link.order import Order
 from daq.rig.model import Rig
+from daq.system.files import reachable
 from daq.system.processes import start_apart
 
 ENDING_TAKES = 90.0  # s at most, to stop a pump and seal
@@ -39,7 +40,7 @@ def launch(
             except NoAnswerError:
                 card.kill()  # it is frozen, and the new one withdraws its run command
     await_endings(rig.path)
-    paths = [each and each.absolute() for each in (out, earlier)]
+    paths = [each and reachable(each.absolute()) for each in (out, earlier)]
     return GuardedTest(
         _start(Order(rig.path, rig.text, paths[0], details or {}, paths[1], os.getpid(), records_on))
     )

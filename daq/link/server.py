@@ -28,7 +28,7 @@ MOST_UNANSWERED = 200  # commands of one client
 PATIENCE = 10.0  # s for a client to say hello, or to take an update
 PERIOD, FAST_PERIOD = 0.04, 0.015  # s between updates, and the same on a simulated clock that runs fast
 
-_READING = (c.ReadSamples,)
+_READING = (c.ReadSamples, c.ReadTraffic)
 _SCRIPTED = (c.StopPump, c.StartPump, c.SetSpeed, c.SetValve, c.HoldFlow, c.TakePoint, Note)
 _ALLOWED: dict[m.Role, tuple[type, ...]] = {
     "guard": (c.Command,),

@@ -1,6 +1,8 @@
 """Writing a file so that a reader, a crash or a power cut finds the old one or the new, never a part."""
 
+import ntpath
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,7 +10,20 @@ from pathlib import Path
 
 from daq.errors import InputError
 
-PATIENCE = 2.0  # s for a virus scanner or a backup program to let go of a file
+PATIENCE = 5.0  # s for a virus scanner, OneDrive or Excel to let go of a file
+LONGEST_PATH = 215  # of Windows' 260 characters, which leaves room for "-continued-2.h5.journal.damaged"
+
+
+def reachable(path: Path) -> Path:
+    """A path that is long for Windows gets the prefix that lifts its limit."""
+    return Path(with_long_prefix(str(path))) if sys.platform == "win32" else path
+
+
+def with_long_prefix(path: str) -> str:
+    whole = ntpath.abspath(path)
+    if len(whole) <= LONGEST_PATH or whole.startswith("\\\\?\\"):
+        return path
+    return "\\\\?\\" + (f"UNC{whole[1:]}" if whole.startswith("\\\\") else whole)
 
 
 def cause(error: OSError) -> str:
@@ -43,7 +58,7 @@ def patiently(change: Callable[[], object]) -> None:
 
 
 def draft_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}.part")
+    return reachable(path).with_name(f"{path.name}.part")
 
 
 @contextmanager
@@ -54,7 +69,7 @@ def drafting(path: Path) -> Iterator[Path]:
         draft.touch()
         yield draft
         flush(draft)
-        patiently(lambda: draft.replace(path))
+        patiently(lambda: draft.replace(reachable(path)))
         sync_folder(path.parent)
     except OSError as error:
         raise InputError(

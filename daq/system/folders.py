@@ -4,13 +4,15 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from daq.system.files import reachable
+
 
 def home() -> Path:
     if chosen := os.environ.get("SLURRYDAQ_HOME"):
-        return Path(chosen)
+        return reachable(Path(chosen))
     from platformdirs import user_documents_path
 
-    return user_documents_path() / "slurrydaq"
+    return reachable(user_documents_path() / "slurrydaq")  # which follows Documents to OneDrive
 
 
 def folder(name: str) -> Path:

@@ -8,22 +8,11 @@ from PySide6.QtWidgets import QApplication, QCheckBox, QPlainTextEdit, QWidget
 from daq.link.commands import ReadTraffic
 from daq.link.live import LiveTest
 from daq.sources.base import Traffic
+from daq.sources.traffic import lines
 from gui.widgets import STRETCH, button, column, named, row
 from gui.work import say, when_done
 
 SHOWN, LONGEST_LINE = 100, 400
-
-
-def lines(traffic: list[Traffic], longest: int | None = None) -> str:
-    as_text = 2 * sum(each.data.endswith(b"\n") for each in traffic) > len(traffic)
-
-    def line(each: Traffic) -> str:
-        data = each.data[:longest]
-        words = repr(data)[2:-1] if as_text else data.hex(" ").upper()
-        more = f" … {len(each.data)} bytes in all" if data != each.data else ""
-        return f"{each.time:9.3f} s  {each.direction:8}  {words}{more}"
-
-    return "\n".join(map(line, traffic))
 
 
 class TrafficView(QWidget):

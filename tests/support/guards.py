@@ -40,14 +40,14 @@ class GuardedRig:
         self.path, self.bench, self.hang = path, bench, path.with_name("hang")
         self._started, self._count = [], 0
 
-    def launch(self, command, *options):
+    def launch(self, command, *options, **how):
         """Returns the launcher once its engine listens."""
         self._count += 1
         self.out, self.said = (self.path.with_name(f"{self._count}.{each}") for each in ("h5", "txt"))
         program = ["-c", _HANGING, self.hang] if command == "run" else ["-m", "cli"]
         arguments = [sys.executable, *program, command, self.path, "--out", self.out, *options]
         with self.said.open("w") as said:
-            launcher = psutil.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL, stderr=said)
+            launcher = psutil.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL, stderr=said, **how)
         self._started.append(launcher)
         card = wait_until(lambda: self._listening(launcher), "the engine", 120)
         self.engine = card.process
@@ -71,8 +71,8 @@ class GuardedRig:
         wait_until(self.driven, "the pump to start")
         wait_until(lambda: not wait or script.pump.at_speed, "the pump to reach its speed")
 
-    def running(self, command, *options):
-        launcher = self.launch(command, *options)
+    def running(self, command, *options, **how):
+        launcher = self.launch(command, *options, **how)
         with self.script() as script:
             self.start_pump(script)
         return launcher

@@ -93,7 +93,7 @@ class DauSettings(InstrumentSettings):
     @classmethod
     def _visa_name(cls, given: str) -> str:
         name = given.strip()
-        if plain := re.fullmatch(r"COM(\d+)|(/\S+)", name, re.IGNORECASE):
+        if plain := re.fullmatch(r"(?:\\\\\.\\)?COM(\d+)|(/\S+)", name, re.IGNORECASE):
             return f"ASRL{plain[1] or plain[2]}::INSTR"
         if not re.fullmatch(r"(ASRL|GPIB|TCPIP|USB).*::.+", name, re.IGNORECASE):
             raise ValueError(
