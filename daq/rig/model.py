@@ -24,6 +24,7 @@ from daq.model.settings import (
 )
 from daq.rig.channels import ChannelSettings
 from daq.rig.control import AlarmSettings, PumpSettings, ValveSettings
+from daq.rig.mqtt import MqttSettings
 from daq.rig.vessels import Vessels
 
 FORMAT_VERSION = 1
@@ -94,6 +95,7 @@ class Rig(Settings):
     control: PumpSettings | None = None
     valve: ValveSettings | None = None
     alarms: list[AlarmSettings] = Field(default_factory=list)
+    mqtt: MqttSettings | None = None
     _text: str = PrivateAttr("")
     _path: Path = PrivateAttr(Path("rig.toml"))
 
