@@ -1,6 +1,7 @@
 """One Modbus master on one port, for any number of devices. It belongs to one thread, and never retries."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from drivers.errors import LineError, RefusedError
 from drivers.modbus.errors import GaveWay, NoReplyError
 from drivers.modbus.frames import Exchange, read_request, write_request
 from drivers.modbus.ports import NetworkPort, SerialPort, open_port
+from drivers.modbus.registers import BIT_TABLES, TableName
 from drivers.traffic import Tap
 
 RIGHT_OF_WAY = 0.25  # how long a device may keep a Stop waiting; talking over it sooner would garble both
@@ -32,11 +34,13 @@ class Bus:
         self.stop_waiting: Callable[[], bool] = lambda: False
         self.echoes = False  # learnt from reads, since the echo of a write looks just like its reply
         self.stray_bytes = 0
+        self.silence = 0.0  # real seconds between frames, where a device needs more than the standard's
         self._serial_settings = (baud, parity, stop_bits)
-        self._tcp = port.startswith("tcp://")
-        self._character_time = 0.0 if self._tcp else 11 / baud
+        self.is_tcp = port.startswith("tcp://")
+        self._character_time = 0.0 if self.is_tcp else 11 / baud
         self._port: NetworkPort | SerialPort | None = None
         self._transaction = 0
+        self._last_traffic = -math.inf
         self._owing: dict[int, float] = {}  # devices that may yet answer an old read: when to ask again
 
     def open(self) -> None:
@@ -52,10 +56,10 @@ class Bus:
     def device(self, address: int, timeout: float) -> "Device":
         return Device(self, address, timeout)
 
-    def read(self, device: "Device", first: int, count: int, inputs: bool) -> list[int]:
+    def read(self, device: "Device", first: int, count: int, table: TableName) -> list[int]:
         def ask() -> list[int]:
-            request = read_request(device.address, first, count, inputs=inputs)
-            return self._exchange(Exchange(request, self._next_transaction()), device, first)
+            request = read_request(device.address, first, count, table)
+            return self._exchange(Exchange(request, self._next_transaction()), device, _place(table, first))
 
         if device.address in self._owing:
             # RTU replies carry no number, so the next may belong to an old request, and is thrown away.
@@ -68,19 +72,20 @@ class Bus:
             del self._owing[device.address]
         return ask()
 
-    def write(self, device: "Device", address: int, word: int, urgent: bool) -> None:
-        request = write_request(device.address, address, word)
-        self._exchange(Exchange(request, self._next_transaction()), device, address, urgent)
+    def write(self, device: "Device", address: int, word: int, function: int, urgent: bool) -> None:
+        request = write_request(device.address, address, word, function)
+        place = _place("coil" if function == 5 else "holding", address)
+        self._exchange(Exchange(request, self._next_transaction()), device, place, urgent)
 
     def _next_transaction(self) -> int | None:
         self._transaction = self._transaction % 0xFFFF + 1
-        return self._transaction if self._tcp else None
+        return self._transaction if self.is_tcp else None
 
-    def _exchange(
-        self, exchange: Exchange, device: "Device", register: int, urgent: bool = False
-    ) -> list[int]:
+    def _exchange(self, exchange: Exchange, device: "Device", place: str, urgent: bool = False) -> list[int]:
         if not urgent and self.stop_waiting():
             raise GaveWay
+        if self.silence and not self.is_tcp:  # a gateway times its own side
+            time.sleep(max(self._last_traffic + self.silence - time.monotonic(), 0.0))
         self._send(exchange.frame)
         # Waiting is counted from when both frames could have crossed the wire.
         sent = time.monotonic() + (len(exchange.frame) + exchange.reply_size) * self._character_time
@@ -92,10 +97,11 @@ class Bus:
             found = exchange.find_reply(answer)
             if found or waited > device.timeout or (waited > RIGHT_OF_WAY and self.stop_waiting()):
                 break
+        self._last_traffic = time.monotonic()
         if received:
             self.tap("received", received)
         if not found:
-            if not (self._tcp or exchange.is_write):
+            if not (self.is_tcp or exchange.is_write):
                 self._owing[device.address] = sent + SPACING * device.timeout
             raise self._no_reply(device, answer) if waited > device.timeout else GaveWay
         reply, strays = found
@@ -105,10 +111,10 @@ class Bus:
                 raise self._no_reply(device, b"")
             access = "write to" if exchange.is_write else "read of"
             raise RefusedError(
-                f"address {device.address} refused a {access} register {register}: "
+                f"address {device.address} refused a {access} {place}: "
                 f"{EXCEPTIONS.get(code, 'no reason is known')} (exception {code})."
             )
-        return list(reply.registers)
+        return exchange.values(reply)
 
     def _without_echo(self, exchange: Exchange, received: bytes) -> bytes:
         _, echo, rest = received.partition(exchange.frame)
@@ -167,6 +173,10 @@ class Bus:
         return LineError(f"{self.name} was lost ({error}). Check the adapter or gateway and its cable.")
 
 
+def _place(table: TableName, address: int) -> str:
+    return f"{'bit' if table in BIT_TABLES else 'register'} {address}"
+
+
 @dataclass(frozen=True)
 class Device:
     """One address on a bus. Register numbers are those in the frame; `timeout` is in real seconds."""
@@ -175,9 +185,9 @@ class Device:
     address: int
     timeout: float
 
-    def read(self, first: int, count: int = 1, *, inputs: bool = False) -> list[int]:
-        return self.bus.read(self, first, count, inputs)
+    def read(self, first: int, count: int = 1, table: TableName = "holding") -> list[int]:
+        return self.bus.read(self, first, count, table)
 
-    def write(self, address: int, word: int, *, urgent: bool = False) -> None:
+    def write(self, address: int, word: int, function: int = 6, *, urgent: bool = False) -> None:
         """That this returns proves nothing: only the device's own status shows that it has obeyed."""
-        self.bus.write(self, address, word, urgent)
+        self.bus.write(self, address, word, function, urgent)

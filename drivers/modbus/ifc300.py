@@ -16,6 +16,8 @@ UNITS = {
     "coil_temperature": "K",
     "conductivity": "S/m",
 }
+MOST_CONDUCTIVE = 100.0  # S/m, above that of any acid. An MFC 300 keeps its density in this register
+_OTHER_MODEL = 'is set up as "Any Modbus instrument" (type = "modbus"), with its own register map.'
 
 
 class MeterReading(NamedTuple):
@@ -39,27 +41,40 @@ def is_plausible(values: dict[str, float]) -> bool:
 
 
 class Ifc300:
-    def __init__(self, device: "Device", high_word_first: bool = True) -> None:
+    def __init__(
+        self, device: "Device", high_word_first: bool = True, conductivity_wanted: bool = True
+    ) -> None:
         self._device = device
         self._high_word_first = high_word_first
+        self._conductivity_wanted = conductivity_wanted
         self._swapped = False
 
     def read(self) -> MeterReading:
-        words = self._device.read(MEASUREMENTS, 2 * len(UNITS), inputs=True)
+        words = self._device.read(MEASUREMENTS, 2 * len(UNITS), "input")
         values = decode(words, self._high_word_first)
         right, other = is_plausible(values), is_plausible(decode(words, not self._high_word_first))
         if right != other:  # now and then both make sense, and the last verdict stands
             self._swapped = other
         if right and not self._swapped:
             values["conductivity"] = values["conductivity"] or math.nan  # zero when it is switched off
+            if values["conductivity"] > MOST_CONDUCTIVE:
+                values["conductivity"] = math.nan
+                if self._conductivity_wanted:
+                    problem = (
+                        f"its conductivity is impossible, and may be a density. An MFC 300 {_OTHER_MODEL}"
+                    )
+                    return MeterReading(values, problem)
             return MeterReading(values)
         if other:
             order = "little" if self._high_word_first else "big"
             problem = f'its word order is swapped. Set word_order = "{order}", or change its menu C5.8.4.'
         else:
-            problem = "its readings make no sense. Look at its display, and check that it is an IFC 300."
+            problem = (
+                "its readings make no sense. Look at its display, and check that it is an IFC 300. "
+                f"An IFC 050 {_OTHER_MODEL}"
+            )
         return MeterReading(dict.fromkeys(UNITS, math.nan), problem)
 
     def status(self) -> str:
         """Sensor and device status in hexadecimal. What the bits mean is not known."""
-        return "{:04X}{:04X} {:04X}{:04X}".format(*self._device.read(STATUS, 4, inputs=True))
+        return "{:04X}{:04X} {:04X}{:04X}".format(*self._device.read(STATUS, 4, "input"))

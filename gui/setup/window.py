@@ -11,12 +11,11 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 from daq.rig.titles import RIG_TITLES
 from daq.setup import setting_up
 from daq.setup.draft import Draft
-from daq.sources.modbus.settings import drive_profiles
+from daq.sources.modbus.files import PROFILES
 from daq.sources.ports import serial_ports
 from daq.system import folders
 from gui import preferences
 from gui.setup.channels_tab import ChannelsTab
-from gui.setup.form import plain
 from gui.setup.instruments.base import Found
 from gui.setup.instruments_tab import InstrumentsTab
 from gui.setup.rig_fields import control_fields, rig_fields
@@ -85,7 +84,7 @@ class SetupWindow(Window):
             self.found = what
             self._reload()
 
-        when_done(self, in_background(lambda: Found(serial_ports(), plain(sorted(drive_profiles())))), found)
+        when_done(self, in_background(lambda: Found(serial_ports(), PROFILES.titles())), found)
 
     def free_ports(self) -> None:
         self.channels.stop_reading()

@@ -16,12 +16,19 @@ class Device(Part):
     FAULTS: ClassVar[dict[str, str]] = {"dead": "it neither hears nor answers"}
     FUNCTIONS: ClassVar[tuple[int, ...]] = ()
     WRITABLE: ClassVar[tuple[int, ...]] = ()
+    MOST_REGISTERS = 125  # in one read
 
     def registers(self) -> dict[int, int]:
         """Everything that can be read just now, by wire address."""
         raise NotImplementedError
 
     def write(self, address: int, value: int) -> None:
+        raise NotImplementedError
+
+    def coils(self) -> dict[int, object]:
+        raise NotImplementedError
+
+    def write_coil(self, address: int, on: bool) -> None:
         raise NotImplementedError
 
     def answer(self, request: bytes) -> bytes | None:
@@ -42,6 +49,13 @@ class Device(Part):
         first, number = struct.unpack_from(">HH", data)
         if function in (3, 4):
             return self._read(first, number)
+        if function == 1:
+            return self._read_coils(first, number)
+        if function == 5:
+            if number not in (0, 0xFF00):
+                raise Refusal(BAD_VALUE)
+            self.write_coil(first, bool(number))
+            return data[:4]
         if function == 6:
             values: tuple[int, ...] = (number,)
         elif number and len(data) == 5 + 2 * number:
@@ -55,7 +69,7 @@ class Device(Part):
         return data[:4]
 
     def _read(self, first: int, count: int) -> bytes:
-        if not 1 <= count <= 125:
+        if not 1 <= count <= self.MOST_REGISTERS:
             raise Refusal(BAD_VALUE)
         table = self.registers()
         try:
@@ -63,3 +77,13 @@ class Device(Part):
         except KeyError:
             raise Refusal(BAD_ADDRESS) from None
         return struct.pack(f">B{count}H", 2 * count, *words)
+
+    def _read_coils(self, first: int, count: int) -> bytes:
+        table, wanted = self.coils(), range(first, first + count)
+        if not count:
+            raise Refusal(BAD_VALUE)
+        if any(address not in table for address in wanted):
+            raise Refusal(BAD_ADDRESS)
+        size = (count + 7) // 8
+        packed = sum(bool(table[address]) << place for place, address in enumerate(wanted))
+        return bytes([size]) + packed.to_bytes(size, "little")

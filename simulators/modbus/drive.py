@@ -37,9 +37,10 @@ class Drive(Device):
         "trip": "it trips on overcurrent, and cannot be reset until this fault is taken away",
         "panel_reset": "someone presses Reset on its panel, once",
         "local": "someone switches it to local control, which stops it",
+        "run_from_panel": "someone runs it at half speed in local control, where the bus has no say",
         "refuses_writes": "it answers every write with an exception",
     }
-    WRITABLE: ClassVar[tuple[int, int]]  # control word, reference
+    WRITABLE: ClassVar[tuple[int, ...]]  # control word, reference, and any others
     RESET_BIT: ClassVar[int]
     OVERCURRENT: ClassVar[int]
     BUS_LOST: ClassVar[int]
@@ -66,7 +67,7 @@ class Drive(Device):
 
     @property
     def remote(self) -> bool:
-        return "local" not in self.faults
+        return not {"local", "run_from_panel"} & self.faults
 
     @property
     def at_reference(self) -> bool:
@@ -105,9 +106,7 @@ class Drive(Device):
         return reply
 
     def write(self, address: int, value: int) -> None:
-        if "refuses_writes" in self.faults:
-            raise Refusal(BAD_VALUE)
-        self.writes += 1
+        self.count_write()
         if address == self.WRITABLE[1]:
             self.reference = value
         elif self.is_valid(value):
@@ -115,6 +114,11 @@ class Drive(Device):
                 self._reset()
             self.control, self._fed_at = value, self.now
         self._act()
+
+    def count_write(self) -> None:
+        if "refuses_writes" in self.faults:
+            raise Refusal(BAD_VALUE)
+        self.writes += 1
 
     def is_valid(self, control: int) -> bool:
         return True
@@ -124,7 +128,11 @@ class Drive(Device):
         if not self.driving:
             if self.motor.powered and self.motor.shaft_speed <= 0:
                 self.coast()
-        elif self.watchdog and now - self._fed_at > max(self.watchdog, min(self.watchdog, 3.0) * self.speed):
+        elif (
+            self.watchdog
+            and self.remote
+            and now - self._fed_at > max(self.watchdog, min(self.watchdog, 3.0) * self.speed)
+        ):
             self.trip(self.BUS_LOST)
 
     def meters(self) -> Meters:
@@ -146,7 +154,10 @@ class Drive(Device):
             self.fault_code = 0
 
     def _act(self) -> None:
-        if not self.remote:
+        if "run_from_panel" in self.faults and not self.fault_code:
+            self.run()
+            self.motor.target = self.motor.rated_speed / 2
+        elif not self.remote:
             self.ramp_down()
         elif not self.fault_code:
             self.obey()

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from daq.sources.modbus.settings import load_profile
+from daq.sources.modbus.files import PROFILES
 from drivers.errors import RefusedError
 from drivers.modbus import bus as bus_module
 from drivers.modbus.bus import Bus
@@ -152,25 +152,25 @@ def test_a_waiting_stop_cuts_short_a_silent_device_and_holds_back_other_frames(s
 
 @given(st.binary(max_size=300), st.binary(max_size=50))
 def test_a_reply_is_found_in_any_junk(before, after):
-    reply, strays = Exchange(read_request(17, 0x6B, 3, inputs=False)).find_reply(before + REPLY + after)
+    reply, strays = Exchange(read_request(17, 0x6B, 3)).find_reply(before + REPLY + after)
     assert (list(reply.registers), strays) == (WORDS, len(before + after))
 
 
 @given(st.lists(st.sampled_from(sorted({*REPLY, *WRITE, 0x83, 0x86})), max_size=200).map(bytes) | st.binary())
 def test_junk_is_never_a_reply(junk):
     for transaction in (None, 0x1234):
-        assert Exchange(read_request(17, 0x6B, 3, inputs=False), transaction).find_reply(junk) is None
+        assert Exchange(read_request(17, 0x6B, 3), transaction).find_reply(junk) is None
         assert Exchange(write_request(17, 0x7001, 0x7003), transaction).find_reply(junk) is None
 
 
 @given(st.integers(0, 8 * len(REPLY) - 1))
 def test_no_single_wrong_bit_gets_through(bit):
     damaged = (int.from_bytes(REPLY) ^ 1 << bit).to_bytes(len(REPLY))
-    assert Exchange(read_request(17, 0x6B, 3, inputs=False)).find_reply(damaged) is None
+    assert Exchange(read_request(17, 0x6B, 3)).find_reply(damaged) is None
 
 
 def test_the_ifc300_is_read_at_the_literal_address_30000(scripted):
-    assert Exchange(read_request(1, 30000, 2, inputs=True)).frame == bytes.fromhex("01 04 75 30 00 02 6B C8")
+    assert Exchange(read_request(1, 30000, 2, "input")).frame == bytes.fromhex("01 04 75 30 00 02 6B C8")
     device, sent = scripted(framed("01 04 14 40200000 3D2C710D 42286666 43960000 00000000"), address=1)
     values, problem = Ifc300(device).read()
     assert sent == [framed("01 04 7530 000A")]
@@ -204,13 +204,79 @@ def test_a_block_of_zeros_is_not_zero_flow():
 def test_each_drives_command_frames(scripted, profile, half_speed, run, stop):
     frames = [framed(f"01 06 {each}") for each in (half_speed, run, stop)]
     device, sent = scripted(*frames, address=1)
-    drive = Drive(device, load_profile(profile), Ratings(full_speed=40.0))
+    drive = Drive(device, PROFILES.load(profile), Ratings(full_speed=40.0))
     drive.write_reference(drive.reference_for(20.0))
     drive.write_control(drive.profile.control.start[-1])
     drive.write_stop()
     assert sent == frames
 
 
+@pytest.mark.parametrize(
+    ("profile", "frames"),
+    [  # half speed, run, stop, and the writes of a reset
+        ("yaskawa-v1000",
+         "10 0002 0001 02 09C4, 10 0001 0001 02 0001, 10 0001 0001 02 0000, 10 0001 0001 02 0008"),
+        ("delta-vfd-e", "06 2001 09C4, 06 2000 0012, 06 2000 0001, 06 2002 0000, 06 2002 0002"),
+        ("delta-ms300", "06 2001 09C4, 06 2000 0012, 06 2000 0001, 06 2002 0000, 06 2002 0002"),
+        ("hitachi-wj200", "10 0001 0001 02 09C4, 05 0000 FF00, 05 0000 0000, 05 0003 0000, 05 0003 FF00"),
+        ("siemens-v20", "06 0064 2000, 06 0063 047F, 06 0063 047E, 06 0063 04FE"),
+        ("invertek-p2", "06 0001 00FA, 06 0000 0001, 06 0000 0000, 06 0000 0004"),
+    ],
+)  # fmt: skip
+def test_frames_of_drives_with_coils_function_16_or_a_reset_register(scripted, profile, frames):
+    frames = [framed(f"01 {each}") for each in frames.split(",")]
+    device, sent = scripted(*(framed(frame[:6].hex()) for frame in frames), address=1)
+    drive = Drive(device, PROFILES.load(profile), Ratings(full_speed=40.0))
+    drive.write_reference(drive.reference_for(20.0))
+    drive.write_control(drive.profile.control.start[-1])
+    drive.write_stop()
+    drive.write_reset()
+    assert sent == frames
+
+
+@pytest.mark.parametrize(
+    ("request_", "reply", "words"),
+    [  # from the V1000's and the MS300's manuals
+        ("02 03 00 20 00 04 45 F0", "02 03 08 00 65 00 00 00 00 01 F4 AF 82", [0x65, 0, 0, 500]),
+        ("01 03 21 02 00 02 6F F7", "01 03 04 17 70 00 00 FE 5C", [6000, 0]),
+    ],
+)
+def test_the_manuals_reads(scripted, request_, reply, words):
+    address, _, first, count = struct.unpack_from(">BBHH", bytes.fromhex(request_))
+    device, sent = scripted(bytes.fromhex(reply), address=address)
+    assert (device.read(first, count), sent) == (words, [bytes.fromhex(request_)])
+
+
+def test_hitachis_run_frame_is_its_manuals(scripted):
+    frame = bytes.fromhex("01 05 00 00 FF 00 8C 3A")
+    device, sent = scripted(frame, address=1)
+    Drive(device, PROFILES.load("hitachi-wj200"), Ratings(50.0)).write_control(1)
+    assert sent == [frame]
+
+
+def test_coils_come_lowest_bit_first(scripted):
+    """The published example of function 01."""
+    device, sent = scripted(bytes.fromhex("11 01 05 CD6BB20E1B 45E6"))
+    coils = device.read(0x13, 37, "coil")
+    assert sent == [bytes.fromhex("11 01 0013 0025 0E84")]
+    assert (len(coils), coils[:8], coils[-5:]) == (37, [1, 0, 1, 1, 0, 0, 1, 1], [1, 1, 0, 1, 1])
+
+
+def test_a_deltas_warning_is_no_trip_and_its_current_has_the_decimals_that_it_names(scripted):
+    replies = ["01 03 08 0900 0403 1770 0BB8", "01 03 02 04D2", "01 03 02 0200"]
+    drive = Drive(scripted(*map(framed, replies), address=1)[0], PROFILES.load("delta-ms300"), Ratings(50.0))
+    assert drive.state() == (True, True, False, 30.0, 30.0, True)
+    assert drive.readings(["current"]) == {"current": 12.34}
+
+
+def test_a_longer_silence_is_kept_between_frames(scripted):
+    device, _ = scripted(REPLY, REPLY)
+    device.bus.silence, bus_module.time.sleep = 0.01, (pauses := []).append
+    device.read(0x6B, 3)
+    device.read(0x6B, 3)
+    assert pauses == [0, pytest.approx(0.009)]  # the scripted clock gains a millisecond a look
+
+
 def test_a_reference_can_span_minimum_to_maximum():
-    drive = Drive(None, load_profile("eaton-dg1"), Ratings(full_speed=50.0, zero_speed=10.0))
+    drive = Drive(None, PROFILES.load("eaton-dg1"), Ratings(full_speed=50.0, zero_speed=10.0))
     assert [drive.reference_for(speed) for speed in (10.0, 30.0, 50.0)] == [0, 5000, 10000]

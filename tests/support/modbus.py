@@ -7,12 +7,13 @@ from daq.model.clock import Clock
 from daq.sources.base import Input
 from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, ModbusSource
 from simulators.modbus import Ifc300, ModbusLine, make_drive
+from simulators.modbus.drives import MAKES
 from simulators.motor import Motor
 from simulators.server import Server
 from tests.support.sinks import ListSink
 from tests.support.waiting import wait_until
 
-PROFILES = ["eaton-dg1", "eaton-da1", "abb-acs550", "danfoss-fc", "altivar"]
+PROFILES = list(MAKES)
 FLOW, BORE = 0.0125, 0.08
 METER, DRIVE = 1, 2
 RATINGS = {"full_speed": "3000 rpm", "rated_power": "45 kW", "rated_torque": "143.24 N m"}

@@ -1,5 +1,6 @@
 """The rules by which a Modbus drive is started and stopped. See `links.DriveLink` for the contract."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,11 +10,13 @@ from daq.model.events import Log
 from daq.sources.links import DriveStatus, Watchdog
 from drivers.errors import RefusedError
 from drivers.modbus.drive import Drive, DriveState
+from drivers.modbus.errors import Restarting
 
 KEEP_ALIVE = 3.0
 START_WITHIN = 3.0  # a start left standing would take effect whenever the obstacle went away
 WORD_HOLD = 0.15  # ABB wants 0.1 s between the words of a start
-AT_REST = 0.5  # Hz
+CONTRADICTION_FOR = 5.0  # before it is reported
+WRONG_PROFILE = "Compare with its display, and check that the profile is the one for its nameplate."
 
 
 @dataclass
@@ -48,6 +51,9 @@ class ModbusDriveLink:
         self._refusing = False
         self._reset_wanted = False
         self._reset_held_until = 0.0
+        self._release_owed = False
+        self._restarted_at = -math.inf
+        self._consistent_at = math.inf  # when its status bits last agreed with its speed
 
     @property
     def status(self) -> DriveStatus | None:
@@ -125,6 +131,11 @@ class ModbusDriveLink:
         self.withdraw_old_run()
         if self.commanded and not self.run_wanted:
             self._stand_by()
+        if (wait := self._restarted_at - self._clock.now()) > 0:
+            raise Restarting(wait)
+        if self._release_owed and self._clock.now() >= self._reset_held_until:
+            self._write(self._drive.release_reset, None)
+            self._release_owed = False
         if self._status is None:
             self._watchdog = self.read_watchdog()
         run, asked_at = self._current_run(), self._clock.now()
@@ -141,8 +152,12 @@ class ModbusDriveLink:
             return
         self.send_stop()  # also before a reset, which would otherwise find the run bit still set
         if self._reset_wanted:
-            self._write(lambda: self._drive.write_control(self._drive.profile.control.reset), None)
-            self._reset_wanted, self._reset_held_until = False, self._clock.now() + WORD_HOLD
+            reset = self._drive.profile.reset
+            self._release_owed = reset is not None  # even if its reply is lost
+            self._write(self._drive.write_reset, None)
+            now, wait = self._clock.now(), reset.wait_ms / 1000 if reset else 0.0
+            self._reset_wanted, self._reset_held_until = False, now + max(WORD_HOLD, wait)
+            self._restarted_at = now + wait
 
     def _publish(self, asked_at: float, state: DriveState) -> None:
         last = self._status
@@ -150,7 +165,7 @@ class ModbusDriveLink:
         if state.faulted:
             fault = last.fault if last and last.faulted else self._drive.fault()
         # A status bit alone might be misread; an output frequency is never a stopped motor.
-        running = state.running or abs(state.frequency) >= AT_REST
+        running = state.running or state.turning
         ready = state.ready and not state.faulted
         with self._lock:
             self._status = DriveStatus(
@@ -163,9 +178,18 @@ class ModbusDriveLink:
             self._warn(f"has tripped: {fault}.")
         if running and not self.commanded and not (last and last.running):
             self._warn("is running, but was not started from here. It is left alone until Start or Stop.")
+        self._note_contradiction(asked_at, state, first=last is None)
+
+    def _note_contradiction(self, now: float, state: DriveState, *, first: bool) -> None:
+        if first or self._run or not state.contradiction:
+            self._consistent_at = now
+        elif now - self._consistent_at > self._clock.patience(CONTRADICTION_FOR):
+            self._consistent_at = math.inf
+            self._warn(f"may be misread: {state.contradiction}. {WRONG_PROFILE}")
 
     def _advance(self, run: _Run, state: DriveState, now: float) -> None:
-        words = self._drive.profile.control.start
+        control = self._drive.profile.control
+        words = control.start
         if run.words_sent == len(words):
             if state.running:
                 run.confirmed = True
@@ -181,7 +205,7 @@ class ModbusDriveLink:
             step = len(words)
         elif step == 0 or (step < len(words) and now - run.word_sent_at >= WORD_HOLD):
             step += 1
-        if self._current_run() is run:
+        if self._current_run() is run and (control.repeat or step != run.words_sent):
             self._write(lambda: self._drive.write_control(words[step - 1]), run)
             if step != run.words_sent:
                 run.words_sent, run.word_sent_at = step, self._clock.now()

@@ -1,47 +1,30 @@
-"""The rig file's tables for Modbus instruments, and the drive profiles that they name."""
+"""The rig file's tables for Modbus instruments."""
 
 import math
 from functools import cached_property
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from daq.errors import InputError
-from daq.model.settings import Hertz, Seconds, Speed, in_units, parse_toml, read_text, suggestion, validate
+from daq.model.settings import Hertz, Seconds, Speed, in_units, suggestion
+from daq.model.units import si_unit
 from daq.sources.base import Input, InstrumentSettings
-from daq.system import folders
+from daq.sources.modbus.files import MAPS, PROFILES
+from daq.sources.modbus.register_map import MOST_INPUTS, RegisterInput, RegisterMap
 from drivers.modbus import drive, ifc300
 from drivers.modbus.ports import network_address
-from drivers.modbus.profile import FORMAT_VERSION, PACKAGED, Profile
-
-
-def drive_profiles() -> dict[str, Path]:
-    """By name. The user's own take the place of packaged ones."""
-    places = (PACKAGED, folders.home() / "drives")
-    return {path.stem: path for place in places for path in sorted(place.glob("*.toml"))}
+from drivers.modbus.profile import Profile
+from drivers.modbus.registers import Order
 
 
 def choose_a_make() -> str:
-    return f"its profile is not chosen. Check the make on its nameplate: {', '.join(drive_profiles())}."
-
-
-def load_profile(name: str) -> Profile:
-    """`name` is one of `drive_profiles`, or the path of a .toml file."""
-    known = drive_profiles()
-    if name not in known and not name.lower().endswith(".toml"):
-        raise InputError(f"There is no drive profile '{name}'. {suggestion(name, list(known))}")
-    path = known.get(name, Path(name))
-    table = parse_toml(read_text(path), str(path))
-    version = table.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(f"{path} has format_version {version}, which needs a newer slurrydaq. Update it.")
-    return validate(Profile, table, str(path))
+    return f"its profile is not chosen. Check the make on its nameplate: {', '.join(PROFILES.paths())}."
 
 
 class ModbusSettings(InstrumentSettings):
     port: str = Field(min_length=1)
-    address: int = Field(1, ge=1, le=255)
+    address: int = Field(1, ge=0, le=255)
     baud: int = Field(19200, ge=1200, le=115200)
     parity: Literal["none", "even", "odd"] = "even"
     stop_bits: Literal[1, 2] = 1
@@ -54,6 +37,13 @@ class ModbusSettings(InstrumentSettings):
         network_address(port)
         return port
 
+    @field_validator("address")
+    @classmethod
+    def _is_no_broadcast(cls, address: int, info: ValidationInfo) -> int:
+        if address == 0 and not info.data.get("port", "tcp://").startswith("tcp://"):
+            raise ValueError("on a serial bus 0 speaks to every device, and none answers. Use 1 to 247.")
+        return address
+
     @property
     def line(self) -> str:
         return self.port
@@ -65,9 +55,8 @@ class ModbusSettings(InstrumentSettings):
     def raw_unit(self, wanted: Input) -> str:
         units = self.units()
         if wanted.input not in units:
-            raise ValueError(
-                f"{wanted.instrument} has no input '{wanted.input}'. {suggestion(wanted.input, list(units))}"
-            )
+            cure = suggestion(wanted.input, list(units)) if units else "Say which register it is in."
+            raise ValueError(f"{wanted.instrument} has no input '{wanted.input}'. {cure}")
         if wanted.options:
             raise ValueError("a Modbus input takes no 'measure' settings. Remove them.")
         return units[wanted.input]
@@ -79,6 +68,38 @@ class FlowmeterSettings(ModbusSettings):
 
     def units(self) -> dict[str, str]:
         return ifc300.UNITS
+
+
+class MeterSettings(ModbusSettings):
+    """Any instrument that keeps its readings in registers."""
+
+    type: Literal["modbus"] = "modbus"
+    map: str = ""  # a file of inputs
+    order: Order | None = None  # of the inputs that name none
+    silence: Seconds = Field(0.0, ge=0, le=0.1)
+    inputs: dict[str, RegisterInput] = Field({}, max_length=MOST_INPUTS)
+
+    @field_validator("map")
+    @classmethod
+    def _can_be_loaded(cls, name: str) -> str:
+        if name:
+            MAPS.load(name)
+        return name
+
+    @cached_property
+    def loaded_map(self) -> RegisterMap | None:
+        return MAPS.load(self.map) if self.map else None
+
+    @property
+    def all_inputs(self) -> dict[str, RegisterInput]:
+        return (self.loaded_map.inputs if self.loaded_map else {}) | self.inputs
+
+    @property
+    def usual_order(self) -> Order:
+        return self.order or (self.loaded_map.order if self.loaded_map else "ABCD")
+
+    def units(self) -> dict[str, str]:
+        return {name: si_unit(each.unit) for name, each in self.all_inputs.items()}
 
 
 class DriveSettings(ModbusSettings):
@@ -94,7 +115,7 @@ class DriveSettings(ModbusSettings):
 
     @cached_property
     def loaded_profile(self) -> Profile:
-        return load_profile(self.profile)
+        return PROFILES.load(self.profile)
 
     @model_validator(mode="after")
     def _suits_the_profile(self) -> Self:

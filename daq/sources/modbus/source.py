@@ -1,4 +1,4 @@
-"""The flowmeters and drives on one Modbus line."""
+"""The meters and drives on one Modbus line."""
 
 import contextlib
 import math
@@ -9,13 +9,21 @@ from daq.model.clock import Clock
 from daq.model.samples import Block, Quality
 from daq.sources.base import CheckResult, Input, Sink, Source
 from daq.sources.links import DriveLink, NoDrive
-from daq.sources.modbus.settings import DriveSettings, FlowmeterSettings, ModbusSettings
-from daq.sources.modbus.stations import DriveStation, MeterStation, Readings, Station, UnnamedDrive
+from daq.sources.modbus.settings import DriveSettings, FlowmeterSettings, MeterSettings, ModbusSettings
+from daq.sources.modbus.stations import (
+    DriveStation,
+    Ifc300Station,
+    MeterStation,
+    Readings,
+    Station,
+    UnnamedDrive,
+)
 from drivers.errors import InstrumentError, LineError
-from drivers.modbus.errors import GaveWay
+from drivers.modbus.errors import GaveWay, Restarting
 from drivers.modbus.ports import network_address
+from drivers.modbus.registers import Order
 
-__all__ = ["DriveSettings", "FlowmeterSettings", "ModbusSource"]
+__all__ = ["DriveSettings", "FlowmeterSettings", "MeterSettings", "ModbusSource"]
 
 # Times here are real seconds.
 SHORTEST_PERIOD = 0.01  # however fast a simulated clock runs
@@ -27,10 +35,10 @@ STOP_ON_CLOSE_UNHEARD = 2.5  # when the drive does not answer
 CHECK_WITHIN = 9.0
 
 
-class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
+class ModbusSource(Source[ModbusSettings]):
     def __init__(
         self,
-        instruments: Mapping[str, FlowmeterSettings | DriveSettings],
+        instruments: Mapping[str, ModbusSettings],
         inputs: Mapping[str, Input],
         clock: Clock,
         sink: Sink,
@@ -41,6 +49,7 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
         _refuse_clashes(instruments)
         first = next(iter(instruments.values()))
         self._bus = Bus(first.port, first.baud, first.parity[0].upper(), first.stop_bits)
+        self._bus.silence = max(map(_silence, instruments.values()))
         self._stations = {name: self._station(name, each) for name, each in instruments.items()}
         self._drives = {name: each for name, each in self._stations.items() if isinstance(each, DriveStation)}
         self._bus.tap = self.tap
@@ -51,10 +60,24 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
     def drive(self, name: str) -> DriveLink:
         return self._drives[name].link if name in self._drives else NoDrive()
 
+    def problem(self, channel: str) -> str:
+        """Why a channel has no value although its instrument answers."""
+        wanted = self.inputs[channel]
+        return self._stations[wanted.instrument].problem_of(wanted.input)
+
+    def by_order(self, channel: str) -> dict[Order, float]:
+        """A channel's last reading under each byte order, where its instrument has a register map."""
+        wanted = self.inputs[channel]
+        station = self._stations[wanted.instrument]
+        return station.meter.by_order(wanted.input) if isinstance(station, MeterStation) else {}
+
     def interval(self, channel: str) -> float:
         wanted = self.instruments[self.inputs[channel].instrument]
-        exchanges = len(self._stations) + sum(2 + len(self._channels(name)) for name in self._drives)
-        each = max(25 * 11 / wanted.baud, QUICKEST_EXCHANGE * self.clock.speed)  # about 25 characters
+        exchanges = sum(each.exchanges for each in self._stations.values())
+        silence = self._bus.silence * self.clock.speed
+        each = (
+            max(25 * 11 / wanted.baud, QUICKEST_EXCHANGE * self.clock.speed) + silence
+        )  # about 25 characters
         return max(wanted.interval, exchanges * each, 2 * SHORTEST_PERIOD * self.clock.speed)
 
     def connect(self) -> None:
@@ -101,13 +124,15 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
         finally:
             self._bus.close()
 
-    def _station(self, name: str, settings: FlowmeterSettings | DriveSettings) -> Station:
-        device = self._bus.device(settings.address, settings.timeout)
+    def _station(self, name: str, settings: ModbusSettings) -> Station:
+        device, wanted = self._bus.device(settings.address, settings.timeout), self._channels(name).values()
+        if isinstance(settings, MeterSettings):
+            return MeterStation(name, settings, device, self.clock, wanted)
         if isinstance(settings, FlowmeterSettings):
-            return MeterStation(name, settings, device, self.clock, self.sink.log)
+            return Ifc300Station(name, settings, device, self.clock, self.sink.log, wanted)
+        assert isinstance(settings, DriveSettings)
         if not settings.profile:
             return UnnamedDrive(name, settings, "A drive")
-        wanted = self._channels(name).values()
         return DriveStation(name, settings, device, self.clock, self.sink.log, wanted, self.wake)
 
     def _channels(self, name: str) -> dict[str, str]:
@@ -128,6 +153,9 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
             readings = station.read()
         except LineError:
             raise
+        except Restarting as restarting:
+            station.due = time.monotonic() + self.clock.real(restarting.seconds)
+            return
         except InstrumentError as error:
             self._miss(station, str(error))
             return
@@ -213,6 +241,12 @@ class ModbusSource(Source[FlowmeterSettings | DriveSettings]):
                     self._bus.open()
             return None
         return (status := station.link.status) is not None and not status.running
+
+
+def _silence(settings: ModbusSettings) -> float:
+    if isinstance(settings, DriveSettings) and settings.profile:
+        return settings.loaded_profile.silence_ms / 1000
+    return settings.silence if isinstance(settings, MeterSettings) else 0.0
 
 
 def _check(station: Station, deadline: float) -> CheckResult:

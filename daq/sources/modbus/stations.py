@@ -2,21 +2,32 @@
 
 import contextlib
 import math
+import time
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, NamedTuple
 
+from daq.model import units
 from daq.model.clock import Clock
 from daq.model.events import Log
-from daq.sources.modbus.drive_link import ModbusDriveLink
-from daq.sources.modbus.settings import DriveSettings, FlowmeterSettings, ModbusSettings, choose_a_make
+from daq.sources.modbus.drive_link import WRONG_PROFILE, ModbusDriveLink
+from daq.sources.modbus.meter import Meter
+from daq.sources.modbus.settings import (
+    DriveSettings,
+    FlowmeterSettings,
+    MeterSettings,
+    ModbusSettings,
+    choose_a_make,
+)
 from drivers.errors import InstrumentError, RefusedError
-from drivers.modbus.drive import Drive
+from drivers.modbus.drive import Drive, DriveState
 from drivers.modbus.ifc300 import Ifc300
 
 if TYPE_CHECKING:
     from drivers.modbus.bus import Device
 
 STATUS_EVERY = 25  # readings of a flowmeter
+CHECKED_READINGS = 5  # of a meter, since one with the wrong byte order may look right
+SETTLING = (0.3, 0.3)  # real seconds between looks at a drive whose status contradicts its speed
 
 
 class Readings(NamedTuple):
@@ -27,6 +38,7 @@ class Readings(NamedTuple):
 
 class Station:
     BACK_OFF: int  # time-outs for which it is left alone while offline
+    exchanges = 1  # in one reading
 
     def __init__(self, name: str, settings: ModbusSettings, model: str) -> None:
         self.name = name
@@ -46,13 +58,61 @@ class Station:
     def lose_contact(self) -> None:
         """It has gone offline."""
 
+    def problem_of(self, wanted: str) -> str:
+        """Why an input has no value."""
+        return self.problem
+
 
 class MeterStation(Station):
     BACK_OFF = 4
 
-    def __init__(self, name: str, settings: FlowmeterSettings, device: "Device", clock: Clock, log: Log):
+    def __init__(
+        self, name: str, settings: MeterSettings, device: "Device", clock: Clock, wanted: Collection[str]
+    ) -> None:
+        super().__init__(name, settings, settings.loaded_map.name if settings.loaded_map else "An instrument")
+        self._inputs = {key: each for key, each in settings.all_inputs.items() if key in wanted}
+        self.meter = Meter(device, self._inputs, settings.usual_order)
+        self.exchanges = max(len(self.meter.reads), 1)
+        self._clock = clock
+        self._problems: dict[str, str] = {}
+
+    def read(self) -> Readings:
+        asked_at, values = self._clock.now(), self.meter.read()
+        self._problems = {key: each.problem for key, each in values.items() if each.problem}
+        problem = " ".join(f"{self._label(key)}: {words}" for key, words in self._problems.items())
+        return Readings(asked_at, {key: each.si for key, each in values.items()}, problem)
+
+    def check(self) -> str:
+        for _ in range(max(CHECKED_READINGS // self.exchanges, 1)):
+            _, values, problem = self.read()
+            if problem:
+                raise InstrumentError(problem)
+        shown = (
+            f"{self._label(key)} {units.show(si, self._inputs[key].unit, 5)}" for key, si in values.items()
+        )
+        return ", ".join(shown) or "it answers. No channel is read from it yet."
+
+    def problem_of(self, wanted: str) -> str:
+        return self._problems.get(wanted, "")
+
+    def _label(self, key: str) -> str:
+        return self._inputs[key].label or key.replace("_", " ")
+
+
+class Ifc300Station(Station):
+    BACK_OFF = 4
+
+    def __init__(
+        self,
+        name: str,
+        settings: FlowmeterSettings,
+        device: "Device",
+        clock: Clock,
+        log: Log,
+        wanted: Collection[str],
+    ) -> None:
         super().__init__(name, settings, "Krohne IFC 300")
-        self._meter = Ifc300(device, settings.word_order == "big")
+        self._meter = Ifc300(device, settings.word_order == "big", "conductivity" in wanted)
         self._clock, self._log = clock, log
         self._count = 0
         self._status = "00000000 00000000"
@@ -94,6 +154,7 @@ class DriveStation(Station):
         super().__init__(name, settings, profile.name)
         self._drive = Drive(device, profile, settings.ratings)
         self._extras = [each for each in profile.readings if each in wanted and each != "frequency"]
+        self.exchanges = 3 + profile.status.coils + len(wanted)
         self.link = ModbusDriveLink(name, self._drive, clock, log, wake, settings.watchdog_tested)
 
     def read(self) -> Readings:
@@ -103,7 +164,7 @@ class DriveStation(Station):
 
     def check(self) -> str:
         withdrawn = "; a run command left from an earlier test is withdrawn" * self.link.withdraw_old_run()
-        state = self._drive.state()
+        state = self._consistent_state()
         if problem := _refused(self._drive.readings(self._extras)):
             raise InstrumentError(problem)
         doing = "ready" if state.ready else "not ready"
@@ -112,6 +173,13 @@ class DriveStation(Station):
         elif state.running:
             doing = "running"
         return f"{doing}, {state.speed * 60:.0f} rpm, watchdog {self.link.read_watchdog()}{withdrawn}"
+
+    def _consistent_state(self) -> DriveState:
+        for pause in (0.0, *SETTLING):
+            time.sleep(pause)
+            if not (state := self._drive.state()).contradiction:
+                return state
+        raise InstrumentError(f"{state.contradiction}. {WRONG_PROFILE}")
 
     def lose_contact(self) -> None:
         self.link.lose_contact()

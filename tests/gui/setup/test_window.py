@@ -65,7 +65,7 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         for name, line in (("suction", "suction_ppt"), ("flowmeter", "modbus"), ("drive", "modbus")):
             instruments.list.choose(name)
             type_into(instruments.form.editors["port"][0].lineEdit(), f"socket://127.0.0.1:{ports[line]}")
-        pick(instruments.form, "profile", "eaton-dg1")
+        pick(instruments.form, "profile", "Eaton PowerXL DG1")
         assert "not saved yet" in verdict(window)
         press(window, "Test all")
         until(lambda: not instruments.testing)

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from daq.model.clock import ManualClock
+from simulators.modbus.device import BAD_ADDRESS, Refusal
 from tests.support.modbus import (
     DRIVE,
     METER,
@@ -19,6 +20,7 @@ from tests.support.modbus import (
 from tests.support.waiting import wait_until
 
 every_profile = pytest.mark.parametrize("profile", PROFILES)
+WATCHDOG_UNREAD = ("eaton-da1", "yaskawa-v1000", "hitachi-wj200", "siemens-v20")
 
 
 def stays_stopped(rig):
@@ -39,7 +41,8 @@ def test_starts_changes_speed_stops_trips_and_resets(profile):
         run_at(rig, 25.0)
         rig.fault(rig.drive, "trip")
         watch_until(rig, lambda: rig.link.status.faulted)
-        assert rig.link.status.fault == f"fault code {rig.drive.OVERCURRENT}"
+        code = "alarm word 00000020 hex" if profile == "danfoss-fc" else f"fault code {rig.drive.OVERCURRENT}"
+        assert rig.link.status.fault == code
         rig.link.start(25.0)
         assert rig.sink.said("was not started: it has tripped")
         rig.fault(rig.drive, "trip", False)
@@ -47,6 +50,7 @@ def test_starts_changes_speed_stops_trips_and_resets(profile):
         watch_until(rig, lambda: not rig.link.status.faulted)
         assert stays_stopped(rig)
         run_at(rig, 15.0)
+        assert not rig.sink.said("offline") and not rig.sink.said("misread")
     assert not rig.motor.powered
     assert rig.sink.events[-1].text == "drive is stopped."
 
@@ -56,11 +60,12 @@ def test_readings_are_in_si_and_keep_their_sign(profile):
     with simulated_bus(profile) as rig, polling(rig):
         rig.motor.torque, rig.motor.electric_power = -71.62, -9000.0
         run_at(rig, 25.0)
-        more_readings(rig, "torque")
+        more_readings(rig, "current")
         # Half of rated torque, and 81.2 A rated: 81.2 * sqrt(0.3² + 0.91 * 0.5²) = 45.7 A.
         expected = {"speed": 25, "frequency": 25, "torque": -71.62, "power": -9000, "current": 45.7}
-        expected |= {} if profile == "eaton-da1" else {"voltage": 200}
-        assert {name: rig.sink.good(name)[-1] for name in expected} == pytest.approx(expected, rel=0.003)
+        expected["voltage"] = 200
+        found = {name: rig.sink.good(name)[-1] for name in rig.source.instruments["drive"].units()}
+        assert found == pytest.approx({name: expected[name] for name in found}, rel=0.003)
 
 
 @every_profile
@@ -70,7 +75,7 @@ def test_the_watchdog_is_reported_and_launch_writes_nothing(profile, seconds, re
         assert [result.ok for result in make_source(rig).check()] == [True, True]
         with polling(rig):
             status = wait_until(lambda: rig.link.status)
-    assert status.watchdog == ("unknown" if profile == "eaton-da1" else reported)
+    assert status.watchdog == ("unknown" if profile in WATCHDOG_UNREAD else reported)
     assert rig.drive.writes == 0
 
 
@@ -130,14 +135,87 @@ def test_a_start_is_forgotten_when_contact_is_lost_and_not_kept_meanwhile():
         assert stays_stopped(rig)
 
 
-def test_a_run_command_left_in_the_drive_is_withdrawn_before_its_first_reading():
-    with simulated_bus(watchdog=None) as rig:
-        with rig.server.lock:
-            rig.drive.write(2002, 4000)
-            rig.drive.write(2000, 0x0301)
+def leave_running(rig):
+    """As a program does that dies with the pump running."""
+    source = make_source(rig, meter=False)
+    source.connect()
+    wait_until(lambda: source.poll() < 0 or rig.link.status)
+    rig.link.start(20.0)
+    watch_until(rig, lambda: source.poll() < 0 or rig.link.status.speed > 10)
+    source.disconnect()
+
+
+@every_profile
+def test_a_run_command_left_in_the_drive_is_withdrawn_before_its_first_reading(profile):
+    with simulated_bus(profile, watchdog=None) as rig:
+        leave_running(rig)
+        assert rig.drive.driving
         with polling(rig):
             wait_until(lambda: rig.link.status)
             assert not rig.drive.driving and rig.sink.said("earlier test")
+
+
+def test_a_run_is_withdrawn_from_a_delta_whose_control_word_cannot_be_read():
+    with simulated_bus("delta-vfd-e", watchdog=None) as rig:
+        leave_running(rig)
+        readable = rig.drive._read
+
+        def read(first, count):
+            if first == 0x2000:
+                raise Refusal(BAD_ADDRESS)
+            return readable(first, count)
+
+        rig.drive._read = read
+        assert "withdrawn" in make_source(rig, meter=False).check()[0].detail
+        assert not rig.drive.driving
+
+
+@every_profile
+def test_a_drive_in_local_control_is_written_nothing(profile):
+    with simulated_bus(profile) as rig:
+        rig.fault(rig.drive, "run_from_panel")
+        wait_until(lambda: rig.motor.shaft_speed == 25.0)
+        assert "running, 1500 rpm" in make_source(rig, meter=False).check()[0].detail
+        with polling(rig):
+            more_readings(rig, "speed")
+        assert (rig.drive.writes, rig.drive.driving) == (0, True)
+
+
+def test_a_stop_at_a_deltas_keypad_is_not_undone_while_it_ramps_down():
+    with simulated_bus("delta-ms300") as rig, polling(rig):
+        run_at(rig, 40.0)
+        with rig.server.lock:
+            rig.drive.ramp_down()
+        watch_until(rig, lambda: rig.sink.said("stopped by itself"))
+        assert stays_stopped(rig)
+
+
+@pytest.mark.parametrize(
+    ("make", "profile", "fault", "said"),
+    [
+        ("invertek-p2", "eaton-da1", "trip", "running, but its speed is zero"),
+        ("invertek-p2", "eaton-da1", "run_from_panel", "stopped, but it puts out 25.0 Hz"),
+        ("eaton-da1", "invertek-p2", None, "running, but its speed is zero"),
+    ],
+)
+def test_status_bits_that_contradict_the_speed_fail_the_check(monkeypatch, make, profile, fault, said):
+    monkeypatch.setattr("daq.sources.modbus.stations.SETTLING", (0.0,))
+    monkeypatch.setattr("daq.sources.modbus.drive_link.CONTRADICTION_FOR", 0.05)
+    with simulated_bus(make) as rig:
+        if fault:
+            rig.fault(rig.drive, fault)
+        wait_until(lambda: rig.motor.shaft_speed == rig.motor.target)
+        (result,) = make_source(rig, meter=False, drive={"profile": profile}).check()
+        assert not result.ok and said in result.detail and "nameplate" in result.detail
+        with polling(rig, drive={"profile": profile}):
+            wait_until(lambda: rig.sink.said("may be misread"))
+
+
+@pytest.mark.parametrize(("framing", "reported"), [("rtu", "untested"), ("tcp", "off")])
+def test_an_altivars_watchdog_is_that_of_the_port_in_use(framing, reported):
+    with simulated_bus("altivar", framing) as rig:
+        rig.drive.ethernet_response = 0
+        assert make_source(rig, meter=False).check()[0].detail.endswith(f"watchdog {reported}")
 
 
 def test_a_drive_found_running_by_other_means_is_left_alone_until_stop():

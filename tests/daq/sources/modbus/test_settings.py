@@ -8,7 +8,7 @@ from daq.errors import InputError
 from daq.model.clock import Clock
 from daq.model.settings import validate
 from daq.sources.base import Input
-from daq.sources.modbus.settings import drive_profiles, load_profile
+from daq.sources.modbus import files
 from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, ModbusSource
 from tests.support.modbus import PROFILES, polling, run_at, simulated_bus
 from tests.support.sinks import ListSink
@@ -18,14 +18,14 @@ DRIVE = {"type": "drive", "port": "COM4", "profile": "eaton-dg1", "full_speed": 
 
 
 def test_packaged_profiles_say_what_is_unconfirmed():
-    assert sorted(drive_profiles()) == sorted(PROFILES)
-    assert all(load_profile(name).unconfirmed for name in PROFILES)
+    assert sorted(files.PROFILES.paths()) == sorted(PROFILES)
+    assert all(files.PROFILES.load(name).unconfirmed for name in PROFILES)
 
 
 def test_a_users_own_profile_runs_a_drive(private_home):
     (private_home / "drives").mkdir()
     (private_home / "drives" / "ours.toml").write_bytes(SMALLEST.read_bytes())
-    assert load_profile("ours") == load_profile(str(SMALLEST))
+    assert files.PROFILES.load("ours") == files.PROFILES.load(str(SMALLEST))
     with simulated_bus() as rig, polling(rig, drive={"profile": "ours"}):
         run_at(rig, 20.0)
         assert rig.link.status.watchdog == "unknown"
@@ -39,6 +39,10 @@ def test_a_users_own_profile_runs_a_drive(private_home):
         ("stop = 0x0300", "stop = 70000", "control.stop"),
         ("full = 10000", "", "either 'full' or 'hertz'"),
         ("running = { on = [1] }", "running = {}", "at least one bit"),
+        ("reset = 0x0304", "", "either 'reset' in"),
+        ("reset = 0x0304", "reset = 1\ncoil = true", "only 0 or 1"),
+        ("reset = 0x0304", "[reset]\naddress = 2000", "different addresses"),
+        ("[control]", "write_function = 15\n[control]", "write_function"),
         ("frequency =", "current =", "needs 'frequency'"),
     ],
 )
@@ -46,7 +50,7 @@ def test_a_wrong_profile_names_the_file_and_cause(tmp_path, old, new, said):
     path = tmp_path / "mine.toml"
     path.write_text(SMALLEST.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     with pytest.raises(InputError, match=f"mine.toml.*{said}"):
-        load_profile(str(path))
+        files.PROFILES.load(str(path))
 
 
 @pytest.mark.parametrize(
