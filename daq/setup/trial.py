@@ -19,8 +19,10 @@ from daq.rig.scales import loop_of, misfit
 from daq.sources.base import CheckResult, Source
 from daq.sources.dau.source import DauSource
 from daq.sources.hart.source import HartSource
+from daq.sources.modbus.source import ModbusSource
 from daq.sources.port_lock import claim
 from daq.sources.wiring import Wiring
+from drivers.modbus.registers import Order
 
 CHECK_WITHIN = 11.0  # real seconds
 
@@ -79,6 +81,11 @@ class Trial:
             if wanted.instrument == name and self.acquisition.read(channel).quality == Quality.LOOP_FAULT
         ]
         faults += [
+            f"{channel}: {cause}"
+            for channel, each in self.rig.channels.items()
+            if loop_of(each) == name and (cause := self._wrong_scale(channel))
+        ]
+        faults += [
             f"[{table}] uses output {output}, but slot {output // 100}00 has no 34907A. Correct the rig file."
             for table, unit, output in _outputs(self.rig)
             if unit == name and isinstance(source, DauSource) and source.has_output(output) is False
@@ -107,6 +114,17 @@ class Trial:
         source = self.sources.get(channel.instrument)
         if source and (health := source.health[channel.instrument]).online is False:
             return f"{channel.instrument} is offline: {health.detail}"
+        if isinstance(source, ModbusSource) and (problem := source.problem(name)):
+            return problem[:1].upper() + problem[1:]
+        return self._wrong_scale(name)
+
+    def by_order(self, name: str) -> dict[Order, float]:
+        """What a channel would read under each byte order, if it comes from a register map."""
+        source = self.sources.get(self.rig.channels[name].instrument)
+        return source.by_order(name) if isinstance(source, ModbusSource) else {}
+
+    def _wrong_scale(self, name: str) -> str:
+        channel = self.rig.channels[name]
         loop = self.sources.get(transmitter := loop_of(channel))
         known = loop.configuration(transmitter) if isinstance(loop, HartSource) else None
         cause = misfit(transmitter, known, channel) if known else ""

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -11,6 +12,14 @@ from drivers.hart.status import Status
 
 _MAKERS = {21: "Fuji", 69: "Krohne"}
 _MODELS = {(21, 2): "FCX-A2/C2", (69, 227): "IFC 300"}
+VARIABLES = ("pv", "sv", "tv", "qv")  # the primary, second, third and fourth
+NOT_USED = 250  # a unit code
+
+UnitOf = Callable[[int, int], units.Unit]  # from a unit code, and which of the variables has it
+
+
+def _plain_unit(code: int, variable: int) -> units.Unit:
+    return units.by_code(code)
 
 
 class Reply(NamedTuple):
@@ -58,6 +67,20 @@ class Identity:
         return f"{maker} {model}, id {self.device_id:06X}, HART {self.revision}"
 
 
+class Variable(NamedTuple):
+    value: float  # in `unit.si`
+    unit: units.Unit
+
+    def __str__(self) -> str:
+        if not self.unit.si and self.unit.code != NOT_USED:
+            return f"a value in {self.unit.name}"
+        return (
+            f"{self.unit.from_si(self.value):.5g} {self.unit.name}"
+            if math.isfinite(self.value)
+            else "no value"
+        )
+
+
 @dataclass(frozen=True)
 class Measurement:
     pv: float  # in `unit.si`
@@ -65,19 +88,34 @@ class Measurement:
     current: float  # A
     status: Status
     warning: int
+    others: tuple[Variable, ...] = ()  # as many of the second to fourth variables as it has
 
     @classmethod
-    def decode(cls, reply: Reply) -> Self:
+    def decode(cls, reply: Reply, unit_of: UnitOf = _plain_unit) -> Self:
         """From command 1, 2 or 3. What the command does not carry is NaN."""
-        milliamps, code, value = math.nan, 250, math.nan
+        milliamps, code, value = math.nan, NOT_USED, math.nan
         if reply.command == 1:
             code, value = reply.fields(">Bf")
         elif reply.command == 2:
             (milliamps,) = reply.fields(">f")
         else:
             milliamps, code, value = reply.fields(">fBf")
-        unit = units.by_code(code)
-        return cls(unit.to_si(value), unit, milliamps / 1000, reply.status, reply.code)
+        sent = [(code, value)]
+        if reply.command == 3:
+            sent += [
+                struct.unpack_from(">Bf", reply.data, at) for at in (9, 14, 19) if at + 5 <= len(reply.data)
+            ]
+        found = [(unit_of(code, place), value) for place, (code, value) in enumerate(sent)]
+        first, *others = (Variable(unit.to_si(value), unit) for unit, value in found)
+        return cls(*first, milliamps / 1000, reply.status, reply.code, tuple(others))
+
+    @property
+    def variables(self) -> dict[str, Variable]:
+        """Those that the transmitter has, by the names in VARIABLES."""
+        others = zip(VARIABLES[1:], self.others, strict=False)
+        return {"pv": Variable(self.pv, self.unit)} | {
+            name: each for name, each in others if each.unit.code != NOT_USED
+        }
 
 
 @dataclass(frozen=True)
@@ -95,14 +133,17 @@ class Configuration:
     minimum_span: float
     linear: bool  # False if the current follows, say, the square root of the reading
     write_protected: bool
+    warning: str = ""  # that came with a write of ours
 
     @classmethod
-    def decode(cls, identity: Identity, label: Reply, sensor: Reply, output: Reply) -> Self:
+    def decode(
+        cls, identity: Identity, label: Reply, sensor: Reply, output: Reply, unit_of: UnitOf = _plain_unit
+    ) -> Self:
         """From commands 13, 14 and 15."""
         tag, descriptor = label.fields("6s12s")
         serial, limits_code, highest, lowest, span = sensor.fields(">3sBfff")
         transfer, range_code, upper, lower, damping, protection = output.fields(">xBBfffB")
-        unit, limits = units.by_code(range_code), units.by_code(limits_code)
+        unit, limits = unit_of(range_code, 0), unit_of(limits_code, 0)
         if limits.si != unit.si:
             highest = lowest = span = math.nan
         return cls(
@@ -122,10 +163,14 @@ class Configuration:
         )
 
     @property
+    def is_absolute(self) -> bool:
+        return self.unit == units.ABSOLUTE
+
+    @property
     def unit_choices(self) -> list[str]:
-        return list(units.choices(self.si_unit))
+        return list(units.choices(self.si_unit, self.unit))
 
     def show(self, value: float) -> str:
         """An SI value in the transmitter's own unit."""
-        unit = units.choices(self.si_unit).get(self.unit)
+        unit = units.by_name(self.unit)
         return f"{unit.from_si(value):.6g} {unit.name}" if unit else "unknown"

@@ -63,8 +63,19 @@ _BY_COMMAND = {
     45: _TRIM,
     46: _TRIM,
 }
+_CAUTIONS = {
+    (34, 8): "it took the nearest damping that it has",
+    (35, 8): "it took the nearest range that it can",
+    (35, 14): "the span is below the sensor's minimum, so it may be less accurate than stated",
+}
 
 
 def refusal(command: int, code: int) -> str:
     cause = _BY_COMMAND.get(command, {}).get(code) or _ANY_COMMAND.get(code, "see its manual")
     return f"The transmitter refused command {command} with code {code}: {cause}."
+
+
+def caution(command: int, code: int) -> str:
+    """For a warning in reply to a write."""
+    cause = _CAUTIONS.get((command, code), "see its manual")
+    return f"The transmitter took command {command} with warning {code}: {cause}."

@@ -1,5 +1,6 @@
 """The jobs of a hand-held communicator, in SI. A value that cannot be sent raises ValueError."""
 
+import contextlib
 import math
 import struct
 from typing import Self
@@ -8,11 +9,12 @@ from drivers.errors import InstrumentError, RefusedError
 from drivers.hart import text, units
 from drivers.hart.master import Master, NoReplyError
 from drivers.hart.replies import Configuration, Identity, Measurement, Reply
-from drivers.hart.status import Status
+from drivers.hart.status import Status, caution
 
 TEST_CURRENTS = (0.0032, 0.0225)
 LARGEST_TRIM = 0.0005
 ZERO_TOLERANCE = 0.005  # of span
+WRITES = (18, 34, 35, 40, 43, 44, 45, 46)
 
 
 class NotStoredError(InstrumentError):
@@ -25,6 +27,8 @@ class HartTransmitter:
         self.identity = identity
         self.status = status  # from the latest reply
         self.restarted = Status.COLD_START in status  # kept, as only one reply shows it
+        self.cautions: list[str] = []  # warnings that came with writes, until someone takes them
+        self._asked_once: dict[int, bytes] = {}  # by command; until the configuration is read again
 
     @classmethod
     def identify(cls, master: Master, polling_address: int = 0, *, retry: bool = True) -> Self:
@@ -40,10 +44,22 @@ class HartTransmitter:
 
     def measure(self, *, pv: bool = True, current: bool = True) -> Measurement:
         """Asks with the shortest command that carries what is wanted."""
-        return Measurement.decode(self._ask(1 if not current else 3 if pv else 2))
+        return Measurement.decode(self._ask(1 if not current else 3 if pv else 2), self._unit)
 
     def read_configuration(self) -> Configuration:
-        return Configuration.decode(self.identity, self._ask(13), self._ask(14), self._ask(15))
+        self._asked_once.clear()
+        return Configuration.decode(self.identity, self._ask(13), self._ask(14), self._ask(15), self._unit)
+
+    def is_parked(self, polling_address: int) -> bool:
+        """Its current is fixed for good, and not for a loop test. From HART 6 on that is a setting of its
+        own, at any address."""
+        if self.identity.revision == 5:
+            return polling_address != 0
+        if Status.CURRENT_FIXED not in self.status:
+            self._asked_once.pop(7, None)
+            return False
+        mode = self._newer_setting(7)[1:2]
+        return mode == b"\0" if mode else polling_address != 0
 
     def read_more_status(self) -> bytes:
         """The maker's own status bytes; empty if the transmitter has none."""
@@ -83,7 +99,8 @@ class HartTransmitter:
         _verify("range", code == unit.code and math.dist(wanted, stored) <= tolerance)
 
     def set_unit(self, name: str) -> None:
-        choices = units.choices(self._range_unit().si)
+        present = self._range_unit()
+        choices = units.choices(present.si, present.name)
         if name not in choices:
             raise ValueError(
                 f"{name!r:.40} is not a unit for this transmitter. Choose from: {', '.join(choices)}."
@@ -104,7 +121,7 @@ class HartTransmitter:
     def zero(self) -> float:
         """Make the present reading zero, and return what it reads afterwards."""
         code, upper, lower = self._ask(15).fields(">2xBff")
-        tolerance = ZERO_TOLERANCE * abs(upper - lower) * units.by_code(code).factor
+        tolerance = ZERO_TOLERANCE * abs(upper - lower) * self._unit(code).factor
         self._ask(43)
         readings = (self.measure(current=False).pv for _ in range(8))  # damping and noise need a few
         after = next((reading for reading in readings if abs(reading) <= tolerance), math.nan)
@@ -134,13 +151,28 @@ class HartTransmitter:
         _verify("trim", abs(reply.fields(">f")[0] / 1000 - measured) < 1e-5)
 
     def _range_unit(self) -> units.Unit:
-        return units.by_code(self._ask(15).fields(">2xB")[0])
+        return self._unit(self._ask(15).fields(">2xB")[0])
+
+    def _unit(self, code: int, variable: int = 0) -> units.Unit:
+        classes = self._newer_setting(8) if code in units.BY_CLASS else b""
+        return units.by_code(code, classes[variable] if variable < len(classes) else 0)
+
+    def _newer_setting(self, command: int) -> bytes:
+        """The reply to a command that came with HART 6; empty if the transmitter lacks it."""
+        if command not in self._asked_once:
+            data = b""
+            with contextlib.suppress(RefusedError):
+                data = self._ask(command).data if self.identity.revision >= 6 else b""
+            self._asked_once[command] = data
+        return self._asked_once[command]
 
     def _ask(self, command: int, data: bytes = b"", *, retry: bool = True) -> Reply:
         preambles = min(max(5, self.identity.preambles), 20)
         reply = self.master.ask(self.identity.address, command, data, preambles=preambles, retry=retry)
         self.status = reply.status
         self.restarted |= Status.COLD_START in reply.status
+        if reply.code and command in WRITES:
+            self.cautions.append(caution(command, reply.code))
         return reply
 
 

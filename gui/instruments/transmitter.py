@@ -125,13 +125,17 @@ class TransmitterView(QWidget):
             self.busy, self._outcome = "", (outcome, level)
             self.refresh()
 
+        def done(result: Any) -> None:
+            warning = result.warning if isinstance(result, Configuration) else ""
+            ended(f"{words(result)} {warning}".strip(), "warning" if warning else "good")
+
         def failed() -> None:
             self._known = None  # the fields go back to what it really holds
             ended(f"{doing} failed. {future.exception()}", "bad")
 
         self.busy = doing
         say(self, "")
-        when_done(self, future, lambda result: ended(words(result), "good"), failed)
+        when_done(self, future, done, failed)
         self.refresh()
 
     def _ask(self, question: str, doing: str, write: Command[Any], words: Callable[[Any], str]) -> None:
@@ -147,7 +151,7 @@ class TransmitterView(QWidget):
         def words(found: Overview) -> str:
             now, known = found.measurement, found.configuration
             self._fill(known)
-            value = f"{now.unit.from_si(now.pv):.5g} {now.unit.name}" if math.isfinite(now.pv) else "no value"
+            value = ", ".join(map(str, now.variables.values()))
             status = [*found.status, *["write protected"] * known.write_protected] or ["nothing is amiss"]
             reads = f"It reads {value} at {now.current * 1000:.3f} mA."
             return f"{reads} Serial {known.serial}; {'; '.join(status)}."

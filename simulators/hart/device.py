@@ -53,10 +53,12 @@ class HartDevice(Part):
         "stale_value": "readings come with the warning that they were not updated",
         "no_value": "the primary variable is not a number",
         "vendor_unit": "the primary variable comes in a unit of the maker's own",
+        "other_out_of_limits": "one of the further variables is outside its limits",
     }
     MANUFACTURER: ClassVar[int]
     DEVICE_TYPE: ClassVar[int]
     UNITS: ClassVar[dict[int, float]]  # code: size in SI; the first is the factory setting
+    CLASS: ClassVar[int]  # of its primary variable
 
     def __init__(
         self,
@@ -68,6 +70,7 @@ class HartDevice(Part):
         revision: int = 5,
         preambles: int = 5,
         burst: bool = False,
+        parked: bool | None = None,
     ) -> None:
         super().__init__()
         self.transmitter = transmitter
@@ -76,6 +79,8 @@ class HartDevice(Part):
         made_up = (0x0D9143 + zlib.crc32(tag.encode()) + polling_address) % 2**24
         self.device_id = made_up if device_id is None else device_id
         self.revision, self.preambles, self.burst = revision, preambles, burst
+        # From HART 6 on, parking the current is a setting of its own.
+        self.parked = bool(polling_address) if parked is None or revision == 5 else parked
         self.unit = next(iter(self.UNITS))
         self.long_address = bytes([self.MANUFACTURER % 64, self.DEVICE_TYPE]) + self.device_id.to_bytes(3)
         self._date = bytes([1, 1, 120])
@@ -86,7 +91,7 @@ class HartDevice(Part):
             0: self._identity,
             1: lambda _: self._variable(),
             2: self._current_and_percent,
-            3: lambda _: _floats(self._milliamps()) + self._variable(),
+            3: lambda _: _floats(self._milliamps()) + self._variable() + self._further(),
             13: lambda _: _squeeze(self.tag, 8) + _squeeze(self.descriptor, 16) + self._date,
             14: self._sensor,
             15: self._output,
@@ -101,11 +106,18 @@ class HartDevice(Part):
             46: lambda data: self._trim(data, 1),
             48: lambda _: bytes(["malfunction" in self.faults, 0, 0, 0, 0, 0]),
         }
+        if revision >= 6:
+            self._commands[7] = lambda _: bytes([self.polling_address, not self.parked])
+            self._commands[8] = lambda _: bytes([self.CLASS, 0, 0, 0])
         self.power_cycle()
+
+    def further_variables(self) -> list[tuple[int, float]]:
+        """The second to fourth, as far as it has them: each one's unit code, and its value in that unit."""
+        return []
 
     def power_cycle(self) -> None:
         self._cold_for = {True, False}
-        self.transmitter.fixed_current = 0.004 if self.polling_address else None  # multidrop parks it
+        self.transmitter.fixed_current = 0.004 if self.parked else None
 
     @property
     def talks(self) -> bool:
@@ -124,6 +136,8 @@ class HartDevice(Part):
         try:
             reply = self._run(command, data)
             code = 8 if command in (1, 2, 3) and "stale_value" in self.faults else 0
+            if command == 35 and self._span < self.transmitter.limits[1] / 101:
+                code = 14
         except _Refusal as refusal:
             code, reply = refusal.args[0], b""
         if self._settings() != self._known:
@@ -140,7 +154,7 @@ class HartDevice(Part):
             (5, len(data) < _BYTES_NEEDED.get(command, 0)),
             (7, command in _WRITES and "write_protected" in self.faults),
             (6, command in (1, 2, 3) and "refuses_reads" in self.faults),
-            (11, command in (40, 45, 46) and self.polling_address),
+            (11, command in (40, 45, 46) and self.parked),
         ):
             if applies:
                 raise _Refusal(code)
@@ -159,7 +173,7 @@ class HartDevice(Part):
         margin = 0.05 * sensor.limits[1]
         bits = (
             not sensor.limits[0] - margin <= value <= sensor.limits[1] + margin,
-            False,
+            "other_out_of_limits" in self.faults,
             not fixed and not 3.8001 < self._milliamps() < 20.7999,
             fixed,
             "malfunction" in self.faults,
@@ -179,6 +193,13 @@ class HartDevice(Part):
 
     def _variable(self) -> bytes:
         return self._in_unit(math.nan if "no_value" in self.faults else self.transmitter.measure(self.now))
+
+    def _further(self) -> bytes:
+        return b"".join(bytes([code]) + _floats(value) for code, value in self.further_variables())
+
+    @property
+    def _span(self) -> float:
+        return abs(self.transmitter.upper - self.transmitter.lower)
 
     def _current_and_percent(self, _: bytes) -> bytes:
         sensor = self.transmitter
@@ -219,7 +240,7 @@ class HartDevice(Part):
         lowest, highest = (limit / size * 1.000001 for limit in self.transmitter.limits)
         upper = _number(data[1:], lowest, highest, (11, 12))
         lower = _number(data[5:], lowest, highest, (9, 10))
-        if abs(upper - lower) < highest / 101:
+        if abs(upper - lower) < highest / 202:  # down to half its minimum span, it only warns
             raise _Refusal(29)
         self.transmitter.lower, self.transmitter.upper = lower * size, upper * size
         return data[:9]

@@ -88,7 +88,8 @@ class Device:
         began, self.polled_at = clock.now(), math.inf  # never overdue while it is being read
         kinds = {wanted.input for wanted in self.inputs.values()}
         try:
-            measurement = link.measure(pv="pv" in kinds, current="current" in kinds)
+            # Only the reply that holds the current holds the further variables too.
+            measurement = link.measure(pv=bool(kinds - {"current"}), current=bool(kinds - {"pv"}))
         except RefusedError as error:
             verdicts = dict.fromkeys(self.inputs, Verdict(math.nan, Quality.DEVICE_FAULT))
             conditions = [str(error).rstrip(".")]
@@ -193,7 +194,7 @@ class Device:
             self.warn(f"its settings cannot be read. {error}")
 
     def parked(self, link: HartTransmitter) -> bool:
-        return self.address != 0 and (link.identity.revision == 5 or Status.CURRENT_FIXED in link.status)
+        return link.is_parked(self.address)
 
     def _take_status(self, link: HartTransmitter) -> list[str]:
         """Act on the latest status, and return the conditions that matter with or without a channel."""

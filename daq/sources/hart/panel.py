@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from daq.errors import InputError, RefusedCommandError
@@ -139,7 +139,7 @@ class TransmitterPanel:
                 with contextlib.suppress(InstrumentError):  # it may have stored something all the same
                     device.reread(written=what)
                 raise
-            return device.reread(written=what)
+            return replace(device.reread(written=what), warning=" ".join(link.cautions))
 
         return self._submit(job, writes=what)
 
@@ -159,5 +159,8 @@ class TransmitterPanel:
                     device.log("warning", f"the {writes} was not confirmed. {error}")
                     device.interrupt_test()
                 raise
+            finally:
+                while device.link and device.link.cautions:
+                    device.log("warning", device.link.cautions.pop(0))
 
         return device.source.submit(guarded)

@@ -11,13 +11,14 @@ from pydantic import Field, field_validator
 
 from daq.model.clock import Clock
 from daq.model.samples import Quality
-from daq.model.settings import Seconds
+from daq.model.settings import Seconds, validate
 from daq.sources.base import CheckResult, Input, InstrumentSettings, Sink, Source
 from daq.sources.hart.device import Device
 from daq.sources.hart.panel import Guard, TransmitterPanel
-from daq.sources.hart.quality import judge
-from drivers.errors import InstrumentError
+from daq.sources.hart.quality import Measure, judge
+from drivers.errors import InstrumentError, RefusedError
 from drivers.hart import Configuration, HartTransmitter, Master, Modem, Status, units
+from drivers.hart.replies import VARIABLES
 
 EXCHANGE = 0.6  # one reading at 1200 baud, with the pause after it, s
 SHORTEST_POLL = 0.2  # real seconds, so that a fast clock does not burn the processor
@@ -48,12 +49,14 @@ class HartSettings(InstrumentSettings):
         return self.port
 
     def raw_unit(self, wanted: Input) -> str:
-        if wanted.options:
-            raise ValueError("a HART input has no 'measure' settings. Remove them.")
+        atmosphere = validate(Measure, dict(wanted.options), "measure").atmosphere
+        if atmosphere is not None and (wanted.unit != "Pa" or wanted.input == "current"):
+            raise ValueError("only a pressure that is read digitally has an 'atmosphere'. Remove it.")
         if wanted.input == "current":
             return "A"
-        if wanted.input != "pv":
-            raise ValueError(f"a HART transmitter has no input '{wanted.input}'. Use 'pv' or 'current'.")
+        if wanted.input not in VARIABLES:
+            known = ", ".join(f"'{name}'" for name in VARIABLES)
+            raise ValueError(f"a HART transmitter has no input '{wanted.input}'. Use {known} or 'current'.")
         if wanted.unit not in units.SI_UNITS:
             raise ValueError(f"HART gives no value in {wanted.unit}. Use 'current', with a calibration.")
         return wanted.unit
@@ -181,16 +184,20 @@ class HartSource(Source[HartSettings]):
         try:
             link = HartTransmitter.identify(self._master, device.address)
             now = link.measure()
+            parked = device.parked(link)
+            if len(self._devices) == 1 and not parked:  # its current may be a channel's signal
+                with contextlib.suppress(RefusedError):
+                    device.configuration = link.read_configuration()
         except InstrumentError as error:
             return CheckResult(device.name, False, str(error))
-        parked = device.parked(link)
         verdicts = [judge(now, wanted, fixed=False, parked=parked) for wanted in device.inputs.values()]
         problems = [verdict.cause for verdict in verdicts if verdict.quality is not Quality.GOOD]
         problems += (now.status & (Status.MALFUNCTION | (0 if parked else Status.CURRENT_FIXED))).words
-        reading = f"{now.unit.from_si(now.pv):.5g} {now.unit.name}" if math.isfinite(now.pv) else "no value"
+        (_, primary), *others = now.variables.items()
         parts = [
             str(link.identity),
-            f"reads {reading} at {now.current * 1000:.3f} mA",
+            f"reads {primary} at {now.current * 1000:.3f} mA",
+            *(f"{name} is {each}" for name, each in others),
             *dict.fromkeys(problems),
         ]
         return CheckResult(device.name, not problems, "; ".join(parts))

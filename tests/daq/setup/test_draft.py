@@ -95,7 +95,10 @@ def test_saving_never_loses_another_file_or_another_edit(tmp_path):
     [
         ({}, None, ""),
         ({"upper": 6000.4}, None, ""),
-        ({"si_unit": "", "upper": float("nan")}, None, ""),
+        ({"si_unit": "", "unit": "unit code 240", "upper": float("nan")}, None, "other than unit code 240"),
+        ({"upper": float("nan")}, None, "no number for its range"),
+        ({"unit": "psia", "lower": 101325, "upper": 107325}, None, ""),
+        ({"lower": 101325, "upper": 107325}, None, "is 101.325 kPa to"),
         ({"upper": 3000}, None, "is 0 kPa to 3 kPa, but the rig file says 0 kPa to 6 kPa"),
         ({"upper": 3000}, (0, 3000), ""),
         ({}, (0, 3000), "it was calibrated at 0 kPa to 3 kPa"),

@@ -229,11 +229,11 @@ def test_inputs_and_clashes():
     settings = HartSettings(port="com4")
     assert [settings.line, *map(settings.raw_unit, BOTH.values())] == ["COM4", "Pa", "A"]
     for wanted in (
-        Input("pt", "sv", {}, "Pa"),
+        Input("pt", "xv", {}, "Pa"),
         Input("pt", "pv", {}, "N*m"),
         Input("pt", "pv", {"x": 1}, "Pa"),
     ):
-        with pytest.raises(ValueError, match="HART"):
+        with pytest.raises(ValueError, match=r"HART|'x' is not a setting"):
             settings.raw_unit(wanted)
     with pytest.raises(ValueError, match="address of its own"):
         HartSource({"a": settings, "b": settings}, {}, Clock(), ListSink())
