@@ -35,6 +35,7 @@ class InstrumentSettings(Settings):
     """One `[instruments.NAME]` table of a rig file."""
 
     type: str
+    label: str = ""  # what people call it, if not by its name
 
     @property
     def line(self) -> str:

@@ -11,17 +11,19 @@ from daq.sources.base import Input, InstrumentSettings, Sink, Source
 from daq.sources.dau.source import DauSettings, DauSource
 from daq.sources.hart.source import HartSettings, HartSource
 from daq.sources.log.source import LogSettings, LogSource
-from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, ModbusSource
+from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, MeterSettings, ModbusSource
 from daq.sources.ports import port_identity
 
 # A new instrument is one more row.
 INSTRUMENT_TYPES: dict[str, tuple[type[InstrumentSettings], type[Source[Any]]]] = {
     "34970a": (DauSettings, DauSource),
+    "modbus": (MeterSettings, ModbusSource),
     "ifc300": (FlowmeterSettings, ModbusSource),
     "drive": (DriveSettings, ModbusSource),
     "hart": (HartSettings, HartSource),
     "log": (LogSettings, LogSource),
 }
+SIGNAL_UNITS = ("V", "A", "Hz", "ohm", "V/V", "1")  # that a channel's scale may turn into another quantity
 
 
 class Wiring:
@@ -45,8 +47,9 @@ class Wiring:
             raise self.rig.fault(
                 f"instruments.{name}.type", f"'{kind}' is not a type of instrument. {choices}"
             )
-        if kind == "drive" and str(table.get("profile")).lower().endswith(".toml"):
-            table = table | {"profile": str(self.rig.beside(str(table["profile"])))}
+        for key in ("profile", "map"):
+            if str(table.get(key)).lower().endswith(".toml"):
+                table = table | {key: str(self.rig.beside(str(table[key])))}
         if kind == "log" and isinstance(table.get("file"), str):
             table = table | {"file": str(self.rig.beside(table["file"]))}
         model = INSTRUMENT_TYPES[kind][0]
@@ -63,6 +66,9 @@ class Wiring:
         except ValueError as error:
             raise self.rig.fault(f"channels.{name}", str(error)) from None
         if raw != channel.si and not (channel.signal and channel.signal.unit == raw):
+            if raw not in SIGNAL_UNITS:
+                cause = f"{channel.instrument} gives this in a unit like {raw}, not like {channel.unit}."
+                raise self.rig.fault(f"channels.{name}.unit", f"{cause} Correct one of the two.")
             raise self.rig.fault(
                 f"channels.{name}.signal",
                 f"this input is read in {raw}, so give the signal in {raw} at the two ends of 'range'.",
