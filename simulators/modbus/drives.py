@@ -90,7 +90,7 @@ class YaskawaV1000(Drive):
     def registers(self) -> dict[int, int]:
         now, fault, running = self.meters(), self.fault_code, self.motor.powered
         status = bits({0: running, 1: not now.hertz, 4: self.at_reference, 5: not fault, 7: fault})
-        block = [bits({0: running, 2: not fault, 3: fault}), bool(fault), 0, self.reference]
+        block: list[float] = [bits({0: running, 2: not fault, 3: fault}), bool(fault), 0, self.reference]
         block += [now.hertz * 100, now.volts * 10, now.amperes * 10]
         table = {1: self.control, 2: self.reference, 0x4B: status, 0x80: fault}
         return _rounded(table | dict(enumerate(block, 0x20)))

@@ -108,7 +108,7 @@ def test_tcp_unit_0_is_read_and_an_instrument_with_no_channels_is_checked():
         ({"register": 104, "format": "int16", "bad_values": [-32768]}, "sends -32768"),
         ({"register": 105}, "no number"),
         ({"order": "CDAB"}, "absurd"),
-        ({"limits": ["0 L/s", "5 L/s"]}, "outside 0.000 m³/h to 18.00 m³/h"),
+        ({"limits": ["0 L/s", "5 L/s"]}, "outside 0 m³/h to 18.00 m³/h"),
         ({"register": 106}, "no such register"),
         ({"register": 30101}, "30101 is usually 100 on the wire"),
     ],
@@ -159,7 +159,7 @@ def test_the_packaged_krohne_maps(model, name, expected, order):
 
 def test_one_krohne_is_not_taken_for_another():
     with simulated_bus() as rig:
-        for model, said in ((Ifc050, "An IFC 050 is set up as"), (Mfc300, "is it a density? An MFC 300")):
+        for model, said in ((Ifc050, "An IFC 050 is set up as"), (Mfc300, "may be a density. An MFC 300")):
             rig.line.devices[METER] = model(lambda _: FLOW, 0.08)
             rig.line.devices[METER].step(9000.0)
             (result,) = make_source(rig, drive=False).check()
