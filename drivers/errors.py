@@ -8,3 +8,7 @@ class LineError(InstrumentError):
 
 class RefusedError(InstrumentError):
     """The instrument understood the request and turned it down."""
+
+
+class BadReplyError(InstrumentError):
+    """A reply is missing or damaged, but the instrument may still be in order."""

@@ -13,7 +13,7 @@ MOST_ALARMS = 200
 TIMES = ("delay", "grace", "swing_over", "loss_delay")  # an alarm's settings that are in seconds
 
 Acceleration = Annotated[float, in_units("rev/s^2")]
-Dac = Literal[104, 105, 204, 205, 304, 305]
+Dac = Literal[104, 105, 106, 107, 204, 205, 206, 207, 304, 305, 306, 307]
 Port = Literal[101, 102, 201, 202, 301, 302]
 DacVolts = Annotated[Volts, Field(ge=-12, le=12)]
 Wait = Annotated[Seconds, Field(ge=0, le=86_400)]

@@ -1,1 +1,1 @@
-"""The HP/Agilent/Keysight 34970A and 34972A data acquisition units. Only opening a port loads pyvisa."""
+"""The Keysight 34970A, 34972A, DAQ970A and DAQ973A data acquisition units."""

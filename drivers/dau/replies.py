@@ -6,17 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.errors import InstrumentError
+from drivers.errors import BadReplyError, InstrumentError
 
 OVERLOAD = 9e37
-_VALUE = rb"[+-]\d\.\d{8}E[+-]\d\d"
+_VALUE = rb"[+-]\d\.\d{8,9}E[+-]\d\d"
 _READING = _VALUE + rb",\d{1,12}\.\d{3},[1-3]\d\d"
 _STAMPED = re.compile(_READING + rb"(?:," + _READING + rb")*")
 _BARE = re.compile(_VALUE + rb"(?:," + _VALUE + rb")*")
-
-
-class BadReplyError(InstrumentError):
-    """A reply is missing or damaged, but the unit may still be in order."""
 
 
 class ScanLostError(InstrumentError):

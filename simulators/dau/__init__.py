@@ -1,4 +1,4 @@
-"""A simulated 34970A data acquisition unit."""
+"""A simulated 34970A, DAQ970A or DAQ973A data acquisition unit."""
 
 from simulators.dau.instrument import Dau34970A
 

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from simulators.dau.mainframe import Mainframe
-from simulators.dau.meter import CARDS, NPLC_STEPS, RANGES, Setup
+from simulators.dau.meter import CARDS, NPLC_STEPS, RANGES, RESOLUTIONS, Setup
 from simulators.dau.scpi import (
     ERRORS,
     ScpiError,
@@ -22,11 +22,15 @@ from simulators.dau.scpi import (
 )
 
 Handler = Callable[..., str | None]
-IDENTITY = "HEWLETT-PACKARD,34970A,0,13-2-2"
 THERMOCOUPLES = "BEJKNRST"
+_OF_A_FUNCTION = re.compile("(SENSE?:)?(VOLT|CURR|TEMP)")
 
 
 def execute(unit: Mainframe, header: str, parameters: list[str]) -> str | None:
+    if header in unit.unknown or (
+        "ZERO:AUTO" in header and not unit.successor and _OF_A_FUNCTION.match(header)
+    ):
+        raise ScpiError(-113)
     handler, signature = _find(header)
     try:
         signature.bind(unit, *parameters)
@@ -55,6 +59,16 @@ def _configure(function: str, unit: Mainframe, first: str, *rest: str) -> None:
         types = tuple(THERMOCOUPLES) if setup.probe == "TC" else ("85", "91")
         setup.probe_type = choice(two, *types, "DEF").replace("DEF", "J" if setup.probe == "TC" else "85")
     channels = unit.channels(listed, partial(unit.measures, function=setup.probe or function))
+    for channel in channels:
+        offset = CARDS[unit.scanner.cards[channel // 100]].pair_offset
+        if setup.probe == "FRTD" and channel + offset in unit.scanner.channels:
+            raise ScpiError(-221)
+        if (
+            offset
+            and channel - offset not in channels
+            and unit.scanner.setups[channel - offset].probe == "FRTD"
+        ):
+            raise ScpiError(306)
     unit.scanner.setups.update({channel: Setup(**vars(setup)) for channel in channels})
     unit.scanner.channels = channels
     unit.scanner.preset()
@@ -127,6 +141,59 @@ def _fetch(unit: Mainframe) -> str:
     return ",".join(unit.scanner.text(*reading) for reading in unit.scanner.memory)
 
 
+def _read(unit: Mainframe) -> str:
+    """The instrument has already run the scan. A 34970A keeps none of the readings."""
+    readings = _fetch(unit)
+    if not unit.successor:
+        unit.scanner.memory.clear()
+    return readings
+
+
+def _configuration(unit: Mainframe, listed: str = "") -> str:
+    def entry(setup: Setup) -> str:
+        span = setup.range or {"VOLT": 10.0, "CURR": 1.0, "FREQ": setup.lowest}.get(setup.function, 1.0)
+        probe = f"{setup.probe},{setup.probe_type}," if setup.probe else ""
+        return f'"{setup.function} {probe}{span:+.6E},{span * RESOLUTIONS[setup.nplc]:+.6E}"'
+
+    return ",".join(map(entry, _setups("", unit, listed)))
+
+
+def _switch_relays(close: bool, unit: Mainframe, listed: str) -> None:
+    channels, scanner = unit.channels(listed, unit.measures), unit.scanner
+    if scanner.scanning and {n // 100 for n in channels} & {n // 100 for n in scanner.channels}:
+        raise ScpiError(301)
+    for channel in channels:
+        if close:
+            scanner.close(channel)
+        elif channel == scanner.closed:
+            scanner.closed = 0
+
+
+def _ask_relays(closed: bool, unit: Mainframe, listed: str) -> str:
+    return ",".join(
+        _shown((n == unit.scanner.closed) == closed) for n in unit.channels(listed, unit.measures)
+    )
+
+
+def _set_date(unit: Mainframe, year: str, month: str, day: str) -> None:
+    unit.set_calendar(
+        year=int(number(year, 1996, 2095)), month=int(number(month, 1, 12)), day=int(number(day, 1, 31))
+    )
+
+
+def _set_time(unit: Mainframe, hour: str, minute: str, second: str) -> None:
+    whole, micro = divmod(round(1e6 * number(second, 0, 59.999)), 1_000_000)
+    unit.set_calendar(
+        hour=int(number(hour, 0, 23)), minute=int(number(minute, 0, 59)), second=whole, microsecond=micro
+    )
+
+
+def _show_text(unit: Mainframe, quoted: str) -> None:
+    if not re.fullmatch(r"(['\"])[ -~]*\1", quoted):
+        raise ScpiError(-224)
+    unit.display = quoted[1:-1][:13]
+
+
 def _next_error(unit: Mainframe) -> str:
     code = unit.errors.pop(0) if unit.errors else 0
     return f'{code:+d},"{ERRORS[code]}"'
@@ -134,7 +201,8 @@ def _next_error(unit: Mainframe) -> str:
 
 def _card(unit: Mainframe, slot: str) -> str:
     model = unit.scanner.cards.get(int(choice(slot, "100", "200", "300")) // 100)
-    return f"HEWLETT-PACKARD,{model},0,2.3" if model else "HEWLETT-PACKARD,0,0,0"
+    maker = unit.identity.partition(",")[0]
+    return f"{maker},{model},0,2.3" if model else f"{maker},0,0,0"
 
 
 def _set_dac(unit: Mainframe, volts: str, listed: str) -> None:
@@ -173,6 +241,9 @@ _CHANNEL_SETTINGS: list[tuple[str, str, str, Callable[[str], Any]]] = [
     (f"{_VOLTS}:RANGe", "VOLT", "range", partial(step_up, steps=RANGES["VOLT"])),
     (f"{_AMPERES}:RANGe", "CURR", "range", partial(step_up, steps=RANGES["CURR"])),
     ("[SENSe:]ZERO:AUTO", "", "autozero", switch),
+    (f"{_VOLTS}:ZERO:AUTO", "VOLT", "autozero", switch),
+    (f"{_AMPERES}:ZERO:AUTO", "CURR", "autozero", switch),
+    ("[SENSe:]TEMPerature:ZERO:AUTO", "TEMP", "autozero", switch),
     ("ROUTe:CHANnel:DELay", "", "delay", lambda text: number(text, 0, 60)),
     (f"{_PROBE}:TCouple:TYPE", "TEMP", "probe_type", lambda text: choice(text, *THERMOCOUPLES)),
     (f"{_PROBE}:TCouple:RJUNction:TYPE", "TEMP", "junction", lambda t: choice(t, "INTernal", "FIXed")),
@@ -187,7 +258,7 @@ _CHANNEL_SETTINGS: list[tuple[str, str, str, Callable[[str], Any]]] = [
 ]
 
 _HANDLERS: dict[str, Handler] = {
-    "*IDN?": lambda unit: IDENTITY,
+    "*IDN?": lambda unit: unit.identity,
     "*RST": Mainframe.reset,
     "*CLS": lambda unit: unit.errors.clear(),
     "*OPC?": lambda unit: "1",
@@ -199,6 +270,13 @@ _HANDLERS: dict[str, Handler] = {
     "SYSTem:REMote": lambda unit: setattr(unit, "remote", True),
     "SYSTem:LOCal": lambda unit: setattr(unit, "remote", False),
     "SYSTem:TIME:SCAN?": lambda unit: unit.scanner.calendar(0.0),
+    "SYSTem:DATE": _set_date,
+    "SYSTem:DATE?": lambda unit: f"{unit.calendar.year:+d},{unit.calendar.month:+d},{unit.calendar.day:+d}",
+    "SYSTem:TIME": _set_time,
+    "SYSTem:TIME?": lambda unit: unit.calendar.strftime("%H,%M,%S.%f")[:-3],
+    "DISPlay:TEXT": _show_text,
+    "DISPlay:TEXT?": lambda unit: f'"{unit.display}"',
+    "DISPlay:TEXT:CLEar": lambda unit: setattr(unit, "display", ""),
     "MEMory:STATe:RECall:AUTO": lambda unit, text: setattr(unit, "recall_at_power_on", switch(text)),
     "INSTrument:DMM?": lambda unit: "1",
     "INSTrument:DMM:INSTalled?": lambda unit: "1",
@@ -207,6 +285,11 @@ _HANDLERS: dict[str, Handler] = {
     "CONFigure:TEMPerature": partial(_configure, "TEMP"),
     "CONFigure:FREQuency": partial(_configure, "FREQ"),
     "[SENSe:]FUNCtion?": lambda unit, text="": ",".join(f'"{s.function}"' for s in _setups("", unit, text)),
+    "CONFigure?": _configuration,
+    "ROUTe:OPEN": partial(_switch_relays, False),
+    "ROUTe:OPEN?": partial(_ask_relays, False),
+    "ROUTe:CLOSe": partial(_switch_relays, True),
+    "ROUTe:CLOSe?": partial(_ask_relays, True),
     "ROUTe:SCAN": _set_scan,
     "ROUTe:SCAN?": lambda unit: block(f"(@{','.join(map(str, unit.scanner.channels))})"),
     "ROUTe:SCAN:SIZE?": lambda unit: f"{len(unit.scanner.channels):+d}",
@@ -221,6 +304,7 @@ _HANDLERS: dict[str, Handler] = {
     "ABORt": lambda unit: unit.scanner.abort(),
     "R?": lambda unit, most="MAX": block(unit.scanner.remove(int(number(most, 1, 50_000)))),
     "FETCh?": _fetch,
+    "READ?": _read,
     "DATA:POINts?": lambda unit: f"{len(unit.scanner.memory):+d}",
     "DATA:REMove?": _remove_exactly,
     "STATus:OPERation:CONDition?": lambda unit: f"{16 * unit.scanner.scanning:+d}",
@@ -230,6 +314,7 @@ _HANDLERS: dict[str, Handler] = {
     "SOURce:DIGital:DATA[:BYTE]": _set_port,
     "SOURce:DIGital:DATA[:BYTE]?": _ask_port,
     "DIAGnostic:RELay:CYCLes?": _relay_cycles,
+    "DIAGnostic:DMM:CYCLes?": lambda unit: ",".join(f"{n:+d}" for n in unit.scanner.meter_relay_cycles),
     **_trigger_setting(
         "TRIGger:SOURce", "source", lambda t: choice(t, "IMMediate", "TIMer", "BUS", "EXTernal")
     ),

@@ -14,7 +14,8 @@ DEVICE_CLEAR = b"\x03"
 COMMAND_TIME = 0.001
 LONGEST_LINE = 4096
 SMALL_BUFFER = 100
-WAIT_FOR_SCAN = ("*OPC?", "FETC?", "FETCH?")
+START_READING = "the start of READ?"
+WAIT_FOR_SCAN = ("*OPC?", "FETC?", "FETCH?", "READ?")
 
 
 class Dau34970A(Line):
@@ -22,11 +23,13 @@ class Dau34970A(Line):
 
     `cards` maps slot to model, `drift` is the fraction by which the unit's clock gains, and `stall` is the
     real seconds for which a late reply or a slow reset keeps the host waiting. A `baud` of 0 is not paced.
+    A `model` other than the 34970A is on LAN, and has its own cards.
     """
 
     FAULTS: ClassVar[dict[str, str]] = Line.FAULTS | {
         "already_scanning": "another program has left a scan running (happens once)",
         "old_errors": "the error queue is full of old errors (happens once)",
+        "card_error": "a card queues an error, as it may during a scan (happens once)",
         "lf_only": "replies end in LF, not CR LF",
         "slow_reset": "the unit resets now, slowly, and meanwhile overruns its 100-character buffer",
         "late_reply": "one reply with readings comes late (happens once)",
@@ -45,21 +48,24 @@ class Dau34970A(Line):
         self,
         inputs: Mapping[int, Callable[[float], float]],
         *,
+        model: str = "34970A",
         baud: int = 57600,
         seed: int = 0,
         cards: Mapping[int, str] | None = None,
         line_frequency: float = 50.0,
         drift: float = 20e-6,
-        memory: int = 50_000,
+        memory: int | None = None,
         stall: float = 3.0,
     ) -> None:
-        super().__init__(10 / baud if baud else 0.0)
-        cards = cards or {1: "34901A", 3: "34907A"}
+        on_lan = model != "34970A"
+        super().__init__(10 / baud if baud and not on_lan else 0.0)
+        cards = cards or ({1: "DAQM901A", 3: "DAQM907A"} if on_lan else {1: "34901A", 3: "34907A"})
+        memory = memory or (100_000 if on_lan else 50_000)
         self.inputs = inputs
         self.scanner = Scanner(
             inputs, cards, line_frequency=line_frequency, drift=drift, memory=memory, seed=seed
         )
-        self.mainframe = Mainframe(self.scanner)
+        self.mainframe = Mainframe(self.scanner, model)
         self.outputs = self.mainframe.outputs
         self.stall = stall
         self._busy_until = 0.0
@@ -76,7 +82,7 @@ class Dau34970A(Line):
             self._work()
 
     def receive(self, data: bytes) -> None:
-        if DEVICE_CLEAR in data:
+        if DEVICE_CLEAR in data and not self.mainframe.successor:
             data = data.rpartition(DEVICE_CLEAR)[2]
             self.faults.discard("mute")
             self.scanner.abort()
@@ -102,6 +108,8 @@ class Dau34970A(Line):
             self.receive(b"ABOR;:CONF:VOLT:DC (@101:103);:FORM:READ:UNIT ON;:TRIG:COUN INF;:INIT\n")
         elif name == "old_errors":
             self.receive(b"NONSENSE\n" * 12)
+        elif name == "card_error":
+            self.mainframe.queue_error(913)
         elif name in ("power_dip", "power_cut"):
             self._restart(recall=name == "power_dip" or self.mainframe.recall_at_power_on)
         elif name == "closed_socket":
@@ -137,7 +145,7 @@ class Dau34970A(Line):
             if self._waiting:
                 self._execute(*self._waiting.popleft())
             if self._replies and not self._waiting:
-                ending = b"\n" if "lf_only" in self.faults else b"\r\n"
+                ending = b"\n" if "lf_only" in self.faults or self.mainframe.successor else b"\r\n"
                 self.send(";".join(self._replies).encode("ascii") + ending, self._line_time)
                 self._replies, self._line_time = [], 0.0
 
@@ -149,7 +157,8 @@ class Dau34970A(Line):
         self._buffer = rest
         self._line_time += (len(line) + 1) * self.character_time + COMMAND_TIME
         try:
-            self._waiting.extend(scpi.commands(line.decode("ascii", "replace")))
+            for command in scpi.commands(line.decode("ascii", "replace")):
+                self._waiting.extend([(START_READING, []), command] if command[0] == "READ?" else [command])
         except scpi.ScpiError as error:
             self.mainframe.queue_error(error.code)
         return True
@@ -163,6 +172,9 @@ class Dau34970A(Line):
 
     def _execute(self, header: str, parameters: list[str]) -> None:
         self.mainframe.now = self.now
+        if header == START_READING:
+            self._start_reading()
+            return
         fetching = header == "R?" and bool(self.scanner.memory)
         if fetching and self._happens("memory_overflow"):
             self.scanner.memory.clear()
@@ -182,6 +194,15 @@ class Dau34970A(Line):
             reply = reply[: point + 1] + reply[point + 2 :]
         if reply is not None:
             self._replies.append(reply)
+
+    def _start_reading(self) -> None:
+        try:
+            if self.scanner.source == "BUS":
+                raise scpi.ScpiError(-214)
+            self.scanner.start(self.now)
+        except scpi.ScpiError as error:
+            self.mainframe.queue_error(error.code)
+            self._waiting.popleft()
 
     def _happens(self, fault: str) -> bool:
         happens = fault in self.faults

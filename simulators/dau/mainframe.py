@@ -1,25 +1,35 @@
 """The state that commands act on, apart from the wire."""
 
 from collections.abc import Callable
+from datetime import datetime, timedelta
 
 from simulators.dau.meter import CARDS
 from simulators.dau.scanner import Scanner
 from simulators.dau.scpi import ScpiError, spans
 
+IDENTITIES = {
+    "34970A": "HEWLETT-PACKARD,34970A,0,13-2-2",
+    "DAQ970A": "Keysight Technologies,DAQ970A,MY12345678,A.02.04-00.16-11.29-00.02-02-01",
+    "DAQ973A": "Keysight Technologies,DAQ973A,MY12345678,A.02.04-00.16-11.29-00.02-02-01",
+}
 ERROR_QUEUE_DEPTH = 10
 FLOATING = 0xFF  # a reset makes the digital ports inputs, whose lines are pulled high
 
 
 class Mainframe:
-    def __init__(self, scanner: Scanner) -> None:
+    def __init__(self, scanner: Scanner, model: str) -> None:
         self.scanner = scanner
+        self.identity = IDENTITIES[model]
+        self.successor = model != "34970A"
+        self.unknown: set[str] = set()  # headers, as they are sent, that this firmware lacks
+        self.display = ""
         self.now = 0.0
         self.errors: list[int] = []
         self.remote = False
         self.recall_at_power_on = True
-        slots = [slot * 100 for slot, model in scanner.cards.items() if model == "34907A"]
+        slots = [slot * 100 for slot, model in scanner.cards.items() if CARDS[model].dacs]
         self.ports = [slot + number for slot in slots for number in (1, 2)]
-        self.dacs = [slot + number for slot in slots for number in (4, 5)]
+        self.dacs = [slot + number for slot in slots for number in CARDS[scanner.cards[slot // 100]].dacs]
         self.outputs: dict[int, float] = {}
         self.drop_outputs()
 
@@ -39,6 +49,17 @@ class Mainframe:
     def require_idle(self) -> None:
         if self.scanner.scanning:
             raise ScpiError(261)
+
+    @property
+    def calendar(self) -> datetime:
+        return self.scanner.calendar_start + timedelta(seconds=self.now * self.scanner.clock_rate)
+
+    def set_calendar(self, **fields: int) -> None:
+        self.require_idle()
+        try:
+            self.scanner.calendar_start += self.calendar.replace(**fields) - self.calendar  # type: ignore[arg-type]
+        except ValueError:
+            raise ScpiError(-222) from None
 
     def measures(self, channel: int, function: str = "") -> bool:
         """Whether a channel can measure `function`, or anything at all."""

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 
-from simulators.dau.meter import CARDS, Setup
+from simulators.dau.meter import CARDS, RELAY_CHANGE, Setup
 from simulators.dau.scpi import ScpiError, real
 
 CALENDAR_START = datetime(2020, 1, 1)
@@ -30,6 +30,8 @@ class Scanner:
         self.noise = random.Random(seed)
         self.memory: deque[tuple[float, float, int]] = deque(maxlen=memory)  # value, stamp, channel
         self.relay_cycles: Counter[int] = Counter()
+        self.meter_relay_cycles = [0, 0, 0]
+        self.calendar_start = CALENDAR_START
         self.started = 0.0
         self.scanning = False
         self.reset()
@@ -37,7 +39,7 @@ class Scanner:
     def reset(self) -> None:
         self.setups: defaultdict[int, Setup] = defaultdict(Setup)
         self.channels: list[int] = []
-        self._closed = self._position = self._sweeps = 0
+        self.closed = self._position = self._sweeps = 0
         self._sweep_start = 0.0
         self.abort()
         self.preset()
@@ -82,9 +84,9 @@ class Scanner:
 
     def take_reading(self, open_junctions: bool) -> None:
         now, channel = self.due, self.channels[self._position]
-        if channel != self._closed:
-            self.relay_cycles[channel] += 1
-            self._closed = channel
+        self.close(channel)
+        for relay in self._relays_moved(channel):
+            self.meter_relay_cycles[relay] += 1
         signal = self.inputs[channel](now) if channel in self.inputs else 0.0
         value = self.setups[channel].measure(signal, self.noise, open_junctions)
         self.overflowed |= len(self.memory) == self.memory.maxlen
@@ -103,16 +105,27 @@ class Scanner:
         else:
             self.due = math.inf
 
+    def close(self, channel: int) -> None:
+        if channel != self.closed:
+            self.relay_cycles[channel] += 1
+            self.closed = channel
+
+    def _relays_moved(self, channel: int) -> list[int]:
+        before = self.channels[self.channels.index(channel) - 1]
+        pairs = zip(self.setups[before].relays, self.setups[channel].relays, strict=True)
+        return [relay for relay, (old, new) in enumerate(pairs) if old != new]
+
     def _begin_sweep(self, start: float) -> None:
         self._sweep_start, self._position = start, 0
         self.due = start + self._duration(self.channels[0])
 
     def _duration(self, channel: int) -> float:
         switching = CARDS[self.cards[channel // 100]].switching if len(self.channels) > 1 else 0.0
+        switching += RELAY_CHANGE * bool(self._relays_moved(channel))
         return switching + self.setups[channel].duration(self.line_frequency)
 
     def calendar(self, stamp: float) -> str:
-        moment = CALENDAR_START + timedelta(seconds=self.started * self.clock_rate + stamp)
+        moment = self.calendar_start + timedelta(seconds=self.started * self.clock_rate + stamp)
         return moment.strftime("%Y,%m,%d,%H,%M,%S.%f")[:-3]
 
     def remove(self, most: int) -> str:

@@ -11,6 +11,7 @@ ERRORS = {
     -113: "Undefined header",
     -211: "Trigger ignored",
     -213: "INIT ignored",
+    -214: "Trigger deadlock",
     -221: "Settings conflict",
     -222: "Data out of range",
     -224: "Illegal parameter value",
@@ -20,12 +21,15 @@ ERRORS = {
     112: "Channel list: channel number out of range",
     113: "Channel list: empty scan list",
     261: "Not able to execute while scan initiated",
+    301: "Module currently committed to scan",
     305: "Not able to perform requested operation",
     306: "Part of a 4-wire pair",
     308: "Channel not able to perform requested operation",
     309: "Incorrectly formatted channel list",
     521: "Input buffer overflow",
+    913: "Module reported nonvolatile memory fault",
 }
+_QUOTED = r"'[^']*'|\"[^\"]*\""
 
 
 class ScpiError(Exception):
@@ -42,7 +46,8 @@ def header_pattern(written: str) -> re.Pattern[str]:
 def commands(line: str) -> Iterator[tuple[str, list[str]]]:
     """Each command's whole header and its parameters. After ';' a header goes on in the same subsystem."""
     path = ""
-    for text in line.upper().split(";"):
+    in_capitals = re.sub(rf"({_QUOTED})|[^'\"]+", lambda part: part[1] or part[0].upper(), line)
+    for text in re.findall(rf"(?:{_QUOTED}|[^;])+", in_capitals):
         if not text.strip():
             continue
         match = re.fullmatch(r"([*:]?[A-Z][A-Z0-9:]*\??)(?:\s+|(?=\()|$)(.*)", text.strip(), re.DOTALL)
@@ -52,7 +57,7 @@ def commands(line: str) -> Iterator[tuple[str, list[str]]]:
         if not header.startswith("*"):
             header = header[1:] if header.startswith(":") else path + header
             path = header[: header.rfind(":") + 1]
-        yield header, [each.strip() for each in re.findall(r"\s*\([^)]*\)|[^,]+", match[2])]
+        yield header, [each.strip() for each in re.findall(rf"\s*(?:{_QUOTED})|\s*\([^)]*\)|[^,]+", match[2])]
 
 
 def number(text: str, low: float, high: float) -> float:

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from drivers.dau import rates
 from drivers.dau.channels import Measurement, channel_list, misfit
-from drivers.dau.port import NoReplyError
 from drivers.dau.unit import Dau
 from drivers.errors import InstrumentError, RefusedError
+from drivers.visa import NoReplyError
 
 NO_ERROR = '+0,"No error"'
 IDENTITY = "HEWLETT-PACKARD,34970A,0,13-2-2"
@@ -21,12 +21,12 @@ class ScriptedPort:
     def __init__(self, pairs, is_byte_stream=True):
         self.pairs, self.is_byte_stream, self.lines = list(pairs), is_byte_stream, []
 
-    def write(self, data):
+    def write(self, data, extra_time=0.0):
         sent, *replies = self.pairs.pop(0)
         assert data.decode() == sent + "\n"
         self.lines += replies
 
-    def read_line(self, extra_time=0.0):
+    def read_line(self):
         if not self.lines:
             raise NoReplyError("no reply came in time")
         return self.lines.pop(0).encode() + b"\r\n"
@@ -76,6 +76,7 @@ def test_scan_list_format_and_trigger_follow_the_last_conf():
     ]
     with expecting(
         *accepted(
+            "ROUT:SCAN (@)",
             "CONF:VOLT:DC 10,(@101,103)",
             "VOLT:DC:NPLC 1,(@101,103)",
             "ZERO:AUTO ON,(@101,103)",
@@ -135,6 +136,22 @@ def test_a_refusal_names_the_command_and_the_error():
         dau.start()
 
 
+def test_an_error_from_the_scan_is_reported_and_not_blamed_on_a_stop():
+    stop, told = "SOUR:DIG:DATA:BYTE 255,(@301)\nSYST:ERR?", []
+    port = ScriptedPort([(stop, '+913,"Card fault"'), ("SYST:ERR?", NO_ERROR), (stop, NO_ERROR)])
+    Dau(port, told.append).set_output(301, 255)
+    assert told == ["reported an error: 913 Card fault"] and not port.pairs
+
+
+def test_a_refusal_behind_an_older_error_names_its_own():
+    command, own, told = "SOUR:VOLT 1.000,(@304)\nSYST:ERR?", '+111,"No such slot"', []
+    rest = ("SYST:ERR?", NO_ERROR)
+    port = ScriptedPort([(command, '+913,"Card fault"'), ("SYST:ERR?", own), rest, (command, own), rest])
+    with pytest.raises(RefusedError, match="error 111"):
+        Dau(port, told.append).set_output(304, 1)
+    assert told == ["reported an error: 913 Card fault"]
+
+
 def test_a_late_reply_answers_its_own_query_and_not_the_next():
     with expecting(
         ("SOUR:VOLT? (@304)",),
@@ -158,10 +175,10 @@ def test_a_line_that_babbles_for_ever_cannot_wedge_the_driver(lines):
     class Babbler(ScriptedPort):
         reads = 0
 
-        def write(self, data):
+        def write(self, data, extra_time=0.0):
             pass
 
-        def read_line(self, extra_time=0.0):
+        def read_line(self):
             self.reads += 1
             assert self.reads < 1000
             return lines[self.reads % len(lines)]
@@ -202,3 +219,13 @@ def test_the_slower_of_meter_and_line_sets_the_pace():
     assert rates.best_pace(alone, CARDS, 9600, 50) == (0.036, "line")  # 29 readings/s fill the line
     assert alone[101].nplc == 1  # there is time to reject mains hum
     assert rates.best_pace(dict.fromkeys(range(101, 111), Measurement()), CARDS, 57600, 50).limit == "meter"
+
+
+def test_sweep_time_allows_for_the_open_check_range_changes_and_four_wire_autozero():
+    def sweep(*measurements):
+        return rates.best_pace(dict(enumerate(measurements, 101)), CARDS, None, 50).period
+
+    ten, one = Measurement(range=10), Measurement(range=1)
+    assert sweep(Measurement("thermocouple")) > sweep(ten)
+    assert sweep(ten, one, ten, one) > sweep(ten, ten, one, one) > sweep(ten, ten, ten, ten)
+    assert sweep(Measurement("rtd", wires=4, autozero=False)) == sweep(Measurement("rtd", wires=4))

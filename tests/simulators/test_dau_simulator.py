@@ -136,3 +136,29 @@ def test_an_independent_client_agrees():
             client.close()
     assert channels == (101, 102, 121) * 2
     assert values == pytest.approx((2.5, 30.0, 0.012) * 2, rel=2e-3)
+
+
+def test_commands_that_other_clients_send(dau):
+    ask(dau, "CONF:VOLT:DC 10,(@101);:SYST:DATE 2024,2,29;TIME 13,05,07.25;:DISP:TEXT 'Run 2; a,b'")
+    assert ask(dau, "SYST:DATE?;:DISP:TEXT?") == '+2024,+2,+29;"Run 2; a,b"'
+    assert ask(dau, "SYST:TIME?").startswith("13,05,07.4")
+    assert ask(dau, "CONF? (@101)") == '"VOLT +1.000000E+01,+3.000000E-05"'
+    assert float(ask(dau, "READ?") or ask(dau, "")) == pytest.approx(2.5, abs=1e-3)
+    assert ask(dau, "DATA:POIN?;:ROUT:OPEN? (@101:102)") == "+0;0,1"
+    assert ask(dau, "ROUT:OPEN (@101);OPEN? (@101)") == "1"
+    ask(dau, "CONF:CURR (@121);:ROUT:SCAN (@101,121);:INIT", wait=1)
+    assert ask(dau, "DIAG:DMM:CYCL?;:SYST:ERR?") == '+2,+0,+2;+0,"No error"'
+
+
+@pytest.mark.parametrize(
+    ("line", "code"),
+    [
+        ("CONF:VOLT (@101);:TRIG:SOUR BUS;:READ?", -214),
+        ("SYST:DATE 2023,2,29", -222),
+        ("CONF:VOLT (@101);:TRIG:COUN INF;:INIT;:ROUT:OPEN (@102)", 301),
+        ("CONF:VOLT (@111);:CONF:TEMP FRTD,85,(@101)", -221),
+    ],
+)
+def test_what_those_commands_refuse(dau, line, code):
+    assert ask(dau, line) == ""
+    assert ask(dau, "SYST:ERR?").startswith(f"{code:+d},")

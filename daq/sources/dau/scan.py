@@ -11,12 +11,14 @@ from daq.sources.dau.settings import DauSettings
 from daq.sources.dau.timeline import Timeline
 from drivers.dau import rates
 from drivers.dau.channels import Measurement
-from drivers.dau.replies import BadReplyError, Readings, ScanLostError
+from drivers.dau.replies import Readings, ScanLostError
 from drivers.dau.unit import Dau
+from drivers.errors import BadReplyError
 
 LONGEST_FETCH = 0.5  # real seconds on the wire, and so the longest that an output has to wait
 BACKLOG_FETCHES = 10  # full replies in a row, after which it is judged whether the line keeps up
 CLOCK_TOLERANCE = 0.25  # real seconds by which the time stamps may lag before they are stepped
+SWEEPS_TIMED = 3  # in a row, which have to be slow for the scan to count as slow
 ZERO_CELSIUS = 273.15
 
 
@@ -43,12 +45,19 @@ class Scan:
         self._reading_time = max(
             rates.reading_time(m, settings.line_frequency) for m in measurements.values()
         )
-        transfer_time = clock.real(rates.transfer_time(settings.line_baud))
+        transfer_time = clock.real(rates.transfer_time(settings.baud if dau.on_rs232 else None))
         self._most = min(5000, math.ceil(LONGEST_FETCH / transfer_time))
         self._last_channel = self._order[-1]
         self._last_stamps: dict[int, float] = {}
         self._bad_replies = 0
         self._lags: list[float] = []
+        self._sweeps: list[float] = []  # when the last few began, by the unit's clock
+
+    @property
+    def real_period(self) -> float:
+        """Longer than `period` if the unit cannot keep to its timer, which it never says itself."""
+        shortest = float(np.diff(self._sweeps).min()) if len(self._sweeps) > SWEEPS_TIMED else 0.0
+        return shortest if shortest > 1.05 * self.period + 0.001 else self.period
 
     def start(self) -> None:
         self._dau.configure(self.measurements, self.period)
@@ -104,6 +113,8 @@ class Scan:
                 times[mine], raw, np.where(np.isnan(raw), Quality.OVERLOAD, Quality.GOOD)
             )
             self._last_stamps[channel] = readings.stamp[mine][-1]
+        begun = readings.stamp[readings.channel == self._order[0]][-SWEEPS_TIMED - 1 :]
+        self._sweeps = [*self._sweeps, *begun.tolist()][-SWEEPS_TIMED - 1 :]
         self._last_channel = int(readings.channel[-1])
         return blocks
 
@@ -116,7 +127,7 @@ class Scan:
             raise ScanLostError("it sent readings of inputs other than those asked for. Check the cable.")
         in_turn = not self._last_stamps or self._order[place - 1] == self._last_channel
         # A late sweep is either overwritten readings or just a slow meter; only the unit knows which.
-        late = readings.stamp[0] - self._last_stamps.get(first, math.inf) > 1.5 * self.period
+        late = readings.stamp[0] - self._last_stamps.get(first, math.inf) > 1.5 * self.real_period
         if not in_turn or late:
             if self._dau.overflowed():
                 self.overflowed = True

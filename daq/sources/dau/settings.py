@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from daq.model.settings import Hertz, Ohms, Seconds, Settings, quantity, validate
 from daq.sources.base import Input, InstrumentSettings
 from drivers.dau.channels import GATES, NO_SIGNAL_WAIT, NPLC_STEPS, RANGES, Function, Measurement
-from drivers.dau.port import FlowControl, is_byte_stream
+from drivers.visa import FlowControl
 
 RAW_UNITS = {"volts": "V", "current": "A", "thermocouple": "K", "rtd": "K", "frequency": "Hz"}
 USUAL_RANGES = {"volts": "10 V", "current": "100 mA"}
@@ -106,10 +106,6 @@ class DauSettings(InstrumentSettings):
     def line(self) -> str:
         return self.resource
 
-    @property
-    def line_baud(self) -> int | None:
-        return self.baud if is_byte_stream(self.resource) else None
-
     def raw_unit(self, wanted: Input) -> str:
         return RAW_UNITS[self.measurement(wanted).function]
 
@@ -121,7 +117,7 @@ class DauSettings(InstrumentSettings):
         given = validate(Measure, dict(wanted.options), f"input {wanted.input}", "measure")
         if given.function == "current" and wanted.input[1:] not in ("21", "22"):
             raise ValueError(
-                f"Input {wanted.input} cannot measure current. Use input 21 or 22 of a 34901A, "
+                f"Input {wanted.input} cannot measure current. Use input 21 or 22 of a 34901A or DAQM901A, "
                 "or measure volts across a shunt."
             )
         inherited = {key: getattr(self, key) for key in _INTEGRATION - given.model_fields_set}

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 
 from daq.model.clock import Clock
@@ -14,11 +14,10 @@ from daq.sources.dau.scan import LONGEST_FETCH, Scan
 from daq.sources.dau.settings import DauSettings
 from daq.sources.dau.survey import Survey
 from drivers.dau import rates
-from drivers.dau.channels import DACS, OUTPUT_CARD, PORTS, Measurement, check_output, misfit
-from drivers.dau.port import VisaPort
-from drivers.dau.replies import BadReplyError
+from drivers.dau.channels import DACS, MULTIPLEXERS, OUTPUT_CARDS, PORTS, Measurement, check_output, misfit
 from drivers.dau.unit import Dau
-from drivers.errors import InstrumentError
+from drivers.errors import BadReplyError, InstrumentError
+from drivers.visa import VisaPort
 
 __all__ = ["DauSettings", "DauSource", "Survey"]
 
@@ -46,13 +45,15 @@ class DauSource(Source[DauSettings]):
             measurement = self.settings.measurement(wanted)
             if self._full_scan.setdefault(int(wanted.input), measurement) != measurement:
                 raise ValueError(f"Two channels measure input {wanted.input} differently. Make them agree.")
-        self._dau = self._driver(self.settings.timeout)
+        self._dau = self._driver(self.settings.timeout, self._warn)
         self._outputs = OutputQueue(self._warn)
         self._watched: set[int] = set()
         self._identity = ""
         self._cards: dict[int, str] = {}
         self._relay_cycles: dict[int, int] = {}
+        self._meter_relay_cycles: list[int] = []
         self._scan: Scan | None = None
+        self._told_slow: dict[str | None, float] = {}  # the period last reported, by fast channel
         self._slowed = 1.0  # above 1 once the line has proved slower than its settings say
         self._overloaded: set[str] = set()
         self._next_output_check = 0.0
@@ -70,12 +71,12 @@ class DauSource(Source[DauSettings]):
     @property
     def period(self) -> float:
         """Seconds from one reading of a scanned channel to its next, in the mode in force."""
-        return self._plan(self.fast_channel)[1]
+        return max(self._plan(self.fast_channel)[1], scan.real_period if (scan := self._scan) else 0.0)
 
     def interval(self, channel: str) -> float:
         if channel == self.fast_channel:
-            return self._plan(channel)[1] + LONGEST_FETCH
-        return self._plan(None)[1] + POLL
+            return self.period + LONGEST_FETCH
+        return max(self._plan(None)[1], self._best(self._full_scan).period, self.period) + POLL
 
     @property
     def delivered_through(self) -> float:
@@ -83,7 +84,8 @@ class DauSource(Source[DauSettings]):
 
     def has_output(self, channel: int) -> bool | None:
         """None until the unit has named its cards."""
-        return self._cards.get(channel // 100) == OUTPUT_CARD if self._cards else None
+        dacs = OUTPUT_CARDS.get(self._cards.get(channel // 100, ""))
+        return bool(dacs and channel % 100 in (*PORTS, *dacs)) if self._cards else None
 
     def survey(self) -> Future[Survey]:
         return self.submit(self._survey)
@@ -110,8 +112,8 @@ class DauSource(Source[DauSettings]):
 
     def connect(self) -> None:
         self._take_over()
-        slots = [slot * 100 for slot, model in self._cards.items() if model == OUTPUT_CARD]
-        outputs = [*filter(self.has_output, self._watched), *(slot + dac for slot in slots for dac in DACS)]
+        dacs = [slot * 100 + dac for slot in self._cards for dac in DACS]
+        outputs = filter(self.has_output, (*self._watched, *dacs))
         found = {channel: self._dau.output(channel) for channel in outputs}
         if self._full_scan:
             self._start_scan()
@@ -129,14 +131,14 @@ class DauSource(Source[DauSettings]):
         if began >= self._next_output_check:
             self._next_output_check = began + OUTPUT_CHECK
             self._outputs.confirm_oldest(self._dau, self._sweep_time())
-            if not self._scan:
-                self._dau.scanning()  # any answer shows that the unit is still there
+            self._dau.report_errors()  # any answer also shows that the unit is still there
         if scan := self._scan:
             # The overflow flag stays up until a new scan, and would hide a second overflow.
             renew = scan.falling_behind or (scan.overflowed and scan.drained)
             if scan.running and (renew or self._fast_wanted != self.fast_channel):
                 scan.stop()
             self._pass_on(scan.fetch())
+            self._report_pace(scan)
             if not scan.drained:
                 return 0.0
             if not scan.running:
@@ -145,6 +147,14 @@ class DauSource(Source[DauSettings]):
                     self._gap("lost some readings: its line does not keep up, so it now scans more slowly")
                 self._start_scan()
         return max(0.0, max(SHORTEST_POLL, self.clock.real(POLL)) - (time.monotonic() - began))
+
+    def _report_pace(self, scan: Scan) -> None:
+        if scan.real_period > max(scan.period, 1.2 * self._told_slow.get(self.fast_channel, 0.0)):
+            self._told_slow[self.fast_channel] = scan.real_period
+            self._warn(
+                f"takes {scan.real_period:.3g} s for a sweep, not {scan.period:g} s. No reading is lost. "
+                "Lengthen its interval, or lower its nplc"
+            )
 
     def disconnect(self) -> None:
         if self.closing and self.in_contact:
@@ -166,7 +176,8 @@ class DauSource(Source[DauSettings]):
 
     def check(self) -> list[CheckResult]:
         deadline = time.monotonic() + CHECK_TIME
-        self._dau = self._driver(min(self.settings.timeout, CHECK_TIMEOUT))
+        notices: list[str] = []
+        self._dau = self._driver(min(self.settings.timeout, CHECK_TIMEOUT), notices.append)
         try:
             self._take_over()
             read = self._sweep_once(deadline) if self._full_scan else {}
@@ -180,6 +191,7 @@ class DauSource(Source[DauSettings]):
             self.deliver(name, block)
         problems = [self._overload(name) for name, block in blocks.items() if block.quality.any()]
         notes = ["The sweep is too long to read every input here."] if len(blocks) < len(self.inputs) else []
+        notes += [f"It {each}." for each in notices]
         return [CheckResult(self.name, not problems, " ".join([*problems, *notes, str(self._survey())]))]
 
     def _sweep_once(self, deadline: float) -> dict[int, Block]:
@@ -192,7 +204,7 @@ class DauSource(Source[DauSettings]):
         self._dau.abort()
         return read
 
-    def _driver(self, timeout: float) -> Dau:
+    def _driver(self, timeout: float, notice: Callable[[str], None]) -> Dau:
         given = self.settings
         port = VisaPort(
             given.resource,
@@ -202,7 +214,7 @@ class DauSource(Source[DauSettings]):
             library=given.visa_library,
             tap=self.tap,
         )
-        return Dau(port, self._warn)
+        return Dau(port, notice)
 
     def _take_over(self) -> None:
         self._dau.port.open()
@@ -213,22 +225,30 @@ class DauSource(Source[DauSettings]):
         if self._full_scan:
             if not self._dau.has_meter():
                 raise InstrumentError("its multimeter is missing or switched off. Enable it under Advanced.")
+            relays = [n for n in self._full_scan if MULTIPLEXERS[self._cards[n // 100]].has_relays]
             with contextlib.suppress(BadReplyError):  # no reason not to record
-                self._relay_cycles = self._dau.relay_cycles(self._full_scan)
+                self._relay_cycles = self._dau.relay_cycles(relays) if relays else {}
+                self._meter_relay_cycles = self._dau.meter_relay_cycles()
+
+    @property
+    def _baud(self) -> int | None:
+        return self.settings.baud if self._dau.on_rs232 else None
 
     def _input(self, channel: str) -> int:
         return int(self.inputs[channel].input)
 
     def _best(self, scan: Mapping[int, Measurement]) -> rates.Pace:
-        return rates.best_pace(scan, self._cards, self.settings.line_baud, self.settings.line_frequency)
+        return rates.best_pace(scan, self._cards, self._baud, self.settings.line_frequency)
 
     def _alone(self, number: int, measurement: Measurement) -> dict[int, Measurement]:
-        return {number: rates.quickest(measurement, self.settings.line_baud, self.settings.line_frequency)}
+        return {number: rates.quickest(measurement, self._baud, self.settings.line_frequency)}
 
     def _plan(self, fast: str | None) -> tuple[dict[int, Measurement], float]:
         scan = self._alone(self._input(fast), self._full_scan[self._input(fast)]) if fast else self._full_scan
-        best = round(self._best(scan).period * self._slowed, 3)
-        return scan, best if fast else max(best, self.settings.interval)
+        best, interval = round(self._best(scan).period * self._slowed, 3), self.settings.interval
+        if not fast and self._slowed == 1 and interval >= rates.line_time(len(scan), self._baud):
+            return scan, interval  # the meter's time is only an estimate, and a timer too short does no harm
+        return scan, best if fast else max(best, interval)
 
     def _sweep_time(self) -> float:
         return self.clock.real(self._best(self._scan.measurements).period) if self._scan else 0.0
@@ -288,4 +308,6 @@ class DauSource(Source[DauSettings]):
             period=self._plan(None)[1],
             fast_rate=1 / self._best(self._alone(101, Measurement())).period,
             relay_cycles=dict(self._relay_cycles),
+            meter_relay_cycles=max(self._meter_relay_cycles, default=None),
+            meter_changes=len(rates.meter_changes(self._full_scan)),
         )

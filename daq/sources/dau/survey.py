@@ -15,24 +15,37 @@ class Survey:
     period: float  # of the full scan as it is run
     fast_rate: float  # readings a second of one voltage scanned alone
     relay_cycles: dict[int, int]  # by input in use
+    meter_relay_cycles: int | None  # of the most worn in the meter itself, at connection
+    meter_changes: int  # of function or range, in each sweep
 
     @property
     def relay_wear(self) -> float:
         """The fraction of its life that the most worn relay has used."""
-        return max(self.relay_cycles.values(), default=0) / RELAY_LIFE
+        return max([self.meter_relay_cycles or 0, *self.relay_cycles.values()]) / RELAY_LIFE
 
     def __str__(self) -> str:
         cards = ", ".join(f"{model} in slot {slot}" for slot, model in self.cards.items())
         text = (
-            f"{self.identity}; {cards or 'no cards'}. A sweep every {self.period:g} s; the {self.best.limit}"
-            f" allows one every {self.best.period:g} s, or {self.fast_rate:.0f} readings/s of one input."
+            f"{self.identity}; {cards or 'no cards'}. A sweep every {self.period:g} s is asked for; the "
+            f"{self.best.limit} allows about one every {self.best.period:g} s, or "
+            f"{self.fast_rate:.0f} readings/s of one input."
         )
         if self.relay_cycles:
             worst = max(self.relay_cycles, key=self.relay_cycles.__getitem__)
+            text += f" The most worn relay, {worst}, has made {_wear(self.relay_cycles[worst])}."
+            if self.relay_cycles[worst] >= RELAY_LIFE:
+                text += " Move that signal to another input, or replace the card."
+        if self.meter_relay_cycles is not None:
+            text += f" The most worn in the multimeter has made {_wear(self.meter_relay_cycles)}."
+            if self.meter_relay_cycles >= RELAY_LIFE:
+                text += " Have the multimeter serviced."
+        if self.meter_changes > 2:
             text += (
-                f" The most worn relay, {worst}, has made {self.relay_cycles[worst]:,} operations"
-                f" ({self.relay_wear:.0%} of its life)."
+                f" It changes function or range up to {self.meter_changes} times a sweep. To spare its"
+                " relays, give like signals neighbouring inputs and one fixed range."
             )
-        if self.relay_wear >= 1:
-            text += " Move that signal to another input, or replace the card."
         return text
+
+
+def _wear(cycles: int) -> str:
+    return f"{cycles:,} operations ({cycles / RELAY_LIFE:.0%} of its life)"

@@ -92,6 +92,65 @@ def test_a_missing_output_card_costs_no_readings():
     assert not bench.marked()
 
 
+@pytest.mark.parametrize(
+    ("model", "card", "unknown"),
+    [
+        (
+            "DAQ970A",
+            "DAQM901A",
+            {"ZERO:AUTO", "SYST:REM", "INST:DMM?", "MEM:STAT:REC:AUTO", "DIAG:REL:CYCL?"},
+        ),
+        ("DAQ973A", "DAQM900A", {"VOLT:DC:ZERO:AUTO", "TEMP:ZERO:AUTO"}),
+    ],
+)
+def test_a_successor_is_read_whichever_doubtful_commands_it_lacks(model, card, unknown):
+    channels = CHANNELS | {"bearing": ("105", {"function": "rtd", "wires": 4}, 41.0, 314.15)}
+    simulator = {"model": model, "cards": {1: card, 3: "DAQM907A"}}
+    bench = Bench(channels, simulator=simulator, timeout="0.5 s", autozero=False)
+    bench.dau.mainframe.unknown = unknown
+    with bench.running():
+        bench.source.set_voltage(307, 3.0)
+        wait_until(lambda: bench.source.read_back(307) == 3.0)
+        survey = bench.source.survey().result(30)
+    assert model in survey.identity and survey.fast_rate > 200  # no baud rate holds it back
+    assert not bench.dau.scanner.setups[101].autozero
+    assert bool(bench.sink.said("after a power cut")) == ("MEM:STAT:REC:AUTO" in unknown)
+
+
+@pytest.mark.parametrize("left", ["CONF:VOLT:DC (@101:120)", "CONF:TEMP FRTD,85,(@102)"])
+def test_what_another_program_left_does_not_hinder_a_four_wire_set_up(left):
+    channels = {"bearing": ("105", {"function": "rtd", "wires": 4}, 41.0, 314.15), "v": ("112", {}, 2.0, 2.0)}
+    bench = Bench(channels)
+    bench.dau.receive(left.encode() + b"\n")
+    with bench.running():
+        assert not bench.sink.said("is offline")
+
+
+def test_an_error_queued_during_a_scan_is_logged():
+    with Bench().running() as bench:
+        bench.fault("card_error")
+        bench.recovers_after("reported an error: 913")
+    assert not bench.marked()
+
+
+def test_a_sweep_slower_than_its_interval_is_reported_once():
+    with Bench(speed=40).running(6) as bench:
+        assert not bench.sink.said("for a sweep")
+        bench.fault("slow_sweep")
+        wait_until(lambda: bench.source.interval("flow") > 3)
+        bench.more_readings(3)
+    assert 1 <= len(bench.sink.said("s for a sweep, not")) <= 2  # the first may have timed a part-slow sweep
+
+
+def test_the_meters_own_relays_count_as_wear():
+    bench = Bench()
+    bench.dau.scanner.meter_relay_cycles[1] = 11_000_000
+    with bench.running():
+        survey = bench.source.survey().result(30)
+    assert survey.relay_wear == pytest.approx(1.1) and "multimeter serviced" in str(survey)
+    assert "replace the card" not in str(survey)
+
+
 def test_survey():
     bench = Bench()
     bench.dau.scanner.relay_cycles[102] = 12_000_000
@@ -182,7 +241,6 @@ def test_a_wrong_measure_table_names_the_cure(number, options, words):
 
 def test_port_names():
     assert SETTINGS.line == "ASRL3::INSTR"
-    assert DauSettings(resource="GPIB0::9::INSTR").line_baud is None
     with pytest.raises(ValueError, match="COM3"):
         DauSettings(resource="the grey box")
 
