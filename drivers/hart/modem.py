@@ -18,6 +18,7 @@ class Modem:
         self.name = port
         self.rts_keying = rts_keying
         self._port: serial.SerialBase = serial.Serial()  # closed until `open`
+        self._leaving_until = 0.0
 
     def open(self) -> None:
         with self._line_errors():
@@ -29,22 +30,29 @@ class Modem:
             self._port.open()
 
     def close(self) -> None:
+        self._let_bytes_leave()
         with contextlib.suppress(LineError), self._line_errors():
             self._port.close()
 
     def send(self, data: bytes) -> None:
         with self._line_errors():
             if not self.rts_keying:
-                self._port.write(data)
+                self._write(data)
                 return
             self._port.rts = True
             try:
-                # Timed, because flush() can return before a USB adapter has sent the checksum.
-                sent = time.monotonic() + (len(data) + 2) * CHARACTER_TIME
-                self._port.write(data)
-                time.sleep(max(0.0, sent - time.monotonic()))
+                self._write(data)
+                self._let_bytes_leave()
             finally:
                 self._port.rts = False
+
+    def _write(self, data: bytes) -> None:
+        self._leaving_until = time.monotonic() + (len(data) + 2) * CHARACTER_TIME
+        self._port.write(data)
+
+    def _let_bytes_leave(self) -> None:
+        """Timed, because flush() can return before a USB adapter has sent the checksum."""
+        time.sleep(max(0.0, self._leaving_until - time.monotonic()))
 
     def receive(self, *, wait: bool = True) -> bytes:
         """What has arrived. With `wait`, a first byte is given a moment to come."""

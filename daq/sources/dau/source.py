@@ -26,6 +26,7 @@ SHORTEST_POLL = 0.015  # real seconds, as are those below
 OUTPUT_CHECK = 1.0
 CHECK_TIME, CHECK_TIMEOUT = 8.0, 2.0
 CLOSING_TIME = 3.0
+ESTIMATE_MARGIN = 1.5  # within this of its interval, a sweep is called slow only once it has been timed
 
 
 class DauSource(Source[DauSettings]):
@@ -118,10 +119,11 @@ class DauSource(Source[DauSettings]):
         if self._full_scan:
             self._start_scan()
         self._outputs.contact_made(found)
-        if not self.health[self.name].identity and self._plan(None)[1] > self.settings.interval:
+        best, wanted = self._best(self._full_scan), self.settings.interval
+        if not self._told_slow and (self._plan(None)[1] > wanted or best.period > ESTIMATE_MARGIN * wanted):
+            self._told_slow[None] = best.period
             self._warn(
-                f"sweeps every {self._plan(None)[1]:g} s, not every {self.settings.interval:g} s: the "
-                f"{self._best(self._full_scan).limit} allows no more"
+                f"sweeps about every {best.period:g} s, not every {wanted:g} s: the {best.limit} allows no more"
             )
         self.report_online(self.name, self._identity)
 
