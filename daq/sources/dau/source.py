@@ -123,7 +123,8 @@ class DauSource(Source[DauSettings]):
         if not self._told_slow and (self._plan(None)[1] > wanted or best.period > ESTIMATE_MARGIN * wanted):
             self._told_slow[None] = best.period
             self._warn(
-                f"sweeps about every {best.period:g} s, not every {wanted:g} s: the {best.limit} allows no more"
+                f"sweeps about every {best.period:g} s, not every {wanted:g} s: "
+                f"the {best.limit} allows no more"
             )
         self.report_online(self.name, self._identity)
 
