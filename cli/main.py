@@ -21,6 +21,7 @@ from cli import (
     running_rig,
     segment,
     support,
+    watching,
 )
 from cli.streams import prepare_streams, print_error
 
@@ -43,6 +44,7 @@ analyse.command()(analyse_tube.rheology)
 analyse.command()(analyse_pulsation.pulsation)
 for group in (
     running_rig.commands,
+    watching.commands,
     rig_commands.commands,
     recover.commands,
     review.commands,

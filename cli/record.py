@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cli.options import AsJson, Columns, quantity
+from cli.watching import Watch, page_access, report_on_broker, serve_page
 
 if TYPE_CHECKING:
     from daq.link.live import LiveTest
@@ -20,7 +21,9 @@ GoOn = Annotated[
 ]
 
 
-def run(rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = None) -> None:
+def run(
+    rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = None, watch: Watch = None
+) -> None:
     """Open the live window on a rig."""
     from cli import windows
     from cli.saving import recording, recover_earlier
@@ -28,6 +31,7 @@ def run(rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = Non
     from daq.rig.model import load_rig
 
     rig = load_rig(rig_file)
+    access = page_access(watch, rig)
     application = windows.application()
     from gui import preferences
     from gui.connection import Live
@@ -36,6 +40,7 @@ def run(rig_file: RigFile, out: Out = None, test: Test = None, go_on: GoOn = Non
     with recording(
         launch(rig, out, details={"test": test} if test else {}, earlier=go_on, records_on=True)
     ) as live:
+        serve_page(live.card, access)
         preferences.remember_rig(rig_file)
         window = application.open_live(Live(live))
         if recovered and not (go_on or live.attached):
@@ -64,6 +69,7 @@ def record(
     fluid: Annotated[str, typer.Option(metavar="NAME")] = "",
     density: Annotated[str | None, typer.Option(help='Such as "1030 kg/m^3". Head needs it.')] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a second.")] = False,
+    watch: Watch = None,
 ) -> None:
     """Record a rig with no window."""
     from cli.headless import chosen_plan, keep_recording
@@ -82,8 +88,11 @@ def record(
     }
     given = {key: value for key, value in details.items() if value}
     to_run = chosen_plan(plan, allow_pump_start, rig) if plan else None
+    access = page_access(watch, rig)
     recover_earlier(rig)
     with ending_asked() as asked, recording(launch(rig, out, details=given, earlier=go_on)) as live:
+        serve_page(live.card, access)
+        report_on_broker(live)
         trouble = keep_recording(live, live.now() + seconds, to_run, asked, as_json)
     _say_how_it_ended(live, trouble)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from daq.link.live import LiveTest
     from daq.rig.model import Rig
 
+Test = TypeVar("Test", bound="LiveTest")
 RETRY_EVERY = 2.0  # s
 
 
@@ -67,7 +68,7 @@ def with_next_step(recovered: "Recovered") -> str:
 
 
 @contextmanager
-def recording(test: "LiveTest") -> Iterator["LiveTest"]:
+def recording(test: Test) -> Iterator[Test]:
     """Ends the test afterwards. The program does not end while readings are only in memory."""
     try:
         yield test

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 from daq.link import cards
+from daq.watching import watchers
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -24,6 +25,8 @@ def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("SLURRYDAQ_HOME", str(home))
     for card in cards.running():  # left by a test that failed, it would go on sending Stop to old ports
         card.kill()
+    for watcher in watchers.running():
+        watcher.stop()
 
 
 @pytest.fixture

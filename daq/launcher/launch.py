@@ -13,6 +13,7 @@ from daq.link.order import Order
 from daq.rig.model import Rig
 from daq.system.files import reachable
 from daq.system.processes import start_apart
+from daq.watching import watchers
 
 ENDING_TAKES = 90.0  # s at most, to stop a pump and seal
 
@@ -33,6 +34,19 @@ def launch(
     records_on: bool = False,
 ) -> GuardedTest:
     """An engine that `records_on` outlives its launcher. If the rig has one, that is attached to instead."""
+    if rig.mqtt and rig.mqtt.ca_file:
+        from daq.watching.broker import tls_context
+
+        tls_context(rig.beside(rig.mqtt.ca_file))  # refused now, and not found out when an alarm is missed
+    test = _guarded(rig, out, details, earlier, records_on)
+    if test.rig.mqtt:
+        watchers.start(test.card, None)
+    return test
+
+
+def _guarded(
+    rig: Rig, out: Path | None, details: dict[str, Any] | None, earlier: Path | None, records_on: bool
+) -> GuardedTest:
     for card in cards.running(rig.path) if records_on else ():
         if card.records_on and card.port:
             try:
