@@ -15,7 +15,7 @@ from daq import open_archive
 from daq.archive.recognising import is_archive
 from daq.system import folders
 from daq.system.error_log import keep_error_log
-from gui import lazy, preferences, theme
+from gui import icons, lazy, preferences, theme
 from gui.connection import Live
 from gui.endings import Endings
 from gui.file_drop import Drops
@@ -61,6 +61,7 @@ class Application:
         self._errands = _Errands(self._front)
         assert isinstance(self.qt, QApplication)
         self.qt.focusChanged.connect(self._adopt_focused)
+        self.qt.setWindowIcon(icons.program_icon())
         theme.apply_theme()
 
     def show(self, window: W) -> W:

@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from urllib.parse import quote
 
 from PySide6.QtCore import QSettings
 
@@ -40,6 +41,19 @@ def shown(unit: str) -> str:
 def with_unit(label: str, unit: str) -> str:
     symbol = units.symbol(shown(unit))
     return f"{label} [{symbol}]" if symbol else label
+
+
+def _readouts_key(test: str) -> str:
+    return f"readouts/{quote(test, safe='')}"
+
+
+def chosen_readouts(test: str) -> list[str]:
+    """Empty for the usual ones."""
+    return str(settings().value(_readouts_key(test), "")).splitlines()
+
+
+def choose_readouts(test: str, names: list[str]) -> None:
+    settings().setValue(_readouts_key(test), "\n".join(names))
 
 
 def recent_rigs() -> list[Path]:

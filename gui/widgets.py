@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from daq.errors import InputError
 from daq.model import units
+from gui import icons
 from gui.theme import SIGNS
 
 Box = TypeVar("Box", bound=QBoxLayout)
@@ -45,8 +46,10 @@ class Button(QPushButton):
         """A double click is one press. Its second half would undo the first, or answer a question unread."""
 
 
-def button(text: str, pressed: Callable[[], Any], role: str = "") -> QPushButton:
+def button(text: str, pressed: Callable[[], Any], role: str = "", icon: str = "") -> QPushButton:
     made = Button(text)
+    if icon:
+        made.setIcon(icons.icon(icon))
     made.setProperty("role", role)
     made.clicked.connect(lambda: pressed())
     return made
@@ -127,10 +130,11 @@ class Status(QLabel):
                 self.setProperty("level", level)
                 self.style().polish(self)
             self._fit()
-        self.setToolTip(tip(detail or (words if self._shrink else "")))
+        if (detail := tip(detail or (words if self._shrink else ""))) != self.toolTip():
+            self.setToolTip(detail)
 
     def _fit(self) -> None:
-        text = f"{SIGNS[self.level]} {self.words}" if self.words else ""
+        text = f"{SIGNS[self.level]} {self.words}".lstrip() if self.words else ""
         if self._shrink:
             text = self.fontMetrics().elidedText(
                 " ".join(text.split()), Qt.TextElideMode.ElideRight, self.width() - 24
@@ -185,6 +189,28 @@ class QuantityEdit(QLineEdit):
     def set_value(self, value: float | None) -> None:
         shown = "" if value is None else f"{units.from_si(value, self.unit):.6g} {units.symbol(self.unit)}"
         show_text(self, shown.rstrip())
+
+
+class Stepper(QWidget):
+    """A quantity between two buttons that a gloved hand can hit. `step` is given -1 or 1."""
+
+    def __init__(self, edit: QuantityEdit, step: Callable[[int], Any]) -> None:
+        super().__init__()
+        self.edit = edit
+        edit.setProperty("role", "stepped")
+        edit.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        edit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        edit.setMinimumWidth(76)
+        # Plain buttons, since here two quick clicks are two steps.
+        self.down, self.up = QPushButton(icons.icon("less"), ""), QPushButton(icons.icon("more"), "")
+        for made, way, words in ((self.down, -1, "a step down"), (self.up, 1, "a step up")):
+            made.setAccessibleName(f"{edit.accessibleName()}: {words}")
+            made.setIconSize(QSize(20, 20))
+            made.setFixedWidth(46)
+            made.clicked.connect(lambda _=False, way=way: step(way))
+        layout = row(self.down, edit, self.up)
+        layout.setSpacing(2)
+        self.setLayout(layout)
 
 
 class Card(QFrame):

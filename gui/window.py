@@ -29,7 +29,7 @@ from gui.widgets import Status, button, column, holding, row
 
 W = TypeVar("W", bound=QWidget)
 MESSAGE_TIME = 12_000  # ms
-CLEAR_OF_STOP = 130  # pixels from the top of a window
+CLEAR_OF_STOP = 140  # pixels from the top of a window
 TITLE_BAR, LOWEST_DIALOG = 32, 350  # pixels
 _ARROWS = {"backButton": "◀", "forwardButton": "▶", "toParentButton": "▲"}
 
@@ -49,9 +49,12 @@ class Window(QMainWindow):
         self._expiry = QTimer(self, singleShot=True)
         self._expiry.timeout.connect(lambda: self.say(""))
         self.file_menu = self.menuBar().addMenu("&File")
-        view = self.menuBar().addMenu("&View")
+        self.view_menu = view = self.menuBar().addMenu("&View")
         themes = {name.capitalize(): name for name in theme.THEMES}
         self._choices(view.addMenu("T&heme"), themes, theme.chosen_theme(), theme.choose_theme)
+        self._choices(
+            view.addMenu("Text &size"), theme.TEXT_SIZES, theme.chosen_text_size(), theme.choose_text_size
+        )
         for quantity, choices in preferences.UNIT_CHOICES.items():
             self._choices(
                 view.addMenu(f"&{quantity} unit"),
@@ -187,7 +190,7 @@ def open_beside(dialog: QWidget, parent: QWidget) -> None:
     """Shows a dialog that neither blocks its window nor covers the Stop button."""
     dialog.setWindowModality(Qt.WindowModality.NonModal)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    corner = parent.window().mapToGlobal(QPoint(30, CLEAR_OF_STOP))
+    corner = parent.window().mapToGlobal(QPoint(30, round(CLEAR_OF_STOP * theme.text_scale())))
     dialog.move(corner)
     dialog.show()
     screen = parent.screen().availableGeometry()

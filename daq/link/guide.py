@@ -16,6 +16,9 @@ from daq.rig.control import PumpSettings, rpm
 STOP_UNCONFIRMED = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
 TYPE_DENSITY = "Type the fluid and its density on the job card."
 HANDS_OFF = "Leave the valves and the speed alone."
+SILENT_ENGINE = Guide(
+    "unknown", "NO CONTACT", "The engine does not answer. Stay by the emergency stop.", urgent=True
+)
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,13 @@ from typing import Any
 from daq.buffers.trace import Envelope, Rows, Trace
 from daq.errors import InputError
 from daq.kinds.base import Kind
+from daq.kinds.standing import Guide
 from daq.link import messages as m
 from daq.link.cards import Address
 from daq.link.commands import Command, EndTest, ReadSamples, Reply, StopPump
 from daq.link.connection import Connection, NoAnswerError
 from daq.link.edits import Note
+from daq.link.guide import SILENT_ENGINE
 from daq.link.status import Status
 from daq.model.events import EventKind
 from daq.model.logbook import Logbook
@@ -82,6 +84,13 @@ class LiveTest(Record):
     def silent_for(self) -> float:
         """Real seconds since the engine was last heard."""
         return max(time.perf_counter() - self._reached[1], 0.0)
+
+    @property
+    def guide(self) -> Guide:
+        """The status's, unless that is too old to go by."""
+        if self.silent_for > STALE_AFTER and self.status.phase == "recording":
+            return SILENT_ENGINE
+        return self.status.guide
 
     @property
     def connected(self) -> bool:

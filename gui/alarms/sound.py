@@ -12,7 +12,8 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 _RATE = 22_050
-_PITCHES = (950, 1400, 950, 1400)  # Hz; well above a pump's rumble
+# Notes in Hz, well above a pump's rumble. Only the alarm goes to and fro.
+ALARM, POINT_TAKEN, POINT_REJECTED = (950, 1400, 950, 1400), (1047, 1319, 1568), (740, 523)
 _NOTE = 0.18  # s
 _PLAYERS = ("paplay", "aplay")  # each takes a WAV file on its standard input
 _playing = threading.Lock()
@@ -20,11 +21,11 @@ _failed = threading.Event()
 
 
 @cache
-def tone() -> bytes:
-    """A two-note warble at nearly full scale, as a WAV file."""
+def tone(pitches: tuple[int, ...] = ALARM) -> bytes:
+    """At nearly full scale, as a WAV file."""
     time = np.arange(int(_RATE * _NOTE)) / _RATE
     fade = np.minimum(np.minimum(time, _NOTE - time) / 0.005, 1)
-    samples = np.concatenate([30_000 * fade * np.sin(2 * np.pi * pitch * time) for pitch in _PITCHES])
+    samples = np.concatenate([30_000 * fade * np.sin(2 * np.pi * pitch * time) for pitch in pitches])
     file = io.BytesIO()
     with wave.open(file, "wb") as writer:
         writer.setparams((1, 2, _RATE, 0, "NONE", ""))
@@ -32,20 +33,20 @@ def tone() -> bytes:
     return file.getvalue()
 
 
-def _play() -> None:
+def _play(pitches: tuple[int, ...]) -> None:
     if sys.platform == "win32":
         import winsound
 
-        winsound.PlaySound(tone(), winsound.SND_MEMORY)
+        winsound.PlaySound(tone(pitches), winsound.SND_MEMORY)
     elif player := next(filter(shutil.which, _PLAYERS), None):
-        subprocess.run([player], input=tone(), capture_output=True, timeout=5, check=True)
+        subprocess.run([player], input=tone(pitches), capture_output=True, timeout=5, check=True)
     else:
         raise OSError("there is no sound player")
 
 
-def _play_once() -> None:
+def _play_once(pitches: tuple[int, ...]) -> None:
     try:
-        _play()
+        _play(pitches)
         _failed.clear()
     except (OSError, RuntimeError, subprocess.SubprocessError):
         _failed.set()
@@ -53,12 +54,12 @@ def _play_once() -> None:
         _playing.release()
 
 
-def sound_alarm() -> None:
+def sound_alarm(pitches: tuple[int, ...] = ALARM) -> None:
     """Returns at once; the tone lasts under a second. Where it cannot be played, the system beeps."""
     if _failed.is_set():
         QApplication.beep()
     if _playing.acquire(blocking=False):
-        threading.Thread(target=_play_once, name="alarm sound", daemon=True).start()
+        threading.Thread(target=_play_once, args=(pitches,), name="alarm sound", daemon=True).start()
 
 
 def tone_failed() -> bool:

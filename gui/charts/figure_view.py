@@ -8,6 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QTextOption
+from PySide6.QtWidgets import QApplication
 
 from analysis.arrays import Floats
 from daq.model import units
@@ -24,6 +25,9 @@ _GLYPHS = {
     "dashed": "┅",
     "band": "▒",
 }
+
+
+NO_FIGURE = Figure("", Axis(""), Axis(""))
 
 
 def legend(figures: list[Figure]) -> str:
@@ -98,9 +102,11 @@ class _Reach(pg.GraphicsObject):
 
 
 class FigureView(pg.PlotWidget):
-    def __init__(self) -> None:
+    """A `large` one is for looking at from the rig. Whoever shows it gives its title."""
+
+    def __init__(self, large: bool = False) -> None:
         super().__init__(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
-        self.figure = Figure("", Axis(""), Axis(""))
+        self.figure, self._size = NO_FIGURE, 1.5 if large else 1.0
         self._items: dict[tuple[Any, ...], list[Any]] = {}
         self.setMinimumSize(180, 140)
         self.setToolTip("Wheel to zoom, drag to move, double-click to see everything")
@@ -115,13 +121,19 @@ class FigureView(pg.PlotWidget):
         self.clear()
         self._items = {}
         self.setBackground(theme.colour("base"))
+        font = QApplication.font()
+        font.setPointSizeF(font.pointSizeF() * min(self._size, 1.3))
         for side, axis in (("bottom", self.figure.x), ("left", self.figure.y)):
             item = self.getAxis(side)
             item.setLogMode(axis.log)
             item.setPen(theme.colour("dim"))
             item.setTextPen(theme.colour("text"))
+            item.setTickFont(font)
+            item.label.setFont(font)
+            item.setStyle(showValues=self.figure is not NO_FIGURE)
             item.setLabel(html.escape(preferences.with_unit(axis.label, axis.unit)))
-        self.show_title("" if self.figure.title == self.figure.y.label else self.figure.title)
+        titled = self._size == 1 and self.figure.title != self.figure.y.label
+        self.show_title(self.figure.title if titled else "")
         self.setAccessibleName(self.figure.title)
         self.addItem(_Reach(self.figure))
         self.enableAutoRange()
@@ -164,10 +176,10 @@ class FigureView(pg.PlotWidget):
         if series.style in ("line", "dashed"):
             style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
             smooth = len(x) <= 500  # a thick, smoothed line is slow to paint
-            pen = pg.mkPen(colour, width=1.6 if smooth else 1, style=style)
+            pen = pg.mkPen(colour, width=1.6 * self._size if smooth else 1, style=style)
             return [pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=smooth)]
         symbol = {"crosses": "x", "star": "star"}.get(series.style, _SYMBOLS[series.group % len(_SYMBOLS)])
-        size = 18 if series.style == "star" else 8 if len(x) < 150 else 4
+        size = self._size * (18 if series.style == "star" else 8 if len(x) < 150 else 4)
         brush = pg.mkBrush(None if series.style == "hollow" else colour)
         items = [pg.ScatterPlotItem(x[known], y[known], symbol=symbol, size=size, pen=colour, brush=brush)]
         bars = {}

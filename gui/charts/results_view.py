@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QResizeEvent, QTextBlockFormat, QTextCursor
+from PySide6.QtGui import QResizeEvent, QShowEvent, QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QLabel, QSizePolicy, QTabBar, QTextEdit, QWidget
 
 from daq.kinds.base import Results, Toggle
@@ -16,6 +16,17 @@ ABREAST = 3
 BREATHER = 60  # ms
 FLAT = 2.9  # width over height. In a flatter pane the findings stand beside the plots, not under them.
 _VERDICTS = {"PASS": "good", "FAIL": "bad"}  # a statement that begins so is also shown as a lamp
+
+
+def verdict_level(statement: str) -> str:
+    return _VERDICTS.get(statement[:4], "")
+
+
+def _page_title(figures: list[Figure]) -> str:
+    whole = ", ".join(figure.title for figure in figures)
+    return (
+        whole if len(whole) <= 40 or len(figures) == 1 else f"{figures[0].title} and {len(figures) - 1} more"
+    )
 
 
 class ResultsView(QWidget):
@@ -34,17 +45,16 @@ class ResultsView(QWidget):
         self.tabs.currentChanged.connect(self.restyle)
         self.tabs.setUsesScrollButtons(False)
         self.tabs.hide()
-        self.views = [FigureView() for _ in range(ABREAST)]
+        self.views: list[FigureView] = []  # made when first seen, as each takes a moment
+        self._abreast = row()
         self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         self.findings = named(QTextEdit(readOnly=True), "Findings")
         self.findings.setPlaceholderText("No findings yet.")
-        shares: list[QWidget] = [*self.views, self.findings]
-        for part in shares:
-            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.verdict = Status("step", shrink=True)
+        self.findings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.verdict = Status("step", wrap=True)
         self.verdict.hide()
         self.tools = row(*self.boxes.values(), STRETCH)
-        plots = column(row(self.tabs, STRETCH), row(*self.views), self.legend)
+        plots = column(row(self.tabs, STRETCH), self._abreast, self.legend)
         plots.setSpacing(1)
         plots.setStretch(1, 1)
         words = column(self.tools, self.verdict, self.findings)
@@ -69,7 +79,7 @@ class ResultsView(QWidget):
     def display(self, results: Results) -> None:
         self._busy, self.results = False, results
         pages = [results.figures[at : at + ABREAST] for at in range(0, len(results.figures), ABREAST)]
-        names = [", ".join(figure.title for figure in page).replace("&", "&&") for page in pages]
+        names = [_page_title(page).replace("&", "&&") for page in pages]
         if names != [self.tabs.tabText(index) for index in range(self.tabs.count())]:
             current = self.tabs.currentIndex()
             self.tabs.blockSignals(True)
@@ -102,8 +112,17 @@ class ResultsView(QWidget):
         self._parts.setDirection(ways.TopToBottom if tall else ways.LeftToRight)
         self._parts.setStretch(0, 2 if tall else 3)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self.restyle()
+
     def restyle(self) -> None:
+        if not self.isVisible():
+            return
         figures = self.results.figures[max(self.tabs.currentIndex(), 0) * ABREAST :][:ABREAST]
+        while len(self.views) < len(figures):
+            self.views.append(view := FigureView())
+            view.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            self._abreast.addWidget(view)
         for index, view in enumerate(self.views):
             view.setVisible(index < len(figures))
         self.legend.setText(legend(figures))

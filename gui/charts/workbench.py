@@ -24,7 +24,10 @@ Editing = Callable[[Edit], Future[Any]]  # carries out a change off this thread
 
 
 class Workbench(QSplitter):
-    """`tools` is the row of buttons over the points and `menu` the last of them, for others to add to."""
+    """`tools` is the row of buttons over the points and `menu` the last of them, for others to add to.
+
+    In a live test `results` is left for the window to give a page, and `at_rig` is shown on the run view.
+    """
 
     def __init__(
         self, record: Record, kind: Kind, edit: Editing, tools: Sequence[Any], *, live: bool
@@ -34,7 +37,7 @@ class Workbench(QSplitter):
         self.record, self.kind, self.live, self._edit = record, kind, live, edit
         self.charts = ChartPanel(record, live)
         self.chart = self.charts.chart
-        self.table = PointsTable(kind.choices(), kind.columns(record, kind.table))
+        self.table = PointsTable(kind.choices(), kind.columns(record, kind.table), kind.noted)
         self.results = ResultsView(kind.toggles)
         self.reject = button("Reject", self._reject_or_restore)
         self.menu = QMenu(self)
@@ -47,11 +50,7 @@ class Workbench(QSplitter):
         upper.addWidget(holding(column(self.tools, self.table)))
         upper.setSizes([4700, 5300])
         self.addWidget(upper)
-        self.addWidget(self.results)
-        self.setSizes([4700, 5300])
-        self.enlarge = button("Enlarge (F11)", self._enlarge_or_not)
-        self.enlarge.setToolTip("Gives the plots and findings the whole page")
-        QShortcut(QKeySequence("F11"), self, self._enlarge_or_not)
+        self.at_rig = column()
         self._points: list[Point] | None = None
         self._revision = 0
         self._attachments: object = None
@@ -60,7 +59,17 @@ class Workbench(QSplitter):
         self.chart.following_changed.connect(self._leave_point)
         self.charts.show_channels(kind.charts)
         self.extras = [tool(self) for tool in tools]
-        self.results.tools.addWidget(self.enlarge)
+        if not live:
+            self.addWidget(self.results)
+            self.setSizes([4700, 5300])
+            self.enlarge = button("Enlarge (F11)", self._enlarge_or_not)
+            self.enlarge.setToolTip("Gives the plots and findings the whole page")
+            QShortcut(QKeySequence("F11"), self, self._enlarge_or_not)
+            self.results.tools.addWidget(self.enlarge)
+        elif not self.menu.isEmpty():
+            again = QPushButton(more.text())
+            again.setMenu(self.menu)
+            self.results.tools.addWidget(again)
         if self.menu.isEmpty():
             more.hide()
         self._show_selected()
@@ -81,7 +90,8 @@ class Workbench(QSplitter):
                 self._show_selected()
         toggles = self.results.toggles
         self.results.work_out((self._revision, toggles), lambda: results_of(self.record, self.kind, toggles))
-        self.chart.refresh()
+        if self.chart.isVisible():
+            self.chart.refresh()
         for extra in self.extras:
             extra.refresh()
 

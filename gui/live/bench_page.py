@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit, QListWidget, QL
 
 from daq.errors import InputError
 from daq.model import units
+from daq.rig.labels import plain_name
 from gui.connection import Live
 from gui.widgets import STRETCH, Dropdown, QuantityEdit, column, holding, label, named, row, scrolling
 from gui.work import attempt, in_background, say, when_done
@@ -79,7 +80,7 @@ class BenchPage(QWidget):
         def chosen(density: float) -> None:
             if name == "fluid":  # there is no flask to weigh it with
                 weighed = units.show(density, "kg/m^3")
-                say(self, f"The rig now holds {option}, of {weighed}. Type both under Details.", "warning")
+                say(self, f"The rig now holds {option}, of {weighed}. Type both on the job card.", "warning")
 
         when_done(self, in_background(choose), chosen)
 
@@ -93,7 +94,7 @@ class BenchPage(QWidget):
 
     def _list_faults(self, faults: list[dict[str, Any]]) -> None:
         for fault in faults:
-            name = fault["name"].replace("_", " ").replace(".", ", ")
+            name = ", ".join(map(plain_name, fault["name"].split(".")))
             item = QListWidgetItem(f"{name}: {fault['description']}")
             item.setData(Qt.ItemDataRole.UserRole, fault["name"])
             item.setCheckState(Qt.CheckState.Checked if fault["on"] else Qt.CheckState.Unchecked)

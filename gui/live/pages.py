@@ -1,4 +1,4 @@
-"""The live window's pages besides the test itself."""
+"""The live window's pages besides those of the test itself."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,6 +10,7 @@ class Page(NamedTuple):
     """`widget` is made from the `Live` when first opened, and its `refresh` is called while it shows."""
 
     title: str
+    icon: str
     widget: str
     offered: Callable[[Live], bool] = lambda live: live.test.rig.rig.kind != "log"
 
@@ -20,11 +21,11 @@ def _has_pressure(live: Live) -> bool:
 
 
 PAGES = (
-    Page("Plan", "gui.plans.page:PlanPage", lambda live: live.test.rig.control is not None),
-    Page("Pulsation", "gui.kinds.pulsation.page:PulsationPage", _has_pressure),
-    Page("Alarms", "gui.alarms.page:AlarmsPage"),
-    Page("Calibrate", "gui.calibration.page:CalibrationPage"),
-    Page("Instruments", "gui.instruments.page:InstrumentsPage"),
-    Page("Events", "gui.events_view:live_events", lambda live: True),
-    Page("Simulated bench", "gui.live.bench_page:BenchPage", lambda live: live.bench is not None),
+    Page("Plan", "plan", "gui.plans.page:PlanPage", lambda live: live.test.rig.control is not None),
+    Page("Pulsation", "pulsation", "gui.kinds.pulsation.page:PulsationPage", _has_pressure),
+    Page("Alarms", "alarms", "gui.alarms.page:AlarmsPage"),
+    Page("Calibrate", "calibrate", "gui.calibration.page:CalibrationPage"),
+    Page("Instruments", "instruments", "gui.instruments.page:InstrumentsPage"),
+    Page("Events", "events", "gui.events_view:live_events", lambda live: True),
+    Page("Simulated bench", "bench", "gui.live.bench_page:BenchPage", lambda live: live.bench is not None),
 )

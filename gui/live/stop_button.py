@@ -14,10 +14,10 @@ KEY = Qt.Key.Key_F12
 
 class StopButton(QPushButton):
     def __init__(self, stop: Callable[[], Any]) -> None:
-        super().__init__(f"■ STOP PUMP  {QKeySequence(KEY).toString()}")
+        super().__init__(f"■ STOP\nPUMP  {QKeySequence(KEY).toString()}")
         self._stop = stop
         self.setProperty("role", "stop")
-        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
         self.pressed.connect(stop)  # not on release: a hurried hand slides off
         QShortcut(QKeySequence(KEY), self, stop, context=Qt.ShortcutContext.ApplicationShortcut)
 

@@ -2,70 +2,79 @@
 
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
-from daq.link.commands import ChangeDetails, EndTest, GiveUpStop, Heartbeat, StopPump
+from daq.link.commands import EndTest, GiveUpStop, Heartbeat, StopPump
 from daq.link.status import STOP_UNCONFIRMED
-from gui import lazy
+from gui import lazy, preferences
+from gui.alarms.sound import POINT_REJECTED, POINT_TAKEN, sound_alarm
 from gui.connection import Live
+from gui.icons import icon
+from gui.live.alarm_bar import AlarmBar
+from gui.live.banner import Banner
 from gui.live.details_panel import DetailsPanel
 from gui.live.disk_bar import DiskBar
 from gui.live.pages import PAGES
-from gui.live.pump_panel import PumpPanel, ValvePanel
-from gui.live.readouts import Readouts
+from gui.live.readings import Readings
 from gui.live.run_page import RunPage
+from gui.live.side_panel import SidePanel
 from gui.live.status_strip import StatusStrip
-from gui.plans.strip import PlanStrip
-from gui.widgets import STRETCH, Dropdown, button, column, holding, named, row, scrolling
+from gui.widgets import column, holding, row
 from gui.window import Window
 from gui.work import in_background, when_done
 
 REFRESH = 100  # ms
-SIDE_WIDTH = 250
+OWN_PAGES = ("Run", "Points", "Results")  # those of the kind of test
 
 
 class LiveWindow(Window):
     def __init__(self, live: Live) -> None:
         self.live, self.test = live, live.test
-        test, rig = live.test, live.test.rig
+        test = live.test
         super().__init__(f"{test.rig.rig.name} – {test.status.saving.archive.name}", "live")
         self.review_afterwards = False
         self._closing = self._ended = self._asked_to_give_up = False
+        self._points_heard = len(test.logbook.points)
+        self.readings = Readings(test)
         self.status = StatusStrip(test)
+        self.menuBar().setCornerWidget(self.status)
+        self.banner, self.alarms = Banner(test, self.readings), AlarmBar(test)
         self.disk = DiskBar(test, self._save)
-        self.plan = PlanStrip(test) if rig.control else None
-        self.readouts = Readouts(test)
-        self.details = DetailsPanel(test)
-        self.pump = PumpPanel(test) if rig.control else None
-        self.valve = ValvePanel(test) if rig.valve else None
-        self._panels: list[Any] = [each for each in (self.pump, self.valve, self.plan, self.details) if each]
-        self.test_choice = named(Dropdown(), "Kind of test")
-        for name, kind in test.kinds.items():
-            self.test_choice.addItem(kind.title, name)
-        self.test_choice.activated.connect(
-            lambda: when_done(self, test.send(ChangeDetails({"test": self.test_choice.currentData()})))
+        self.side = side = SidePanel(test, self.end_test)
+        self.pump, self.valve, self.plan, self.test_choice = (
+            side.pump,
+            side.valve,
+            side.plan,
+            side.test_choice,
         )
-        panels = scrolling(holding(column(self.test_choice, *self._panels, STRETCH)))
-        side = holding(column(panels, button("End test and save", self.end_test)))
-        side.setFixedWidth(SIDE_WIDTH)
+        self.details = DetailsPanel(test)
+        if not self.pump:  # which leaves room for it
+            side.stack.insertWidget(side.stack.count() - 1, self.details)
+        QShortcut(QKeySequence("F5"), self, side.take.click)
 
-        self.test_page = RunPage(live)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.test_page, "Test")
         self._offered = {page.title: page for page in PAGES if page.offered(live)}
         self._built: dict[str, Any] = {}
-        for title in self._offered:
-            self.tabs.addTab(holding(column()), title)
+        self._titles = [*OWN_PAGES, *self._offered]
+        for title in self._titles:
+            name = self._offered[title].icon if title in self._offered else title.lower()
+            self.tabs.addTab(holding(column()), icon(name), title)
         for index in range(min(self.tabs.count(), 9)):
             QShortcut(
                 QKeySequence(f"Ctrl+{index + 1}"), self, lambda index=index: self.tabs.setCurrentIndex(index)
             )
+        self._build_test()
         self.tabs.currentChanged.connect(self.refresh)
-        self._layout = column(self.status, self.disk, self.readouts, row(side, self.tabs))
-        self._layout.setStretch(3, 1)
-        self.fill(self._layout)
+        # Alarms stand over the pages only, so that a long one never moves Start or Stop.
+        pages = column(self.alarms, self.disk, self.tabs)
+        pages.setStretch(2, 1)
+        layout = column(self.banner, row(side, pages))
+        layout.setStretch(1, 1)
+        self.fill(layout)
+        if not preferences.settings().contains("live/geometry") and self.screen().size().width() >= 1200:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         self.file_menu.addAction("&Save in another folder…", self.disk.choose_folder)
         self.file_menu.addAction("&End test and save", self.end_test)
         self.file_menu.addAction("&Quit (stops the pump)", QKeySequence("Ctrl+Q"), self.leave)
@@ -80,26 +89,58 @@ class LiveWindow(Window):
 
     def page(self, title: str) -> Any:
         """Brings a page to the front, and returns it."""
-        index = 1 + list(self._offered).index(title)
+        index = self._titles.index(title)
         if title not in self._built:
-            self._built[title] = lazy.build(self._offered[title].widget, self.live)
-            self.tabs.widget(index).layout().addWidget(self._built[title])  # type: ignore[union-attr]
+            self._put_page(title, lazy.build(self._offered[title].widget, self.live))
         self.tabs.setCurrentIndex(index)
         return self._built[title]
 
+    def show_job_card(self) -> DetailsPanel:
+        if self.pump:
+            self.page("Run").result.show_card(True)
+        return self.details
+
+    def _put_page(self, title: str, page: Any) -> None:
+        if old := self._built.get(title):
+            old.hide()
+            old.deleteLater()
+        self._built[title] = page
+        self.tabs.widget(self._titles.index(title)).layout().addWidget(page)  # type: ignore[union-attr]
+
+    def _build_test(self) -> None:
+        self.test_page = page = RunPage(self.live, self.readings)
+        if self.pump:
+            page.result.hold_card(self.details)
+            self._card_is_due = self.test.kind.needs_density and self.test.logbook.details.density is None
+            page.result.show_card(self._card_is_due)
+        self.view_menu.addMenu(page.readouts.menu)
+        for title, part in zip(OWN_PAGES, (page, page.workbench, page.workbench.results), strict=True):
+            self._put_page(title, part)
+
     def refresh(self) -> None:
         self.test.send(Heartbeat(at_window=True))
-        self.status.refresh()
-        self.disk.refresh()
+        self.readings.forget()
+        for part in (self.banner, self.alarms, self.status, self.disk):
+            part.refresh()
         self._follow_ending()
         if self.test.kind is not self.test_page.kind:
-            self._change_test()
-        if not self.test_choice.view().isVisible():
-            self.test_choice.setCurrentIndex(self.test_choice.findData(self.test.kind.name))
-        index = self.tabs.currentIndex()
-        page = self.page(list(self._offered)[index - 1]) if index else self.test_page
-        for part in (self.readouts, *self._panels, page):
-            part.refresh()
+            self._build_test()
+            self.tabs.setCurrentIndex(0)
+        self._announce_points()
+        self.side.refresh()
+        self.details.refresh()
+        self.test_page.follow()
+        if (title := self._titles[self.tabs.currentIndex()]) not in OWN_PAGES[1:]:
+            self.page(title).refresh()
+
+    def _announce_points(self) -> None:
+        points, pump = self.test.logbook.points, self.test.status.pump
+        if len(points) > self._points_heard and self.test.rig.rig.kind != "log":
+            sound_alarm(POINT_REJECTED if points[-1].rejected else POINT_TAKEN)
+        self._points_heard = len(points)
+        if pump and pump.running and self._card_is_due and self.test.logbook.details.density:
+            self._card_is_due = False
+            self.test_page.result.show_card(False)
 
     def _follow_ending(self) -> None:
         status = self.test.status
@@ -122,19 +163,6 @@ class LiveWindow(Window):
             "I have stopped it another way",
             lambda: self.test.send(GiveUpStop()),
         )
-
-    def _change_test(self) -> None:
-        old: list[QWidget] = [self.test_page, self.readouts]
-        self.test_page, self.readouts = RunPage(self.live), Readouts(self.test)
-        self._layout.replaceWidget(old[1], self.readouts)
-        self.tabs.blockSignals(True)
-        self.tabs.removeTab(0)
-        self.tabs.insertTab(0, self.test_page, "Test")
-        self.tabs.setCurrentIndex(0)
-        self.tabs.blockSignals(False)
-        for widget in old:
-            widget.hide()
-            widget.deleteLater()
 
     def end_test(self) -> None:
         pump, plan = self.test.status.pump, self.test.status.plan_state

@@ -21,31 +21,32 @@ def needle(approach: Approach) -> float:
 
 
 class Closeness(QWidget):
-    def __init__(self, record: Record, height: int) -> None:
+    def __init__(self, record: Record) -> None:
         super().__init__()
         self._record = record
         self._approach: Approach | None = None
         self.advice = self.numbers = ""
-        self.setFixedHeight(height)
         self.hide()
 
     def display(self, approach: Approach | None) -> None:
         self.setVisible(approach is not None)
-        if approach is None or approach == self._approach:
+        if approach is None or repr(approach) == repr(self._approach):  # NaN equals nothing
             return
         self._approach = approach
         unit = preferences.shown(self._record.channels[approach.channel].unit)
-        is_flow = units.si_unit(unit) == "m^3/s"
+        by_valve = units.si_unit(unit) != "rev/s"
         if math.isnan(approach.value):
             self.advice = "No reading"
         elif abs(needle(approach)) <= _BAND:
             self.advice = "✔ Leave it"
         elif approach.value < approach.target:
-            self.advice = "Open ▶" if is_flow else "Faster ▶"
+            self.advice = "Open ▶" if by_valve else "Faster ▶"
         else:
-            self.advice = "◀ Close" if is_flow else "◀ Slower"
+            self.advice = "◀ Close" if by_valve else "◀ Slower"
         now, aim = (units.from_si(each, unit) for each in (approach.value, approach.target))
-        decimals = 0 if max(aim, units.from_si(20 * approach.tolerance, unit)) >= 200 else 1
+        decimals = (
+            0 if max(aim, units.from_si(20 * approach.tolerance, unit)) >= 200 else 2 if aim < 10 else 1
+        )
         self.numbers = f"{now:z.{decimals}f} → {aim:.{decimals}f} {units.symbol(unit)}".replace("nan", "–")
         self.setAccessibleName(f"{self.advice}: {self.numbers}")
         self.update()
@@ -56,7 +57,7 @@ class Closeness(QWidget):
         painter, width, third = QPainter(self), self.width(), self.height() / 3
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         position, ink = needle(approach), theme.colour("text")
-        painter.fillRect(self.rect(), theme.colour("good" if abs(position) <= _BAND else "warning"))
+        painter.fillRect(self.rect(), theme.colour("info" if abs(position) <= _BAND else "warning"))
         painter.setPen(ink)
         for line, (text, size) in enumerate(((self.advice, 0.85), (self.numbers, 0.72))):
             font = self.font()
@@ -68,7 +69,7 @@ class Closeness(QWidget):
         middle, half = scale.center().x(), scale.width() / 2
         band = QRectF(middle - _BAND * half, scale.top(), 2 * _BAND * half, scale.height())
         painter.fillRect(scale, theme.colour("base"))
-        painter.fillRect(band, theme.series_colour(2))
+        painter.fillRect(band, theme.colour("accent"))
         painter.drawRects([scale, band])
         if math.isfinite(position):
             x = middle + position * half

@@ -42,7 +42,7 @@ class PlanPage(QWidget):
         self.form = PlanForm(test)
         self.form.changed.connect(self._form_changed)
         self.status, self.warning = Status("step", wrap=True), Status("step", wrap=True)
-        self.strip = PlanStrip(test, gauge_height=150)
+        self.strip = PlanStrip(test)
         self.steps = TextTable("Steps of the plan", ("Step", "Setting", "Outcome"), wide=2)
         self.start = button("Start plan…", self._ask, "main")
         self.skip = button("Skip step", lambda: self.strip.command(SteerPlan("skip")))

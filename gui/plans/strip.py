@@ -1,11 +1,10 @@
-"""A running plan in brief: its progress, how close a hand valve is, and the buttons needed at the rig."""
+"""A running plan in brief: its progress, and Pause. The banner has what a step asks of the operator."""
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from daq.link.commands import Command, SteerPlan
 from daq.link.live import LiveTest
 from daq.model.wording import clock_text
-from gui.plans.closeness import Closeness
 from gui.widgets import button, column, named, row
 from gui.work import when_done
 
@@ -13,16 +12,14 @@ from gui.work import when_done
 class PlanStrip(QWidget):
     """Hidden unless a plan is under way. None of its buttons can start the pump."""
 
-    def __init__(self, test: LiveTest, gauge_height: int = 90) -> None:
+    def __init__(self, test: LiveTest) -> None:
         super().__init__()
         self.test = test
         self.progress = named(QProgressBar(), "Progress of the plan")
-        self.closeness = Closeness(test, gauge_height)
-        self.confirm = button("Confirm valve", lambda: self.command(SteerPlan("confirm")), "main")
         self.pause = button("Pause", lambda: self.command(SteerPlan("pause")), "main")
         self.resume = button("Resume", lambda: self.command(SteerPlan("resume")), "main")
-        self.buttons = row(self.confirm, self.pause, self.resume)
-        self.setLayout(column(self.progress, self.closeness, self.buttons))
+        self.buttons = row(self.pause, self.resume)
+        self.setLayout(column(self.progress, self.buttons))
         self.hide()
 
     def command(self, command: Command[None]) -> None:
@@ -37,9 +34,5 @@ class PlanStrip(QWidget):
         left = f"{clock_text(state.time_left)} left" if state.phase == "running" else state.phase.upper()
         self.progress.setValue(round(100 * state.progress))
         self.progress.setFormat(f"Plan step {state.index + 1} of {len(state.outcomes)}, {left}")
-        self.closeness.display(state.approach)
-        confirms = self.test.rig.valve is None and bool(plan.positions or plan.shares)
-        self.confirm.setVisible(confirms and state.phase == "running")
-        self.confirm.setEnabled(state.needs_confirmation)
         self.pause.setVisible(state.phase == "running")
         self.resume.setVisible(state.phase != "running" and pump.target is not None)

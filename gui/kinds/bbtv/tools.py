@@ -1,4 +1,4 @@
-"""What the balanced beam adds to its workbench: each run's fit on the charts, and the vessels."""
+"""What the balanced beam adds to its workbench: each run's fit on the charts, and the charge."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -9,7 +9,7 @@ from daq.link.live import LiveTest
 from daq.model import units
 from gui import theme
 from gui.charts.workbench import Workbench
-from gui.kinds.bbtv.vessel_strip import VesselStrip
+from gui.kinds.bbtv.charge import ChargeEntry
 from gui.kinds.tubes.tools import TubeTools
 from gui.widgets import Status
 
@@ -26,19 +26,20 @@ class TransferTools:
         self.verdict = Status(wrap=True)
         self.verdict.setMinimumHeight(2 * self.verdict.fontMetrics().lineSpacing() + 8)
         self.verdict.hide()
-        beside_table, below_chart = workbench.table.parent().layout(), workbench.charts.layout()  # type: ignore[union-attr]
-        assert isinstance(beside_table, QBoxLayout) and below_chart
+        beside_table = workbench.table.parent().layout()  # type: ignore[union-attr]
+        assert isinstance(beside_table, QBoxLayout)
         beside_table.addWidget(self.verdict)
-        self.vessels = VesselStrip(workbench.record) if isinstance(workbench.record, LiveTest) else None
+        self.vessels = ChargeEntry(workbench.record) if isinstance(workbench.record, LiveTest) else None
         if self.vessels:
-            below_chart.addWidget(self.vessels)
+            workbench.at_rig.addWidget(self.vessels)
 
     def refresh(self) -> None:
         point = self.workbench.table.selected
         self.verdict.setVisible(point is not None)
         if point:
             self.verdict.display(run_words(point), "warning" if point.rejected else "good")
-        self._draw_fits()
+        if self.chart.isVisible():
+            self._draw_fits()
         if self.vessels:
             self.vessels.refresh()
 

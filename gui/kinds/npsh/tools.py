@@ -18,7 +18,7 @@ class NpshTools:
         record = workbench.record
         self.panel = InterlockPanel(record) if isinstance(record, LiveTest) else None
         if self.panel:
-            workbench.results.layout().insertWidget(0, self.panel)  # type: ignore[union-attr]
+            workbench.at_rig.addWidget(self.panel)
 
     def refresh(self) -> None:
         if self.panel:
@@ -29,10 +29,10 @@ class InterlockPanel(QWidget):
     def __init__(self, test: LiveTest) -> None:
         super().__init__()
         self.test = test
-        self.words, self.question = Status(shrink=True), Confirmation()
+        self.words, self.question = Status(wrap=True), Confirmation()
         self.level = QuantityEdit("m", "Lower trip level")
         self.level.setMaximumWidth(80)
-        self.lower_it = button("Lower it for this test to", lambda: attempt(self, self._ask))
+        self.lower_it = button("Lower it to", lambda: attempt(self, self._ask))
         self.restore = button("Put it back now", lambda: test.send(LowerNpshTrip(None)))
         line = row(self.words, self.lower_it, self.level, self.restore)
         line.setStretch(0, 1)
@@ -47,9 +47,9 @@ class InterlockPanel(QWidget):
         eased, level = self.test.status.eased, trip_level(usual)
         if eased:
             change = f"from {metres(level)} to {metres(trip_level(eased))}"
-            self.words.display(f"'{usual.name}' is lowered {change}, until the pump stops.", "warning")
+            self.words.display(f"'{usual.name}' is lowered {change}, until the pump stops.", "aside")
         else:
-            self.words.display(f"'{usual.name}' stops the pump if NPSHa stays below {metres(level)}.")
+            self.words.display(f"'{usual.name}' stops the pump if NPSHa stays below {metres(level)}.", "calm")
         for widget in (self.lower_it, self.level):
             widget.setVisible(not eased and level > LOWEST_TRIP)
         self.restore.setVisible(bool(eased))

@@ -27,7 +27,7 @@ def window(qapp, tmp_path):
 
 
 def test_stop_works_whatever_is_open(window):
-    stop, pump = window.status.stop, window.pump
+    stop, pump = window.banner.stop, window.pump
     window.move(window.screen().geometry().right() - window.width(), 0)  # the screen may be narrow
     middle = stop.mapToGlobal(stop.rect().center())
     for open_one in (lambda: window.file_menu.popup(QPoint(0, 300)), window.test_choice.showPopup):

@@ -47,5 +47,6 @@ def test_the_window_stops_the_pump_of_a_dead_engine_and_says_so(tmp_path):
             test.card.kill()
             until(lambda: "The pump has stopped. Nothing more is being recorded." in shown(window))
             assert not rig.driven()
+            assert window.banner.lamp.title == "NOT RECORDING"
             until(lambda: test.status.saving.sealed)
     assert open_archive(tmp_path / "test.h5").samples("speed").value[-1] > 10

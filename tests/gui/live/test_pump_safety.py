@@ -72,7 +72,10 @@ def test_only_start_starts_the_pump_and_closing_stops_it(qapp, tmp_path):
     with running(tmp_path, details={}) as rig, live_window(rig) as window:
         session, bench, panel = rig.session, rig.bench, window.pump
         traffic = session.sources["drive"].traffic = []
-        until(lambda: "Type the density first" in panel.status.words, "the reason for not starting")
+        until(
+            lambda: "density" in window.banner.instruction.words and "Cannot" in panel.status.words,
+            "the reason for not starting",
+        )
         type_into(window.details.density, "998")
         rig.ready()
         for text, words in (("-1", "outside"), ("NaN", "not a number"), ("1e6", "outside")):

@@ -34,11 +34,15 @@ def test_a_technician_runs_a_pump_test(qapp, tmp_path):
         assert window.minimumSizeHint().width() <= 1366
         assert window.minimumSizeHint().height() <= 700
         assert "SIMULATED" in window.status.origin.text()
-        assert "density" in page.step.text()
+        assert "density" in window.banner.instruction.words
         type_into(window.details.texts["operator"], "<b>x</b>")
         type_into(window.details.texts["fluid"], "water")
         type_into(window.details.density, "0,998 kg/L")
-        until(lambda: "press Start" in page.step.text() and not session.control.pump.state.objections)
+        until(
+            lambda: (
+                "press Start" in window.banner.instruction.words and not session.control.pump.state.objections
+            )
+        )
         type_into(window.valve.position, "90")
         type_into(window.pump.speed, "1600")
         assert not session.control.pump.state.running  # Enter alone never starts it
@@ -47,44 +51,51 @@ def test_a_technician_runs_a_pump_test(qapp, tmp_path):
         for opening in (70, 55, 40, 25, None):
             until(lambda: session.control.valve.state.settled)
             moved = session.now()
-            until(lambda: session.now() > moved + 10 and "Close the valve" in page.step.text(), "a point")  # noqa: B023
+            until(
+                lambda: session.now() > moved + 10 and "Close the valve" in window.banner.instruction.words,
+                "a point",
+            )  # noqa: B023
             truth, point = rig.bench.truth(), logbook.points[-1]
             assert point["head"].mean == pytest.approx(truth["head"], rel=0.005)
             assert point["efficiency"].mean == pytest.approx(truth["efficiency"], rel=0.015)
             if opening:
                 type_into(window.valve.position, str(opening))
-        assert "STEADY" in window.readouts.lamp.text()
-        assert float(window.readouts.cards[2].value.text()) == pytest.approx(truth["head"], rel=0.02)
+        assert "TAKEN" in window.banner.lamp.title
+        assert float(page.readouts.cards[2].shown.text) == pytest.approx(truth["head"], rel=0.02)
         until(lambda: "best efficiency ★" in bench.results.findings.toPlainText())
-        assert [view.figure.title for view in bench.results.views] == ["Head", "Shaft power", "Efficiency"]
+        until(lambda: page.result.plot.isVisible() and page.result.plot.figure.title == "Head")
+        window.page("Results")
+        until(
+            lambda: (
+                [view.figure.title for view in bench.results.views] == ["Head", "Shaft power", "Efficiency"]
+            )
+        )
 
-        press(page, "Enlarge")
-        assert not bench.table.isVisible()
-        press(page, "Shrink")
-
+        window.page("Points")
         count = len(logbook.points)
-        press(page, "Take point")
+        press(window, "Take point")
         until(lambda: bench.table.model().rowCount() > count)
         assert logbook.points[count].by_hand
         bench.table.selectRow(0)
         assert not bench.chart.following
-        press(page, "Reject point")
+        press(window, "Reject point")
         until(lambda: logbook.points[0].rejected)
-        press(page, "Restore point")
+        press(window, "Restore point")
         old = until(lambda: logbook.points[0].accepted and logbook.points[0])
         middle = (old.start + old.end) / 2
         drag(bench.chart, old.start, middle)
         new = until(lambda: logbook.points[0].by_hand and logbook.points[0], "the dragged point")
         assert (new.start, new.end) == pytest.approx((middle, old.end), abs=0.1 * (old.end - old.start))
         assert new["flow"].count < old["flow"].count
-        press(page, "Chart paused")
+        press(window, "Chart paused")
         assert bench.chart.following
 
         preferences.choose_unit("Flow", "m^3/h")
         window.restyle()
+        window.page("Run")
         window.refresh()
         preferences.choose_unit("Flow", "")
-        assert float(window.readouts.cards[1].value.text()) == pytest.approx(truth["flow"] * 3600, rel=0.05)
+        assert float(page.readouts.cards[1].shown.text) == pytest.approx(truth["flow"] * 3600, rel=0.05)
 
         type_into(window.details.note, "=1+1")
         press(window, "■ STOP")
@@ -107,7 +118,8 @@ def test_real_logs_play_through_the_window(qapp, tmp_path, water_loop, name, pla
         showing(LiveWindow(Live(Running(session, None).client()))) as window,
     ):
         until(lambda: session.played_out and window.test_page.workbench.table.model().rowCount() >= plateaus)
-        until(lambda: "The log has ended" in window.test_page.step.words)
+        until(lambda: "The log has ended" in window.banner.instruction.words)
+        window.page("Points")
         assert window.test_page.workbench.chart.box.viewRange()[0][0] == 0
         assert window.test_page.workbench.chart.lanes[0].title == "flow [L/min]"
     with Archive(session.archive) as archive:

@@ -47,9 +47,9 @@ def test_a_plan_with_a_hand_valve_from_the_form_to_the_verdict(qapp, tmp_path):
 
         window.tabs.setCurrentIndex(0)
         strip = window.plan
-        press(strip, "Confirm")
-        until(lambda: strip.closeness.isVisible() and strip.closeness.advice == "◀ Close")
-        assert "Close the valve to" in window.test_page.step.words
+        press(window.banner, "Confirm")
+        until(lambda: window.banner.closeness.isVisible() and window.banner.closeness.advice == "◀ Close")
+        assert "Close the valve to" in window.banner.instruction.words
         press(strip, "Pause")
         press(strip, "Resume")
         window.page("Plan")

@@ -1,20 +1,18 @@
-"""Both vessels' contents."""
+"""How much fluid both vessels hold together, from which each one's contents follow."""
 
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QWidget
 
-from daq.kinds.bbtv.finder import CONTENTS
 from daq.link.commands import ChangeDetails
 from daq.link.live import LiveTest
 from daq.rig.vessels import Vessels
-from gui.widgets import QuantityEdit, label, named, row
+from gui.widgets import STRETCH, QuantityEdit, label, row
 from gui.work import attempt, when_done
 
 
-class VesselStrip(QWidget):
+class ChargeEntry(QWidget):
     def __init__(self, test: LiveTest) -> None:
         super().__init__()
         self.test, self.vessels = test, test.rig.vessels or Vessels()
-        self.bars = {name: named(QProgressBar(), test.channels[name].label) for name in CONTENTS}
         self.charge = QuantityEdit("L", "Charge")
         self.charge.setToolTip(
             "The fluid in both vessels together. The load cell gives only their difference."
@@ -24,8 +22,8 @@ class VesselStrip(QWidget):
         self.asking = label("▲ No warning of an empty vessel until you type this.", wrap=True)
         caption = label("In &both vessels")
         caption.setBuddy(self.charge)
-        layout = row(caption, self.charge, self.asking, *self.bars.values())
-        layout.setStretchFactor(self.asking, 1)
+        layout = row(caption, self.charge, self.asking, STRETCH)
+        layout.setStretchFactor(self.asking, 100)
         self.setLayout(layout)
         self.refresh()
 
@@ -40,14 +38,7 @@ class VesselStrip(QWidget):
             attempt(self, keep)
 
     def refresh(self) -> None:
-        test, charge = self.test, self.test.logbook.details.setup.get("charge")
+        charge = self.test.logbook.details.setup.get("charge")
         if not self.charge.hasFocus():
             self.charge.set_value(charge)
         self.asking.setVisible(not charge)
-        for name, bar in self.bars.items():
-            reading, side = test.read(name), name.partition("_")[0].capitalize()
-            bar.setVisible(bool(charge))
-            bar.setValue(
-                round(100 * min(max(reading.value / self.vessels.volume, 0), 1)) if reading.good else 0
-            )
-            bar.setFormat(f"{side}: {self.vessels.state(reading.value) or '%p %'}")

@@ -1,0 +1,43 @@
+"""Trouble, in full, and apart from it the interlocks that are suspended on purpose."""
+
+import time
+
+from PySide6.QtWidgets import QWidget
+
+from daq.link.commands import Acknowledge
+from daq.link.live import LiveTest
+from gui.alarms.sound import sound_alarm
+from gui.widgets import Status, button, column, row
+
+BEEP_EVERY = 1.0  # s
+
+
+class AlarmBar(QWidget):
+    """It grows to hold its words."""
+
+    def __init__(self, test: LiveTest) -> None:
+        super().__init__()
+        self.test = test
+        self._beeped = 0.0
+        self.alarm, self.suspended = Status("step", wrap=True), Status("finding", wrap=True)
+        self.acknowledge = button("&Acknowledge", lambda: test.send(Acknowledge()), icon="alarms")
+        line = row(self.alarm, self.acknowledge)
+        line.setStretch(0, 1)
+        self.setLayout(column(line, self.suspended))
+        self.suspended.hide()
+
+    def refresh(self) -> None:
+        standing, suspended = self.test.status.alarms, self.test.status.suspended
+        self.suspended.display(" ".join(suspended), "aside")
+        self.suspended.setVisible(bool(suspended))
+        self.acknowledge.setEnabled(any(not alarm.acknowledged for alarm in standing))
+        if not standing:
+            self.alarm.display("No alarms", "calm")
+            return
+        first = min(standing, key=lambda alarm: (alarm.level == "warning", alarm.acknowledged))
+        count = f" ({len(standing) - 1} more on the Alarms page)" if len(standing) > 1 else ""
+        level = "warning" if first.level == "warning" else "bad"
+        self.alarm.display(first.text + count, level, "\n".join(alarm.text for alarm in standing))
+        if any(alarm.sounding for alarm in standing) and time.monotonic() - self._beeped > BEEP_EVERY:
+            self._beeped = time.monotonic()
+            sound_alarm()

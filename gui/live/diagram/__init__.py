@@ -1,0 +1,1 @@
+"""The rig as a picture, with its readings where the sensors are."""
