@@ -195,7 +195,8 @@ class Kind(ABC):
             if (point := points[-1]).rejected:
                 words = f"Point {point.id} is rejected: {point.rejected}."
                 return Guide("steady", f"POINT {point.id} REJECTED", words)
-            return Guide("taken", f"POINT {point.id} TAKEN", instruction)
+            said = f"Point {point.id} is taken. "  # by the title
+            return Guide("taken", f"POINT {point.id} TAKEN", instruction.removeprefix(said))
         if lamp.steady:
             return Guide("steady", "STEADY", instruction, wait=lamp.wait)
         return Guide("settling", "SETTLING", instruction, as_sentence(lamp.reason), lamp.wait)

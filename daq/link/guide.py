@@ -104,7 +104,8 @@ def _pump(facts: Facts) -> Guide | None:
         return Guide("unknown", "NO CONTACT", words, "Whether the pump is running is not known.")
     if trips := [alarm for alarm in facts.alarms if alarm.level == "trip"]:
         cure = "Remove the cause" + ", then press Acknowledge" * (not trips[0].acknowledged)
-        words = f"{cure}." if trips[0].active else "Find out why it tripped, then press Acknowledge."
+        cure = cure if trips[0].active else "Find out why, then press Acknowledge"
+        words = f"{trips[0].text.partition(': ')[0].rstrip('.')}. {cure}."
         return Guide("stopped" if pump.stopped else "ramping", "TRIPPED", words, urgent=True)
     if pump.phase == "faulted":
         words = "The drive has a fault. Find the cause, then press Reset the drive's fault."

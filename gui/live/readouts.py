@@ -50,7 +50,7 @@ class Readout(Lettered):
         symbol = QRectF(8 + 0.74 * width, 38 * unit, 0.26 * width + 4, 22 * unit)
         self.write(painter, symbol, shown.unit, 16 * unit, faint)
         number = QRectF(8, 20 * unit, (0.72 if shown.unit else 1) * width, 44 * unit)
-        self.write(painter, number, shown.text, 42 * unit, ink, RIGHT, bold=True)
+        self.write(painter, number, shown.text, 38 * unit, ink, RIGHT, bold=True)
         foot = QRectF(8, 64 * unit, width, 16 * unit)
         if used := self.write(painter, foot, shown.remark or scale.words, 13 * unit, faint, RIGHT):
             foot.setWidth(width - used - 8)

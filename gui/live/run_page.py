@@ -45,12 +45,12 @@ class RunPage(QWidget):
             self.workbench.chart.look_at(0, self.test.now())  # or the log would slide out of sight
         self.workbench.chart.marks.open_stretch = self.test.status.open_stretch
         self.workbench.refresh()
+        self.result.count(self.workbench.table.points_model.points)
         if self.hands:
             self.hands.refresh()
 
     def refresh(self) -> None:
         self.readouts.refresh()
         self.diagram.refresh()
-        self.result.count(self.workbench.table.points_model.points)
         if (results := self.workbench.results.results) is not self.result.results:
             self.result.display(results)

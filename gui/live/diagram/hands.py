@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QButtonGroup, QFrame
 from daq.errors import InputError
 from daq.model import units
 from gui.connection import Live
-from gui.widgets import QuantityEdit, Stepper, button, column, label, row
+from gui.widgets import STRETCH, QuantityEdit, Stepper, button, column, label, row
 from gui.work import attempt, in_background, when_done
 
 LOOK_EVERY = 1.0  # s
@@ -89,7 +89,9 @@ class Hands(QFrame):
                 lambda: edit.isModified() and attempt(self, lambda: self._typed(name))
             )
             self.steppers[name] = Stepper(edit, lambda way: self._step(name, way))
-            line = row(self.steppers[name])
+            self.steppers[name].setMaximumWidth(220)
+            line = row(self.steppers[name], STRETCH)
+            line.setStretch(0, 100)
         part = column(title, line)
         part.setSpacing(1)
         self._row.addLayout(part, 1)
