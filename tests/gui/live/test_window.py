@@ -51,10 +51,7 @@ def test_a_technician_runs_a_pump_test(qapp, tmp_path):
         for opening in (70, 55, 40, 25, None):
             until(lambda: session.control.valve.state.settled)
             moved = session.now()
-            until(
-                lambda: session.now() > moved + 10 and "Close the valve" in window.banner.instruction.words,
-                "a point",
-            )  # noqa: B023
+            until(lambda moved=moved: session.now() > moved + 10 and "TAKEN" in window.banner.lamp.title)
             truth, point = rig.bench.truth(), logbook.points[-1]
             assert point["head"].mean == pytest.approx(truth["head"], rel=0.005)
             assert point["efficiency"].mean == pytest.approx(truth["efficiency"], rel=0.015)
