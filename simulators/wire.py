@@ -25,6 +25,12 @@ class Part:
             raise ValueError(f"There is no fault '{name}'. Choose from: {', '.join(self.FAULTS)}.")
         (self.faults.add if on else self.faults.discard)(name)
 
+    def _happens(self, fault: str) -> bool:
+        """For a fault that happens once."""
+        happens = fault in self.faults
+        self.faults.discard(fault)
+        return happens
+
 
 class Line(Part):
     """The far end of one cable. It does no I/O: the server feeds `receive` and collects from `due`."""

@@ -203,8 +203,3 @@ class Dau34970A(Line):
         except scpi.ScpiError as error:
             self.mainframe.queue_error(error.code)
             self._waiting.popleft()
-
-    def _happens(self, fault: str) -> bool:
-        happens = fault in self.faults
-        self.faults.discard(fault)
-        return happens

@@ -1,0 +1,1 @@
+"""Any instrument that gives its readings as lines of text."""
