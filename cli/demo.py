@@ -9,6 +9,7 @@ from cli.options import AsJson, Plot
 
 Rig = Annotated[str, typer.Argument(help="pump, pipe, bbtv, hose or cavity.")]
 Fluid = Annotated[str | None, typer.Option(metavar="NAME", help="What the rig is filled with.")]
+Digitiser = Annotated[bool, typer.Option("--digitiser", help="With a streaming LabJack T7; hose only.")]
 
 
 def demo(
@@ -19,6 +20,7 @@ def demo(
         float | None, typer.Option(metavar="X", help="Times real time [3, or 25 headless].")
     ] = None,
     fluid: Fluid = None,
+    digitiser: Digitiser = False,
     as_json: AsJson = False,
     plot: Plot = None,
 ) -> None:
@@ -35,11 +37,11 @@ def demo(
     if not headless and not has_display():
         print_notes(["There is no display, so the simulated test runs without a window."])
         headless = True
-    speed = (HEADLESS_SPEED if headless else WATCHING_SPEED) if speed is None else speed
+    speed = (HEADLESS_SPEED if headless and not digitiser else WATCHING_SPEED) if speed is None else speed
     trouble = ""
     if headless:
         with ending_asked() as asked:
-            shown = Demonstration(rig, speed, fluid, out)
+            shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
             try:
                 guard_until(shown.test, shown.finished.done, asked)
             finally:
@@ -47,7 +49,7 @@ def demo(
         trouble = shown.finished.result()
     else:
         application = windows.application()
-        shown = Demonstration(rig, speed, fluid, out)
+        shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
         application.open_live(windows.as_live(shown))
         application.run()
     print_summary(shown.test, as_json)
@@ -67,6 +69,7 @@ def simulate(
     drive: Annotated[
         str, typer.Option(metavar="KIND", help="A drive profile, analog or hand.")
     ] = "eaton-dg1",
+    digitiser: Digitiser = False,
 ) -> None:
     """Serve a rig's simulated instruments on loopback until stopped."""
     from cli import simulated
@@ -79,7 +82,9 @@ def simulate(
         raise InputError(f"{rig_out} exists and is not a simulated rig's file. Choose another name.")
     with (
         ending_asked() as asked,
-        simulated.simulation(rig, speed=speed, fluid=fluid, seed=seed, drive=drive) as running,
+        simulated.simulation(
+            rig, speed=speed, fluid=fluid, seed=seed, drive=drive, digitiser=digitiser
+        ) as running,
     ):
         replace_text(rig_out, simulated.rig_text(running))
         fluid_words = f"{running.fluid.name} ({running.fluid.density:g} kg/m^3)"

@@ -34,12 +34,15 @@ class Demonstration:
         out: Path | None = None,
         *,
         operated: bool = True,
+        digitiser: bool = False,
     ) -> None:
         if out:
             require_unused(out)
         fluid = fluid or _usual_fluid(rig)
         with ExitStack() as stack:
-            running = stack.enter_context(simulated.simulation(rig, speed=speed, fluid=fluid))
+            running = stack.enter_context(
+                simulated.simulation(rig, speed=speed, fluid=fluid, digitiser=digitiser)
+            )
             self.bench = running.bench
             # A scripted test must not meet a calibration that someone made while practising.
             apart = Path(stack.enter_context(TemporaryDirectory()), f"{rig}.toml") if operated else None

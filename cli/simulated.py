@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.errors import InputError
+from daq.record import label_of
 from daq.rig.model import Rig, parse_rig
 from daq.setup.draft import Draft
 from daq.system import folders
@@ -56,7 +57,28 @@ def rig_text(running: Simulation) -> str:
             if options.bidirectional_dpt and running.rig == "bbtv":
                 upper = draft.get("channels", channel, "range")[1]
                 draft.put(("channels", channel, "range"), [f"-{upper}", upper])
+    if options.digitiser:
+        _add_digitiser(draft, ports)
     return draft.text
+
+
+def _add_digitiser(draft: Draft, ports: dict[str, int]) -> None:
+    table = {"type": "t7", "port": f"{LOOPBACK}:{ports['t7']}", "stream_port": ports["t7_stream"]}
+    draft.put(("instruments", "t7"), table | {"rate": "10000 Hz"})
+    for number, name in enumerate(
+        ("suction_pressure", "discharge_pressure", "line_pressure_1", "line_pressure_2")
+    ):
+        channel = {
+            "label": f"{label_of(name)}, fast",
+            "unit": draft.unit_of(name),
+            "instrument": "t7",
+            "input": f"AIN{number}",
+            "signal": ["0 V", "10 V"],
+            "range": ["-1 bar", "24 bar"] if number else ["-100 kPa", "200 kPa"],
+            "accuracy": "0.25 % of span",
+            "pulsating": True,
+        }
+        draft.put(("channels", f"{name}_fast"), channel)
 
 
 def _do_without_modbus_drive(draft: Draft, running: Simulation) -> None:

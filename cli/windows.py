@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from cli.display import require_window
+from daq.rig.titles import HOSE_WITH_DIGITISER
 
 if TYPE_CHECKING:
     from cli.demonstration import Demonstration
@@ -26,4 +27,5 @@ def as_live(demonstration: "Demonstration") -> "Live":
 def _simulate(rig: str, operated: bool) -> "Live":
     from cli.demonstration import WATCHING_SPEED, Demonstration
 
-    return as_live(Demonstration(rig, WATCHING_SPEED if operated else 1.0, operated=operated))
+    speed, digitiser = WATCHING_SPEED if operated else 1.0, rig == HOSE_WITH_DIGITISER
+    return as_live(Demonstration("hose" if digitiser else rig, speed, operated=operated, digitiser=digitiser))

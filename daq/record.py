@@ -6,12 +6,14 @@ from datetime import datetime
 from typing import Any
 
 from analysis.arrays import Floats
-from daq.buffers.trace import Envelope
+from daq.buffers.trace import STREAM_HELD, Envelope
 from daq.model.compatibility import rebuilt
 from daq.model.events import Event, EventKind
 from daq.model.logbook import Logbook
 from daq.model.samples import Samples
 from daq.rig.model import Rig
+
+LONGEST_STREAMED = STREAM_HELD - 18.0  # s; the rest is for a point that is measured a little late
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class ChannelInfo:
     label: str
     unit: str  # the one shown
     raw_unit: str = ""  # SI; empty for a derived channel, whose raw readings are NaN
+    stream_rate: float = 0.0  # samples a second, if they come from a fast digitiser
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,10 @@ class Record(ABC):
     @abstractmethod
     def samples(self, channel: str, start: float, end: float) -> Samples:
         """Every sample in the window. This may read the disk."""
+
+    def analysed_part(self, channel: str, start: float, end: float) -> tuple[float, float]:
+        """The window, or its last part for a streamed channel, of which an hour would not fit in memory."""
+        return max(start, end - LONGEST_STREAMED) if self.channels[channel].stream_rate else start, end
 
     def values(self, channel: str, start: float, end: float) -> Floats:
         return self.samples(channel, start, end).value

@@ -21,7 +21,8 @@ def _options() -> Options:
     for name in ("--fluid", "--drive", "--framing"):
         parser.add_argument(name)
     parser.add_argument("--seed", type=int)
-    parser.add_argument("--bidirectional-dpt", action="store_true")
+    for name in ("--bidirectional-dpt", "--digitiser"):
+        parser.add_argument(name, action="store_true")
     try:
         return Options(**vars(parser.parse_args()))
     except ValueError as error:

@@ -17,6 +17,7 @@ FLUIDS = {  # by rig; the first of each is its default
 RIGS = tuple(FLUIDS)
 DRIVES = (*MAKES, "analog", "hand")
 FASTEST = 100.0  # beyond this a slow PC cannot keep up with the clock
+FASTEST_STREAM = 3.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Options:
     framing: Literal["rtu", "tcp"] = "rtu"
     sensor_errors: float = 1.0  # scales the hidden errors; 0 is a freshly calibrated rig
     bidirectional_dpt: bool = False
+    digitiser: bool = False  # a LabJack T7 with four fast transducers
 
     def __post_init__(self) -> None:
         choice("simulated rig", self.rig, RIGS)
@@ -40,6 +42,10 @@ class Options:
         number("speed", self.speed, 0.01, FASTEST)
         number("watchdog", self.watchdog, 0.0, 3600.0)
         number("sensor_errors", self.sensor_errors, 0.0, 100.0)
+        if self.digitiser and (self.rig != "hose" or self.speed > FASTEST_STREAM):
+            raise ValueError(
+                f"The digitiser is on the hose rig, at up to {FASTEST_STREAM:g} times real time."
+            )
 
     @property
     def filling(self) -> Fluid:

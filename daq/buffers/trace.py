@@ -10,6 +10,7 @@ from daq.buffers.ring import Columns, Reader, Ring, joined
 from daq.model.samples import Samples
 
 CAPACITY = 1 << 16  # nine hours at two readings a second
+STREAM_HELD = 48.0  # s of a fast digitiser's channel, which takes 25 bytes a sample
 FOLD = 8  # as many flags as make one 64-bit word
 LEVELS = 5
 LEVEL_CAPACITY = 1 << 14  # with FOLD and LEVELS, the coarsest level spans 500 million samples
@@ -89,6 +90,11 @@ class Trace:
         self._rings = [self.ring, *self._levels]
         self._unfolded = [Reader(ring) for ring in self._rings[:-1]]
         self._batch = max(FOLD, min(_BATCH, capacity // 2))
+
+    @classmethod
+    def for_rate(cls, rate: float) -> "Trace":
+        """`rate` is zero for a channel that is not streamed."""
+        return cls(max(CAPACITY, FOLD * round(rate * STREAM_HELD / FOLD)))
 
     def append(self, samples: Samples) -> None:
         step = self.ring.capacity - self._batch  # no sample is overwritten before it is folded

@@ -50,7 +50,8 @@ class Acquisition:
             if channel.pair
         }
         self._combined = [(name, channel) for name, channel in rig.in_working_order if channel.parents]
-        self.traces = {name: Trace() for name in (*rig.channels, *(each.name for each in derived))}
+        rates, names = rig.stream_rates(derived), (*rig.channels, *(each.name for each in derived))
+        self.traces = {name: Trace.for_rate(rates.get(name, 0.0)) for name in names}
         self.silent: set[str] = set()
         self._began = clock.now()
         self._newest = dict.fromkeys(self.traces, Reading(-math.inf, math.nan, math.nan, Quality.GAP))

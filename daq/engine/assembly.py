@@ -1,5 +1,6 @@
 """Putting together a session's parts from its rig file."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,10 +17,11 @@ from daq.sources.wiring import Wiring
 
 
 def channels_of(wiring: Wiring, derived: Sequence[Derived]) -> dict[str, ChannelInfo]:
+    rates = defaultdict(float, wiring.rig.stream_rates(derived))
     return {
-        name: ChannelInfo(channel.label or label_of(name), channel.unit, wiring.raw_units[name])
+        name: ChannelInfo(channel.label or label_of(name), channel.unit, wiring.raw_units[name], rates[name])
         for name, channel in wiring.rig.channels.items()
-    } | {each.name: ChannelInfo(each.label, each.unit) for each in derived}
+    } | {each.name: ChannelInfo(each.label, each.unit, "", rates[each.name]) for each in derived}
 
 
 def control_of(

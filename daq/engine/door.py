@@ -12,17 +12,19 @@ from daq.engine.guard_watch import GuardWatch
 from daq.engine.session import Session
 from daq.engine.snapshot import status_of
 from daq.engine.storage import OPERATOR_PATIENCE, UNATTENDED_PATIENCE
-from daq.errors import RefusedCommandError
+from daq.errors import InputError, RefusedCommandError
 from daq.kinds.npsh import interlock
 from daq.link import commands as c
 from daq.link.edits import Edit, Note
 from daq.link.messages import packed
 from daq.link.status import Status
+from daq.model.samples import Samples
 from daq.record import Record
 from daq.sources.dau.source import DauSource
 from daq.sources.hart.panel import TransmitterPanel
 
 T = TypeVar("T")
+MOST_STREAMED = 3_200_000  # samples in one reply, which the engine has to hold several times over
 
 
 def _present(part: T | None, lacking: str) -> T:
@@ -168,7 +170,7 @@ class Door:
             case c.GiveUpSaving():
                 return session.storage.give_up
             case c.ReadSamples(channel, start, end):
-                return lambda: packed(session.samples(channel, start, end))
+                return lambda: packed(_samples(session, channel, start, end))
         return None
 
     def _self_queued(self, command: c.Command[Any]) -> Future[Any]:
@@ -193,3 +195,13 @@ class Door:
     def _panel(self, name: str) -> TransmitterPanel:
         source = _present(self._session.transmitters.sources.get(name), f"{name} is not a HART transmitter.")
         return source.transmitter(name)
+
+
+def _samples(session: Session, channel: str, start: float, end: float) -> Samples:
+    info = session.channels[channel]
+    if info.stream_rate * (min(end, session.now()) - max(start, 0.0)) > MOST_STREAMED:
+        raise InputError(
+            f"That is too much of {info.label} to read while it is being recorded. Ask for "
+            f"{MOST_STREAMED // info.stream_rate:.0f} s at a time, or open the archive afterwards."
+        )
+    return session.samples(channel, start, end)

@@ -46,7 +46,11 @@ class SensorWatch:
         self._channels = [
             name
             for name, each in rig.channels.items()
-            if each.instrument not in ("", drive) and each.si in ("Pa", "m^3/s", "N*m", "rev/s")
+            if each.instrument not in ("", drive)
+            and each.si in ("Pa", "m^3/s", "N*m", "rev/s")
+            and not record.channels[
+                name
+            ].stream_rate  # MOST_SAMPLES of one are a moment, in which all is still
         ]
 
     def withholds(self, channel: str) -> Quality:

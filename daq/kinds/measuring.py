@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import uncertainties
 
-from analysis.averaging import average, level_average, scatter_and_count
+from analysis.averaging import Average, average, level_average, scatter_and_count
+from analysis.pulsation.thinning import thinned
 from calibrations.record import Calibration
 from daq.model.derived import Constants, Derived
 from daq.model.points import Estimate
@@ -69,11 +70,9 @@ def measure(
     values = dict.fromkeys(record.rig.channels, Estimate())
     systematic: dict[str, Uncertain] = {}  # each mean, with only the errors that averaging does not remove
     for name, channel in record.rig.in_working_order:
-        if channel.pulsating:
-            found = average(*record.samples(name, start, end)[:2], pulsating=True)
-        else:
-            found = level_average(record.values(name, start, end))
-        errors = instrument_errors(record, name, start, end, found.mean) if found.count else {}
+        window = record.analysed_part(name, start, end)
+        found = _average(record, name, *window)
+        errors = instrument_errors(record, name, *window, found.mean) if found.count else {}
         systematic[name] = uncertain(found.mean, errors)
         if formula := channel.expression:
             # Its mean and scatter are those of its own samples, as the mean of a square is not the square
@@ -85,9 +84,21 @@ def measure(
         values[name] = replace(estimate(known[name], found.scatter, found.count), spikes=found.spikes)
     for quantity in derived:
         arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
-        scatter, count = scatter_and_count(record.values(quantity.name, start, end))
+        scatter, count = scatter_and_count(
+            record.values(quantity.name, *record.analysed_part(quantity.name, start, end))
+        )
         values[quantity.name] = estimate(_propagate(quantity.formula, arguments), scatter, count)
     return values
+
+
+def _average(record: Record, name: str, start: float, end: float) -> Average:
+    if not record.rig.channels[name].pulsating:
+        return level_average(record.values(name, start, end))
+    time, value = record.samples(name, start, end)[:2]
+    if not record.channels[name].stream_rate:
+        return average(time, value, pulsating=True)
+    scatter, count = scatter_and_count(value)
+    return replace(average(*thinned(time, value), pulsating=True), scatter=scatter, count=count)
 
 
 def _propagate(formula: Callable[..., Any], arguments: list[Uncertain]) -> Uncertain:

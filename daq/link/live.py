@@ -54,7 +54,9 @@ class LiveTest(Record):
         welcome = self._link.welcome
         self.header = Header.from_dict(welcome.header or {})
         self.rig = parse_rig(welcome.rig_text, Path(welcome.rig_path))
-        self._traces = {name: Trace() for name in self.channels if history}
+        self._traces = {
+            name: Trace.for_rate(info.stream_rate) for name, info in self.channels.items() if history
+        }
         self._link.follow(self._take)
         # Stop has a connection of its own, so that it never waits behind anything.
         self._stopper = self._link

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from daq.errors import InputError
+from daq.model.derived import Derived
 from daq.model.formula import Measure
 from daq.model.settings import (
     Fraction,
@@ -17,6 +18,7 @@ from daq.model.settings import (
     Settings,
     in_units,
     parse_toml,
+    quantity,
     read_text,
     require_version,
     suggestion,
@@ -142,6 +144,17 @@ class Rig(Settings):
             if found.intersection(channel.parents):
                 found.add(name)
         return found
+
+    def stream_rates(self, derived: Iterable[Derived] = ()) -> dict[str, float]:
+        """Samples a second of each channel that a digitiser streams, or that takes the times of one."""
+        rates = {}
+        for name, channel in self.in_working_order:
+            table = self.instruments.get(channel.instrument, {})
+            if str(table.get("type")).lower() == "t7":
+                rates[name] = quantity(table.get("rate"), "Hz")
+            elif leading := rates.keys() & (channel.pair or channel.parents[:1]):
+                rates[name] = max(rates[each] for each in leading)
+        return rates | {each.name: rates[each.channels[0]] for each in derived if each.channels[0] in rates}
 
     def fault(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.path}: {key}: {cause}")

@@ -18,7 +18,7 @@ def loop_of(channel: ChannelSettings) -> str:
     """The transmitter whose current the channel reads; empty for a digital value, which needs no scale."""
     if channel.input == "current":
         return channel.transmitter or channel.instrument
-    return channel.transmitter if channel.input.isdigit() or channel.ratio else ""
+    return channel.transmitter if channel.input.upper().removeprefix("AIN").isdigit() or channel.ratio else ""
 
 
 def misfit(

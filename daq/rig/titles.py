@@ -7,3 +7,4 @@ RIG_TITLES = {
     "hose": "Hose pump",
     "cavity": "Progressive cavity pump",
 }
+HOSE_WITH_DIGITISER = "hose-t7"  # a simulated rig, offered for practice beside those

@@ -13,6 +13,8 @@ from daq.sources.hart.source import HartSettings, HartSource
 from daq.sources.log.source import LogSettings, LogSource
 from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, MeterSettings, ModbusSource
 from daq.sources.ports import port_identity
+from daq.sources.t7.source import T7Settings, T7Source
+from daq.sources.text.source import TextSettings, TextSource
 
 # A new instrument is one more row.
 INSTRUMENT_TYPES: dict[str, tuple[type[InstrumentSettings], type[Source[Any]]]] = {
@@ -21,6 +23,8 @@ INSTRUMENT_TYPES: dict[str, tuple[type[InstrumentSettings], type[Source[Any]]]] 
     "ifc300": (FlowmeterSettings, ModbusSource),
     "drive": (DriveSettings, ModbusSource),
     "hart": (HartSettings, HartSource),
+    "text": (TextSettings, TextSource),
+    "t7": (T7Settings, T7Source),
     "log": (LogSettings, LogSource),
 }
 SIGNAL_UNITS = ("V", "A", "Hz", "ohm", "V/V", "1")  # that a channel's scale may turn into another quantity

@@ -79,7 +79,8 @@ class Rescaled(Record):
         return Samples(old.time, np.where(quality == 0, value, np.nan), old.raw, quality)
 
     def _at(self, name: str, times: Floats) -> combining.Aligned:
-        return combining.at_times(self.samples(name, times[0] - _NEIGHBOURS, times[-1] + _NEIGHBOURS), times)
+        reach = 0.2 if self.channels[name].stream_rate else _NEIGHBOURS
+        return combining.at_times(self.samples(name, times[0] - reach, times[-1] + reach), times)
 
     def _worked_out(self, quantity: Derived, times: Floats) -> combining.Aligned:
         """Each part with the fluid and set-up of its own time."""

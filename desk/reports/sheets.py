@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from desk.reports.document import Progress
 
 Rows = Iterator[list[Any]]
 WINDOW = 300.0  # seconds of samples held at a time
+STREAMED_ROWS = 50_000  # or so many rows, if a digitiser gives them sooner
 NEIGHBOURS = 30.0  # and so much more on either side, to interpolate from
 
 
@@ -81,23 +83,23 @@ def sample_rows(archive: Archive, progress: Progress) -> Rows:
     """A row for each reading of the fastest channel, with the others interpolated to it. A cell is empty
     where there is no good reading."""
     yield ["Time [s]", *(titled(info.label, info.unit) for info in archive.channels.values())]
-    for start in np.arange(0, archive.duration + 1e-6, WINDOW):
-        held = {
-            name: archive.samples(name, start - NEIGHBOURS, start + WINDOW + NEIGHBOURS)
-            for name in archive.channels
-        }
+    fastest = max(info.stream_rate for info in archive.channels.values())
+    window, decimals = (min(WINDOW, STREAMED_ROWS / fastest), 6) if fastest else (WINDOW, 4)
+    reaches = {name: 0.2 if info.stream_rate else NEIGHBOURS for name, info in archive.channels.items()}
+    for start, end in pairwise(np.arange(0, archive.duration + 1e-6 + window, window)):
+        held = {name: archive.samples(name, start - reach, end + reach) for name, reach in reaches.items()}
         times = _row_times(list(held.values()))
-        times = times[(times >= start) & (times < start + WINDOW)]
+        times = times[(times >= start) & (times < end)]
         columns = [
             units.from_si(at_times(held[name], times)[0], info.unit)
             for name, info in archive.channels.items()
         ]
         for time, *values in np.column_stack((times, *columns)).tolist():
             yield [
-                round(time, 4),
+                round(time, decimals),
                 *(None if math.isnan(value) else float(f"{value:.8g}") for value in values),
             ]
-        progress(min((start + WINDOW) / max(archive.duration, 1), 1.0))
+        progress(min(end / max(archive.duration, 1), 1.0))
 
 
 def _row_times(channels: list[Samples]) -> Floats:

@@ -17,7 +17,7 @@ from daq.record import Record
 from desk.review.reviewer import Reviewer, middle
 
 NO_LONGER = "not steady on re-segmenting"
-_STEP = 600.0  # s of samples in memory at a time
+_STEP, _STREAMED_STEP = 600.0, 10.0  # s of samples in memory at a time
 
 Found = list[tuple[Stage, list[Stretch]]]
 
@@ -32,8 +32,9 @@ def find_runs(record: Record, kind: Kind, progress: Callable[[float], object] = 
 
 def _runs_of(record: Record, kind: Kind, stage: Stage, progress: Callable[[float], object]) -> list[Stretch]:
     finder, runs = kind.finder(stage.details), []
-    for start in np.arange(stage.start, stage.end, _STEP).tolist():
-        end = min(start + _STEP, stage.end)
+    step = _STREAMED_STEP if any(record.channels[name].stream_rate for name in finder.channels) else _STEP
+    for start in np.arange(stage.start, stage.end, step).tolist():
+        end = min(start + step, stage.end)
         after = np.nextafter(start, np.inf) if start else -np.inf
         for name in finder.channels:
             finder.feed(name, record.samples(name, after, end))

@@ -43,8 +43,8 @@ def network_errors(host: str, port: int) -> Iterator[None]:
         yield
     except (OSError, UnicodeError) as error:
         raise LineError(
-            f"{host}:{port} does not answer ({error}). Check the address, the Ethernet cable and the T7's power, "
-            "and that no other program is using it."
+            f"{host}:{port} does not answer ({error}). Check the address, the Ethernet cable and the T7's "
+            "power, and that no other program is using it."
         ) from error
 
 
@@ -61,7 +61,8 @@ class T7:
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         with contextlib.suppress(RefusedError):
             if self._read(55100, "I") == (0x00112233,) and self._read(60000, "f") == (7,):
-                return f"LabJack T7, serial {self._read(60028, 'I')[0]}, firmware {self._read(60004, 'f')[0]:.4f}"
+                (serial,), (firmware,) = self._read(60028, "I"), self._read(60004, "f")
+                return f"LabJack T7, serial {serial}, firmware {firmware:.4f}"
         raise InstrumentError(f"{self._address[0]} is not a LabJack T7. Check the address.")
 
     def close(self) -> None:

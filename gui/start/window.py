@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QListWidget, QListWidgetItem
 
-from daq.rig.titles import RIG_TITLES
+from daq.rig.titles import HOSE_WITH_DIGITISER, RIG_TITLES
 from daq.system import folders
 from gui import preferences
 from gui.navigator import Navigator
@@ -62,6 +62,9 @@ class StartWindow(Window):
             for place, (words, operated) in enumerate((("Watch a test", True), ("Practise", False)), start=1):
                 made = button(words, partial(self.application.simulate, rig, operated))
                 grid.addWidget(named(made, f"{words}: {name}"), line, place)
+        grid.addWidget(label(name := "Hose pump, fast digitiser"), line + 1, 0)
+        made = button("Practise", partial(self.application.simulate, HOSE_WITH_DIGITISER, False))
+        grid.addWidget(named(made, f"Practise: {name}"), line + 1, 2)
         box = QGroupBox("Simulated rigs: nothing real moves")
         box.setLayout(column(grid, STRETCH, margin=8))
         return box

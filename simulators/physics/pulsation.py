@@ -3,6 +3,7 @@
 import cmath
 import math
 from itertools import pairwise
+from typing import Any
 
 BAR = 1e5
 MEASURED = {  # mean, half range and standard deviation, in bar
@@ -35,7 +36,7 @@ def wave_size(pipework: str, mean: float) -> tuple[float, float]:
     return half_range * BAR, math.sqrt(max(1 - 2 * (deviation / half_range) ** 2, 0.02))
 
 
-def wave(turns: float, ratio: float) -> float:
-    """The sum of those harmonics, with a mean of zero and a half range of one."""
-    phase = cmath.rect(1.0, math.tau * turns)
+def wave(turns: Any, ratio: float) -> Any:
+    """The sum of those harmonics, with a mean of zero and a half range of one. `turns` may be an array."""
+    phase = math.e ** (1j * math.tau * turns)
     return (1 - ratio**2) * (LEAN * phase / (1 - ratio * phase)).real

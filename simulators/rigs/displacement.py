@@ -34,6 +34,11 @@ class DisplacementRig(PumpedRig):
         self._scan(inputs | {106: self._thermometer("temperature", lambda: loop.temperature, 0.3)})
         self._serve_bus()
         self._hart("discharge_ppt", line[0], "PT-DISCH")
+        if options.digitiser:
+            from simulators.rigs.digitiser import digitiser  # it loads numpy
+
+            t7 = digitiser(lambda _: loop.suction_pressure(loop.flow), list(pulsing.values()), options.seed)
+            self.lines["t7_stream"] = self._add("t7", t7).stream
 
     def _own_controls(self) -> list[Control]:
         loop = self.plant

@@ -154,12 +154,12 @@ class T7Source(Source[T7Settings]):
         return due
 
     def _tell_losses(self) -> None:
-        words = f"{self.name} lost {self._lost:,} scans, as the network or this computer did not take them in time"
+        words = f"{self.name} lost {self._lost:,} scans, which were not taken from it in time"
         self.sink.log("warning", words, instrument=self.name, lost=self._lost)
         self._lost = 0
 
     def _overload(self, channel: str) -> str:
-        return f"{channel} (input {self.inputs[channel].input}) shows an overload. Check its wires and its range."
+        return f"{channel} (input {self.inputs[channel].input}) shows an overload. Check its wires and range."
 
 
 def _require_possible(scan_list: list[AnalogInput], rate: float) -> None:
@@ -168,6 +168,6 @@ def _require_possible(scan_list: list[AnalogInput], rate: float) -> None:
         raise ValueError(f"Two channels use AIN{twice[0]} differently. Make them agree, or move one.")
     if rate * len(scan_list) > FASTEST:
         raise ValueError(
-            f"a T7 takes at most {FASTEST:,} samples a second in all. For {len(scan_list)} inputs, lower rate to "
-            f'"{FASTEST // len(scan_list)} Hz".'
+            f"a T7 takes at most {FASTEST:,} samples a second in all. For {len(scan_list)} inputs, lower "
+            f'rate to "{FASTEST // len(scan_list)} Hz".'
         )

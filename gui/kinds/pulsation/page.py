@@ -35,7 +35,7 @@ class PulsationPage(PulsationView):
         self.layout().insertWidget(1, self.question)  # type: ignore[union-attr]
         self.layout().insertWidget(1, self.fast_line)  # type: ignore[union-attr]
         self._was_fast = False
-        for pair in pairwise((self.follow, self.go_fast, self.fast_time, self.go_back)):
+        for pair in pairwise((self.follow, self.whole_spectrum, self.go_fast, self.fast_time, self.go_back)):
             self.setTabOrder(*pair)
 
         self.alarm = QuantityEdit("Pa", "Half range that sounds the alarm")
@@ -64,6 +64,7 @@ class PulsationPage(PulsationView):
         offered = self.channel.currentData() in fast.offered
         for widget in (self.go_fast, self.fast_time):
             widget.setEnabled(offered and not active)
+            widget.setVisible(not self.streamed)
         self.go_fast.setToolTip("" if offered else tip("Only for a channel that the 34970A reads directly."))
         self.fast_line.setVisible(active is not None)
         if active:

@@ -10,12 +10,24 @@ from daq.model import units
 from gui import preferences
 from gui.widgets import Card, row
 
+_HELD = """
+QFrame[role="card"] { background: transparent; border: 2px dashed palette(placeholder-text); }
+QLabel { color: palette(placeholder-text); font-style: italic; font-weight: normal; }
+"""
+
 
 class Sizes(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.cards = {name: Card() for name in (*(own for _, own in VALUES.values()), "attenuation")}
+        self.held = False
         self.setLayout(row(*self.cards.values()))
+
+    def hold(self, held: bool) -> None:
+        """Greyed, slanted and in a broken frame, so that it does not rest on colour alone."""
+        if held != self.held:
+            self.held = held
+            self.setStyleSheet(_HELD if held else "")
 
     def display(self, shown: Scope | None, unit: str) -> None:
         result, unit = shown.seen.result if shown else None, preferences.shown(unit)

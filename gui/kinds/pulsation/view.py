@@ -1,5 +1,6 @@
 """The pulsation of any pressure channel in any record."""
 
+import math
 import time
 
 from PySide6.QtCore import Qt
@@ -18,14 +19,16 @@ from gui.charts.workbench import Editing
 from gui.kinds.pulsation.overlay import OverlayChoice
 from gui.kinds.pulsation.sizes import Sizes
 from gui.kinds.pulsation.spectrogram import SpectrogramView
-from gui.widgets import Dropdown, Status, button, column, label, named, row
+from gui.widgets import Dropdown, Status, button, column, holding, label, named, row
 from gui.work import in_background, say, when_done
 
 SPANS = (5, 10, 20, 30, 60)  # s
+STREAMED_SPANS = (1, 2, 5, 10, 20, 30)
 USUAL_SPAN = 20  # seven cycles of a hose pump at 22 rpm
 SLACK = 1.5  # s by which a saved run, from its first reading to its last, falls short of its stretch
 LATEST = 15.0  # s by which readings may trail the clock, so a held stretch can still fill
 REDRAW = 0.4  # real seconds
+SILENCE = 4.0  # real seconds with no good reading, after which the figures are no longer live
 
 
 class PulsationView(QWidget):
@@ -37,14 +40,19 @@ class PulsationView(QWidget):
         self.channel, self.span = named(Dropdown(), "Channel"), named(Dropdown(), "Length of the stretch")
         for name in pressure_channels(record):
             self.channel.addItem(record.channels[name].label, name)
-        for seconds in SPANS:
-            self.span.addItem(f"{seconds} s", seconds)
-        self.span.setCurrentIndex(SPANS.index(USUAL_SPAN))
+        self.whole_spectrum = QCheckBox("All frequencies")
+        self._offer_spans(USUAL_SPAN)
+        self.channel.currentIndexChanged.connect(lambda: self._offer_spans(self.span.currentData()))
         self.when, self.follow = label(), QCheckBox("Live")
         self.slider = named(QSlider(Qt.Orientation.Horizontal), "End of the stretch")
         self.slider.actionTriggered.connect(lambda: self.hold(self.slider.sliderPosition()))
-        self.top = row(self.channel, self.span, self.when, self.slider, self.follow)
+        self.top = row(self.channel, self.span, self.when, self.slider, self.follow, self.whole_spectrum)
         self.top.setStretch(3, 1)
+        self.held_words = Status("step", wrap=True)
+        self.go_live = button("Go live", lambda: self.follow.setChecked(True), "main")
+        line = row(self.held_words, self.go_live)
+        line.setStretch(0, 1)
+        self.held_line = holding(line)
 
         self.sizes, self.plots, self.spectrogram = (
             Sizes(),
@@ -62,8 +70,10 @@ class PulsationView(QWidget):
         self.foot.setStretch(0, 2)
         self.foot.setStretch(3, 3)
         plots = row(*self.plots, self.spectrogram)
-        layout = column(self.top, self.sizes, plots, self.legend, self.verdict, self.foot, margin=4)
-        layout.setStretch(2, 1)
+        layout = column(
+            self.top, self.held_line, self.sizes, plots, self.legend, self.verdict, self.foot, margin=4
+        )
+        layout.setStretch(3, 1)
         self.setLayout(layout)
 
         self.shown: Scope | None = None
@@ -76,9 +86,19 @@ class PulsationView(QWidget):
         if kept and not live:
             self._end, length = kept[-1].end, kept[-1].end - kept[-1].start
             # A longer stretch would take in the step before the point, and show that as pulsation.
-            fitting = [each for each in SPANS if each <= min(length + SLACK, USUAL_SPAN)]
-            self.span.setCurrentIndex(SPANS.index(max(fitting, default=SPANS[0])))
+            self._offer_spans(min(length + SLACK, USUAL_SPAN))
         self.display("Waiting for readings.")
+
+    @property
+    def streamed(self) -> bool:
+        return bool(self.record.channels[self.channel.currentData()].stream_rate)
+
+    def _offer_spans(self, longest: float) -> None:
+        spans = STREAMED_SPANS if self.streamed else SPANS
+        self.span.clear()
+        for seconds in spans:
+            self.span.addItem(f"{seconds} s", seconds)
+        self.span.setCurrentIndex(max(sum(each <= longest for each in spans) - 1, 0))
 
     def hold(self, end: float) -> None:
         self.follow.setChecked(False)
@@ -92,16 +112,33 @@ class PulsationView(QWidget):
             self.slider.setValue(round(end))
         self.when.setText(f"up to {clock_text(end)}")
         self.overlay.refresh()
-        start = end - self.span.currentData()
-        asked = (channel, start, end, int(min(now, end + LATEST)), self.record.logbook.attachments)
+        self._show_held()
+        start, whole = end - self.span.currentData(), self.whole_spectrum.isChecked()
+        latest = end + (SLACK if self.streamed else LATEST)
+        asked = (channel, start, end, whole, int(min(now, latest)), self.record.logbook.attachments)
         if not self._busy and asked != self._asked and time.monotonic() >= self._due:
             self._busy, self._asked, self._due = True, asked, time.monotonic() + REDRAW
-            work = in_background(lambda: self._work_out(channel, start, end))
+            work = in_background(lambda: self._work_out(channel, start, end, whole))
             when_done(self, work, self.display, lambda: self.display("These readings could not be analysed."))
 
-    def _work_out(self, channel: str, start: float, end: float) -> Scope | str:
+    def _show_held(self) -> None:
+        """In review nothing is live, so there is nothing to tell apart."""
+        words, following = "", self.follow.isChecked()
+        if self._live and not following:
+            words = f"HELD at {clock_text(self._end)}. These figures do not follow the rig."
+        elif self._live and (shown := self.shown):
+            last = shown.seen.time[-1]
+            allowed = SILENCE * self.record.rig.rig.clock_speed + 3 / shown.seen.result.sample_rate
+            if self.record.now() - last > allowed:
+                words = f"NOT LIVE. These figures end at {clock_text(last)}, with the last good reading."
+        self.held_words.display(words, "warning")
+        self.held_line.setVisible(bool(words))
+        self.go_live.setVisible(not following)
+        self.sizes.hold(bool(words))
+
+    def _work_out(self, channel: str, start: float, end: float, whole_spectrum: bool) -> Scope | str:
         try:
-            return scope(self.record, channel, start, end)
+            return scope(self.record, channel, start, end, whole_spectrum)
         except AnalysisError as error:
             return str(error)
 
@@ -112,18 +149,19 @@ class PulsationView(QWidget):
             self.verdict.display(found, "waiting")
         else:
             self._judge(found)
+        self._show_held()
         self.restyle()
 
     def _judge(self, found: Scope) -> None:
         result, warnings = found.seen.result, found.seen.warnings
         size = f"{result.cycles} whole cycles" if result.pulsating else "No pulsation found"
-        words = (
-            [*warnings, found.comparison]
-            if warnings
-            else [f"{size}, at {result.sample_rate:.3g} readings a second.", found.comparison]
-        )
-        if not self.follow.isChecked() and self._live:
-            words.insert(0, "HELD: tick Live to go on.")
+        rate = self.record.channels[found.seen.channel].stream_rate
+        rate_words = f"{rate:,.0f}" if rate else f"{result.sample_rate:.3g}"
+        words = [*(warnings or [f"{size}, at {rate_words} readings a second."]), found.comparison]
+        if found.seen.highest < math.inf:
+            words.append(
+                f"The figures reach to {found.seen.highest:,.0f} Hz; a shorter stretch reaches higher."
+            )
         self.verdict.display(" ".join(words).strip(), "warning" if warnings else "info")
 
     def restyle(self) -> None:

@@ -22,7 +22,8 @@ def fast_run(page):
     assert "BLIND: No flow" in page.fast_words.words
     assert "paused" in page.window().readouts.cards[1].title.text()
     press(page, "Back to the full scan")
-    until(lambda: "HELD" in page.verdict.words and page.test.read("npsh_available").good)
+    until(lambda: "HELD" in page.held_words.words and page.test.read("npsh_available").good)
+    assert page.held_line.isVisible() and page.sizes.held
 
 
 @pytest.mark.slow
@@ -72,3 +73,24 @@ def test_a_dampener_is_compared_with_steel_pipe_live_and_from_the_archive(qapp, 
     finally:
         view.deleteLater()
         qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.mark.slow
+def test_a_streamed_pressure_is_shown_and_looks_held_when_it_is_not_live(qapp, tmp_path):
+    with running(tmp_path, "hose", speed=1, digitiser=True) as rig, live_window(rig) as window:
+        page = window.page("Pulsation")
+        assert page.channel.currentData() == "discharge_pressure_fast" and not page.go_fast.isVisible()
+        AtThePump(rig.operator()).run_at(60)
+        page.span.setCurrentIndex(page.span.findData(5))
+        truth = pytest.approx(rig.bench.truth()["pulsation_half_range"], rel=0.03)
+        until(lambda: page.shown and page.shown.seen.result.half_range == truth)
+        assert page.shown.seen.result.frequency == pytest.approx(1, rel=0.05)
+        assert rig.session.read("flow").good and not rig.session.sensor_watch.findings
+        until(lambda: not page.sizes.held)
+        page.follow.click()
+        until(lambda: page.sizes.held and "HELD" in page.held_words.words)
+        press(page, "Go live")
+        until(lambda: not page.sizes.held and not page.held_line.isVisible())
+        page.span.setCurrentIndex(page.span.findData(20))
+        rig.bench.set_fault("t7.port_gone")
+        until(lambda: page.sizes.held and "NOT LIVE" in page.held_words.words)
