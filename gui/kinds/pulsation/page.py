@@ -6,6 +6,7 @@ from daq.kinds.pulsation import alarm as pulsation_alarm
 from daq.link.commands import ProposeFastMode, PutAlarm, SetFastMode
 from daq.link.status import Proposal
 from daq.model import units
+from daq.model.samples import Quality
 from gui import preferences
 from gui.confirmation import Confirmation
 from gui.connection import Live
@@ -54,6 +55,10 @@ class PulsationPage(PulsationView):
         self._show_fast_mode()
         self._show_alarm()
         super().refresh()
+
+    def fallen_silent(self, channel: str) -> bool:
+        """A pulse that clips is still a live one."""
+        return self.test.read(channel).quality not in (Quality.GOOD, Quality.OVERLOAD, Quality.OUT_OF_RANGE)
 
     def _show_fast_mode(self) -> None:
         fast = self.test.status.fast

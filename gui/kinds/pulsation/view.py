@@ -28,7 +28,6 @@ USUAL_SPAN = 20  # seven cycles of a hose pump at 22 rpm
 SLACK = 1.5  # s by which a saved run, from its first reading to its last, falls short of its stretch
 LATEST = 15.0  # s by which readings may trail the clock, so a held stretch can still fill
 REDRAW = 0.4  # real seconds
-SILENCE = 4.0  # real seconds with no good reading, after which the figures are no longer live
 
 
 class PulsationView(QWidget):
@@ -121,16 +120,16 @@ class PulsationView(QWidget):
             work = in_background(lambda: self._work_out(channel, start, end, whole))
             when_done(self, work, self.display, lambda: self.display("These readings could not be analysed."))
 
+    def fallen_silent(self, channel: str) -> bool:
+        return False
+
     def _show_held(self) -> None:
         """In review nothing is live, so there is nothing to tell apart."""
         words, following = "", self.follow.isChecked()
         if self._live and not following:
             words = f"HELD at {clock_text(self._end)}. These figures do not follow the rig."
-        elif self._live and (shown := self.shown):
-            last = shown.seen.time[-1]
-            allowed = SILENCE * self.record.rig.rig.clock_speed + 3 / shown.seen.result.sample_rate
-            if self.record.now() - last > allowed:
-                words = f"NOT LIVE. These figures end at {clock_text(last)}, with the last good reading."
+        elif self.shown and self.fallen_silent(self.shown.seen.channel):
+            words = f"NOT LIVE. No good reading has come since {clock_text(self.shown.seen.time[-1])}."
         self.held_words.display(words, "warning")
         self.held_line.setVisible(bool(words))
         self.go_live.setVisible(not following)

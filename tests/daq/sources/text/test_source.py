@@ -131,6 +131,7 @@ def test_check(inputs, settings, ok, words):
 
 def test_an_instrument_on_gpib_is_asked_through_visa():
     """PyVISA-sim's own example device, whose amplitude is 1.00."""
+    pytest.importorskip("pyvisa_sim")
     inputs = {"volts": {"query": "?AMP", "unit": "V", "scale": 2.5}}
     source = source_of("GPIB0::8::INSTR", inputs, visa_library="@sim", line_end="LF")
     assert source.check()[0].ok and source.sink.good("volts").tolist() == [2.5]
