@@ -10,9 +10,13 @@ from daq.errors import InputError
 from daq.kinds.registry import derived_for, kinds_for
 from daq.model import units
 from daq.model.settings import parse_toml, read_text
+from daq.record import label_of
 from daq.rig.model import FORMAT_VERSION, parse_rig
 from daq.rig.templates import template
 from daq.setup.document import Document, Keys
+from daq.setup.naming import name_for
+from daq.sources.modbus.files import MAPS
+from daq.sources.modbus.register_map import RegisterInput, RegisterMap
 
 # What a channel reads when it is first given to an instrument of each type. A scanner gives a free input.
 FIRST_INPUT = {
@@ -20,6 +24,8 @@ FIRST_INPUT = {
     "ifc300": "volume_flow",
     "drive": "speed",
 }
+FORMULA = "="  # stands for an instrument, as the source of a formula channel
+_SOURCE_KEYS = ("instrument", "transmitter")
 _ANALOG_KEYS = ("outputs", "speed_output", "run_output", "run_bit", "run_level", "full_speed", "full_voltage")
 
 
@@ -28,6 +34,7 @@ class Draft(Document):
         super().__init__(text)
         self.path = path  # None until it is first saved
         self.saved_text = text
+        self.unconfirmed: set[Keys] = set()  # tables whose sizes are still a template's
 
     @classmethod
     def new(cls, rig: str) -> Self:
@@ -56,38 +63,110 @@ class Draft(Document):
 
     def labels(self, key: str, names: Iterable[str] | None = None) -> dict[str, str]:
         """What people call the instruments or channels, or some of them."""
-        return {name: name for name in (self.tables(key) if names is None else names)}
+        tables = self.tables(key)
+        return {
+            name: self._label(name, tables.get(name, {})) for name in (tables if names is None else names)
+        }
 
-    def add_instrument(self, name: str, kind: str) -> None:
-        if name in ("analog", "hand"):
-            raise InputError(f"'{name}' is a way of running the pump. Choose another name.")
-        self._add("instruments", name, {"type": kind})  # no port or drive profile is ever guessed
+    def _label(self, name: str, table: dict[str, Any]) -> str:
+        return str(table.get("label") or label_of(name))
 
-    def add_channel(self, name: str, unit: str) -> None:
+    def register_map(self, instrument: str) -> RegisterMap | None:
+        """None unless it has one that can be read."""
+        name = str(self.get("instruments", instrument, "map") or "")
+        if self.path and name.lower().endswith(".toml"):
+            name = str(self.path.parent / name)
+        with contextlib.suppress(InputError):
+            return MAPS.load(name) if name else None
+        return None
+
+    def mapped_inputs(self, instrument: str) -> dict[str, RegisterInput]:
+        return found.inputs if (found := self.register_map(instrument)) else {}
+
+    def add_instrument(self, label: str, kind: str) -> str:
+        """Each `add_` returns the name that the rig file has for it."""
+        if (name := name_for(label, "instrument")) in ("analog", "hand"):
+            raise InputError(f"'{label}' is a way of running the pump. Choose another name.")
+        return self._add(
+            "instruments", name, label, {"type": kind}
+        )  # no port or drive profile is ever guessed
+
+    def add_channel(self, label: str, unit: str) -> str:
         units.lookup(unit)
-        if not (instruments := self.instruments("34970a") or list(self.tables("instruments"))):
+        if not (instruments := list(self.tables("instruments"))):
             raise InputError("A channel is read from an instrument. Add one first.")
-        self._add("channels", name, {"unit": unit})
-        self.choose_source(name, instruments[0])
+        used = {table.get(key) for table in self.tables("channels").values() for key in _SOURCE_KEYS}
+        idle = [each for each in instruments if each not in used and self.type_of(each) != "drive"]
+        name = self._add("channels", name_for(label, "channel"), label, {"unit": unit})
+        self.choose_source(name, (idle[-1:] or self.instruments("34970a") or instruments[-1:])[0])
+        return name
 
-    def add_tube(self, name: str) -> None:
-        self._add("tubes", name, {"smooth": True}, r"[\w.-]{1,60}")
+    def add_tube(self, name: str) -> str:
+        if not re.fullmatch(r"[\w. -]{1,60}", name):
+            raise InputError("Give it a short name of letters and digits, such as 13 or 80 mm steel.")
+        return self._add("tubes", name, name, {"smooth": True})
 
-    def _add(self, key: str, name: str, table: dict[str, Any], form: str = r"[A-Za-z]\w{0,59}") -> None:
-        if not re.fullmatch(form, name, re.ASCII):
-            raise InputError("Give it a short name of letters, digits and _, with no spaces.")
+    def _add(self, key: str, name: str, label: str, table: dict[str, Any]) -> str:
+        if name in self.tables(key) and not label.isascii():  # other letters leave little of a name
+            name = f"{name[:50]}_{len(self.tables(key)) + 1}"
         if name in self.tables(key):
-            raise InputError(f"The name '{name}' is taken. Choose another.")
-        self.put((key, name), table)
+            raise InputError(f"The name '{label}' is taken. Choose another.")
+        self.put((key, name), table if label == name else {"label": label} | table)
+        return name
 
     def choose_source(self, channel: str, instrument: str) -> None:
-        """The channel's signal and range stay, for when it goes back to the 34970A."""
+        """`instrument` may be FORMULA. The channel's signal and range stay, for when it goes back to the
+        34970A."""
         keys, kind = ("channels", channel), self.type_of(instrument)
-        same_kind = kind == self.type_of(self.get(*keys, "instrument"))
+        same_kind = kind == self.type_of(self.get(*keys, "instrument")) and kind != "modbus"
+        self._drop_own_input(channel)
+        self.put((*keys, "formula"), "" if instrument == FORMULA else None)
+        if instrument == FORMULA:
+            for key in (*_SOURCE_KEYS, "input", "measure", "signal", "current_loop", "water_leg", "accuracy"):
+                self.remove((*keys, key))
+            return
         self.put((*keys, "instrument"), instrument)
         if not same_kind:
             self.put((*keys, "measure"), None)
-            self.put((*keys, "input"), FIRST_INPUT.get(kind) or self._free_input(instrument))
+            self.choose_input(channel, self._first_input(channel, instrument))
+
+    def choose_input(self, channel: str, wanted: str | int) -> None:
+        """On any Modbus instrument, a name that it does not have yet is a new register."""
+        instrument = self.get("channels", channel, "instrument")
+        self._drop_own_input(channel)
+        self.put(("channels", channel, "input"), wanted)
+        own = ("instruments", instrument, "inputs", wanted)
+        if self.type_of(instrument) == "modbus" and not (
+            self.get(*own) or wanted in self.mapped_inputs(instrument)
+        ):
+            self.put(own, {})
+
+    def new_input(self, channel: str) -> str:
+        """A name for a register that only this channel reads."""
+        instrument = self.get("channels", channel, "instrument")
+        taken = channel in self.mapped_inputs(instrument) or self.get(
+            "instruments", instrument, "inputs", channel
+        )
+        return f"{channel}_register" if taken else channel
+
+    def _first_input(self, channel: str, instrument: str) -> str | int:
+        if (kind := self.type_of(instrument)) != "modbus":
+            return FIRST_INPUT.get(kind) or self._free_input(instrument)
+        with contextlib.suppress(InputError):
+            for name, each in self.mapped_inputs(instrument).items():
+                if units.si_unit(each.unit) == units.si_unit(self.unit_of(channel)):
+                    return name
+        return self.new_input(channel)
+
+    def _drop_own_input(self, channel: str) -> None:
+        """One that was made for this channel has no form without it."""
+        sources = {
+            name: (each.get("instrument"), each.get("input"))
+            for name, each in self.tables("channels").items()
+        }
+        instrument, wanted = sources.get(channel, ("", ""))
+        if wanted in (channel, f"{channel}_register") and list(sources.values()).count(sources[channel]) == 1:
+            self.remove(("instruments", str(instrument), "inputs", str(wanted)))
 
     def _free_input(self, instrument: str) -> int:
         channels = self.tables("channels").values()
@@ -103,8 +182,11 @@ class Draft(Document):
         self.put((*keys, "signal"), signal.get(function))
         self.put((*keys, "current_loop"), function in ("volts", "current") or None)
 
-    def choose_drive(self, drive: str) -> None:
-        """`drive` is a Modbus drive's name, "analog" or "hand"."""
+    def choose_drive(self, drive: str | None) -> None:
+        """`drive` is a Modbus drive's name, "analog", "hand", or None for no pump."""
+        if drive is None:
+            self.remove(("control",))
+            return
         full_speed = self.get("instruments", str(self.get("control", "drive")), "full_speed")
         self.put(("control", "drive"), drive)
         if drive == "analog":
@@ -124,10 +206,10 @@ class Draft(Document):
 
     def remove_instrument(self, name: str) -> list[str]:
         """Whatever needs it goes too. Returns those consequences, in words."""
-        effects = []
-        for channel in self.tables("channels"):
+        effects, labels = [], self.labels("channels")
+        for channel in labels:
             if self.get("channels", channel, "instrument") == name:
-                effects += [f"channel {channel} is removed", *self.remove_channel(channel)]
+                effects += [f"the channel {labels[channel]} is removed", *self.remove_channel(channel)]
             elif self.get("channels", channel, "transmitter") == name:
                 self.remove(("channels", channel, "transmitter"))
         if name in (self.get("control", "drive"), self.get("control", "outputs")):
@@ -142,17 +224,20 @@ class Draft(Document):
     def remove_channel(self, name: str) -> list[str]:
         """Whatever needs it goes too. Returns those consequences, in words."""
         effects, derived = [], self._derived_from(name)
+        labels = self.labels("channels")
+        self._drop_own_input(name)
         self.remove(("channels", name))
         for other, table in self.tables("channels").items():
             keys = ("channels", other)
             if table.get("agrees_with") == name:
                 self.remove((*keys, "agrees_with"))
-            if name in self.listed(*keys, "ratio"):
-                effects += [f"channel {other} is removed", *self.remove_channel(other)]
+            formula = re.sub(r"\[.*?\]", "", str(self.get(*keys, "formula") or ""))  # less its units
+            if name in self.listed(*keys, "ratio") or name in re.findall(r"\w+", formula):
+                effects += [f"the channel {labels[other]} is removed", *self.remove_channel(other)]
             elif name in self.listed(*keys, "pair"):
                 left = next((each for each in table["pair"] if each != name), name)
                 self._read_like(keys, self.get("channels", left) or {})
-                effects.append(f"{other} is then read as {left} is")
+                effects.append(f"{labels[other]} is then read as {labels.get(left, left)} is")
         if name in (watched := self.listed("rig", "watch")):
             self.put(("rig", "watch"), [each for each in watched if each != name] or None)
         for index, alarm in reversed(list(enumerate(self.listed("alarms")))):

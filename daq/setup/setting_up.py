@@ -6,40 +6,81 @@ from pathlib import Path
 from typing import TypeVar
 
 from daq.errors import InputError
-from daq.model.settings import read_text
-from daq.rig.model import parse_rig
+from daq.model.settings import parse_toml, read_text
+from daq.rig.model import FORMAT_VERSION, General, Rig, parse_rig
 from daq.rig.saving import write_new
 from daq.setup.draft import Draft
 from daq.setup.trial import Trial
 from daq.sources.base import CheckResult
-from daq.sources.modbus.settings import choose_a_make
 from daq.system.files import replace_text
 
 T = TypeVar("T")
 UNSAVED = Path("new rig.toml")
+BLANK = f"""# Any instruments and channels. The manual's page "Rig file" lists every setting.
+format_version = {FORMAT_VERSION}
+
+[rig]
+name = "Bench"
+kind = "general"
+"""
+_FOR_A_FORM = {
+    ", with quotes around both number and unit": "",
+    "this setting is missing. Add it.": "fill this in.",
+    "a valid integer": "a whole number",
+    "a valid number": "a number",
+}
 
 
 def new_draft(rig: str) -> Draft:
     """The make of a drive is left for the technician to choose: one make's stop command starts another."""
-    draft = Draft.new(rig)
+    draft = Draft(BLANK) if rig == "general" else Draft.new(rig)
     for name in draft.instruments("drive"):
         draft.put(("instruments", name, "profile"), "")
-    return Draft(draft.text)
+    draft = Draft(draft.text)
+    draft.unconfirmed = {("pump",), ("vessels",), *(("tubes", name) for name in draft.tables("tubes"))}
+    return draft
+
+
+def unconfirmed(draft: Draft) -> str:
+    """Another laboratory's bore would give a plausible wrong head."""
+    for keys in sorted(draft.unconfirmed, key=lambda keys: (len(keys), keys)):
+        if draft.get(*keys) is not None:
+            key = ".".join(map(str, keys))
+            return f"{key}.confirmed: these sizes are only an example. Measure yours, then tick this."
+    return ""
+
+
+def _rig(text: str, path: Path, whole: bool) -> Rig:
+    table = parse_toml(text, str(path))
+    if not table.get("instruments"):
+        raise InputError("instruments: there is none yet. Name one below the list, and press Add.")
+    if table.get("channels"):
+        return parse_rig(text, path)
+    if whole:
+        Trial(_rig(text, path, whole=False))
+        raise InputError("channels: there is none yet. Name one below the list, give its unit and press Add.")
+    # Instruments can be tested before anything is read from them.
+    general = General.model_validate({"name": "", "kind": "general"})
+    rig = Rig.model_construct(rig=general, instruments=table["instruments"], channels={})
+    rig._path = path
+    return rig
 
 
 def _trial(text: str, path: Path | None, *, whole: bool = False) -> Trial:
     """Errors are worded for someone who sees a form, and not the file."""
     path = path or UNSAVED
     try:
-        trial = Trial(parse_rig(text, path))
+        trial = Trial(_rig(text, path, whole))
         if whole:
             trial.require_usable()
             for name, table in trial.rig.instruments.items():
                 if table.get("profile") == "":
-                    raise InputError(f"instruments.{name}: {choose_a_make()}")
+                    raise InputError(f"instruments.{name}.profile: choose it from the drive's nameplate.")
     except InputError as error:
-        words = str(error).replace(f"{path}: ", "").replace(", with quotes around both number and unit", "")
-        raise InputError(words.replace("is missing. Add it.", "is missing. Fill it in.")) from None
+        words = str(error).splitlines()[0].replace(f"{path}: ", "")
+        for of_the_file, of_a_form in _FOR_A_FORM.items():
+            words = words.replace(of_the_file, of_a_form)
+        raise InputError(words) from None
     return trial
 
 
@@ -48,7 +89,7 @@ def problem(text: str, path: Path | None) -> str:
     try:
         _trial(text, path, whole=True)
     except InputError as error:
-        return str(error).splitlines()[0]
+        return str(error)
     return ""
 
 

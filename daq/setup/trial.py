@@ -19,10 +19,10 @@ from daq.rig.scales import loop_of, misfit
 from daq.sources.base import CheckResult, Source
 from daq.sources.dau.source import DauSource
 from daq.sources.hart.source import HartSource
+from daq.sources.modbus.meter import ByOrder
 from daq.sources.modbus.source import ModbusSource
 from daq.sources.port_lock import claim
 from daq.sources.wiring import Wiring
-from drivers.modbus.registers import Order
 
 CHECK_WITHIN = 11.0  # real seconds
 
@@ -113,15 +113,15 @@ class Trial:
         channel = self.rig.channels[name]
         source = self.sources.get(channel.instrument)
         if source and (health := source.health[channel.instrument]).online is False:
-            return f"{channel.instrument} is offline: {health.detail}"
+            return f"Its instrument is offline: {health.detail}"
         if isinstance(source, ModbusSource) and (problem := source.problem(name)):
             return problem[:1].upper() + problem[1:]
         return self._wrong_scale(name)
 
-    def by_order(self, name: str) -> dict[Order, float]:
+    def by_order(self, name: str) -> ByOrder | None:
         """What a channel would read under each byte order, if it comes from a register map."""
         source = self.sources.get(self.rig.channels[name].instrument)
-        return source.by_order(name) if isinstance(source, ModbusSource) else {}
+        return source.by_order(name) if isinstance(source, ModbusSource) else None
 
     def _wrong_scale(self, name: str) -> str:
         channel = self.rig.channels[name]

@@ -5,9 +5,13 @@ from PySide6.QtWidgets import QLineEdit
 
 from daq.errors import InputError
 from daq.setup.draft import Draft
+from daq.setup.trial import Trial
 from gui.instruments.readings import advice, raw_words, value_words
+from gui.setup.byte_orders import ByteOrders
 from gui.setup.channel_fields import channel_fields, source_words
+from gui.setup.faults import in_labels
 from gui.setup.form import Field
+from gui.setup.instruments.modbus import byte_order
 from gui.setup.tabs import ListTab, Owner
 from gui.widgets import Status, button, named
 
@@ -24,39 +28,46 @@ class ChannelsTab(ListTab):
         )
         self.new_unit = named(QLineEdit(), "Unit of the new channel")
         self.new_unit.setPlaceholderText("Its unit, such as kPa")
+        self.new_unit.returnPressed.connect(self.add_button.click)
         self.adding.insertWidget(1, self.new_unit)
         self._switch = button(START, lambda: self.stop_reading() if self._live else self._start(), "main")
         self.left.insertWidget(1, self._switch)
         self.reading = Status("step", wrap=True)
         self.right.insertWidget(1, self.reading)
+        self.orders = ByteOrders()
+        self.orders.chosen.connect(self._choose_order)
+        self.right.insertWidget(2, self.orders)
         self._live = False
         self._asked_for = ""  # the draft's text when readings were last started
-        self._sources: dict[str, str] = {}
+        self._sources: dict[str, tuple[str, str]] = {}  # each one's label, and what it comes from
         self._timer = QTimer(self, interval=250)
         self._timer.timeout.connect(self._show_readings)
 
     def cells(self, name: str) -> tuple[str, ...]:
         trial = self.owner.tryout.reading
         if not (self._live and trial and trial.rig.text == self._asked_for and name in trial.rig.channels):
-            return name, self._sources[name], ""
+            return *self._sources[name], ""
         reading, unit = trial.read(name), trial.rig.channels[name].unit
-        return name, self._sources[name], "▲ see why" if trial.trouble(name) else value_words(reading, unit)
+        return *self._sources[name], "▲ see why" if trial.trouble(name) else value_words(reading, unit)
 
     def fields(self, name: str) -> list[Field]:
         return channel_fields(self.owner.draft, name)
 
-    def add(self, name: str) -> None:
+    def add(self, label: str) -> str:
         if not (unit := self.new_unit.text().strip()):
             raise InputError("Type the new channel's unit too, such as kPa, L/s, rpm or degC.")
-        self.owner.draft.add_channel(name, unit)
+        name = self.owner.draft.add_channel(label, unit)
         self.new_unit.clear()
+        return name
 
     def remove(self, draft: Draft, name: str) -> list[str]:
         return draft.remove_channel(name)
 
     def reload(self) -> None:
         draft = self.owner.draft
-        self._sources = {name: source_words(draft, name) for name in draft.tables("channels")}
+        self._sources = {
+            name: (label, source_words(draft, name)) for name, label in draft.labels("channels").items()
+        }
         if self._live and draft.text != self._asked_for:
             self._start()
         super().reload()
@@ -79,17 +90,32 @@ class ChannelsTab(ListTab):
         self._switch.setText(STOP)
         self._timer.start()
 
+    def _choose_order(self, order: str) -> None:
+        draft = self.owner.draft
+        draft.put(byte_order(draft, self.list.current).keys(()), order)
+        self.owner.edited()
+
+    def _show_orders(self, trial: Trial | None) -> None:
+        draft, name = self.owner.draft, self.list.current
+        if not (self._live and draft.type_of(draft.get("channels", name, "instrument")) == "modbus"):
+            self.orders.hide()
+        elif trial and trial.rig.text == self._asked_for and (found := trial.by_order(name)):
+            self.orders.display(*found)
+        elif self._started.done() and (not trial or trial.trouble(name)):
+            self.orders.hide()  # but not for the moment that a restart takes, or the form would jump
+
     def _show_readings(self) -> None:
         self.list.display_keyed({name: self.cells(name) for name in self._sources})
         name, trial = self.list.current, self.owner.tryout.reading
+        self._show_orders(trial)
         if not self._live:
             self.reading.display("Live readings are off. They only read: nothing moves.", "waiting")
         elif self._started.done() and (error := self._started.exception()):
-            self.reading.display(f"No readings. {error}", "warning")
+            self.reading.display(f"No readings. {self.owner.in_words(str(error))}", "warning")
         elif not (trial and trial.rig.text == self._asked_for and name in trial.rig.channels):
             self.reading.display("Connecting…", "waiting")
         elif trouble := trial.trouble(name):
-            self.reading.display(trouble, "warning")
+            self.reading.display(in_labels(trouble, self.owner.draft.labels("instruments")), "warning")
         else:
             channel, reading = trial.rig.channels[name], trial.read(name)
             raw = raw_words(reading, channel, trial.raw_units[name])

@@ -4,16 +4,18 @@ import contextlib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any, Literal
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from daq.errors import InputError
 from daq.model import units
 from daq.setup.document import Keys
 from daq.setup.draft import Draft
+from daq.setup.naming import port_for
+from gui import theme
 from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row, scrolling
 
 
@@ -21,7 +23,7 @@ from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row, s
 class Field:
     key: str  # with a dot for one inside an inline table
     label: str
-    kind: Literal["text", "whole", "quantity", "ends", "tick", "choice", "port"] = "text"
+    kind: Literal["text", "whole", "number", "numbers", "quantity", "ends", "tick", "choice", "port"] = "text"
     hint: str = ""
     unit: str = ""  # given to a number typed with none
     choices: Mapping[Any, str] | None = None  # the words for each value
@@ -29,6 +31,12 @@ class Field:
     read: Callable[[], Any] | None = None  # where a choice is more than one key
     write: Callable[[Any], None] | None = None
     table: Keys | None = None  # where the key is, if not in the form's own table
+    scheme: str = "socket"  # of a port that is typed as HOST:PORT, unless it is a VISA resource
+
+    @property
+    def id(self) -> str:
+        """Unlike its key, this is never that of another field in the form."""
+        return f"input.{self.key}" if self.table else self.key
 
     def keys(self, own_table: Keys) -> Keys:
         return (*(self.table or own_table), *self.key.split("."))
@@ -41,55 +49,85 @@ def plain(values: Iterable[Any]) -> dict[Any, str]:
 
 class Form(QWidget):
     changed = Signal()
+    rebuilt = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.editors: dict[str, list[Any]] = {}  # by field key; two for the ends of a range
+        self.editors: dict[str, list[Any]] = {}  # by the field's id; two for the ends of a range
+        self.hints: dict[str, QLabel] = {}
         self._fields: Sequence[Field] = ()
         self._shape: object = None
         self._body = QWidget()
         self._layout = column(self._body, STRETCH)
         self._area = scrolling(holding(self._layout))
+        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setLayout(column(self._area))
 
     def display(self, draft: Draft, keys: Keys, fields: Sequence[Field]) -> None:
         self._draft, self._keys, self._fields = draft, keys, fields
-        shape = (draft, keys, [(each.key, each.hint, each.unit, each.choices) for each in fields])
+        shape = (
+            draft,
+            keys,
+            [(each.id, each.table, each.default, each.hint, each.unit, each.choices) for each in fields],
+        )
         if shape != self._shape:
             self._shape = shape
             self._build()
         for field in fields:
             self._load(field)
 
+    @property
+    def in_order(self) -> list[QWidget]:
+        return list(chain(*self.editors.values()))
+
+    def mark(self, key: str, cause: str = "") -> None:
+        """The field at fault has the cause in place of its hint."""
+        for field in self._fields:
+            hint, at_fault = self.hints[field.id], field.id == key
+            words = f"{theme.SIGNS['warning']} {cause[:1].upper()}{cause[1:]}" if at_fault else field.hint
+            if words != hint.text():
+                hint.setText(words)
+                hint.setProperty("role", "" if at_fault else "dim")
+                hint.setProperty("level", "warning" if at_fault else None)
+                hint.style().polish(hint)
+
+    def go_to(self, key: str) -> None:
+        editor = self.editors[key][0]
+        editor.setFocus(Qt.FocusReason.TabFocusReason)
+        QTimer.singleShot(0, editor, lambda: self._area.ensureWidgetVisible(editor))  # once it is laid out
+
     def _build(self) -> None:
-        focused = next((key for key, each in self.editors.items() if each[0].hasFocus()), "")
+        focus = self.window().focusWidget()
+        focused = [(key, each.index(focus)) for key, each in self.editors.items() if focus in each]
         for editors in self.editors.values():
             for editor in editors:
                 editor.blockSignals(True)  # losing the focus must not write into the next table
         grid = QGridLayout()
         grid.setContentsMargins(8, 6, 4, 6)
         grid.setVerticalSpacing(4)
-        self.editors = {field.key: self._editors(field) for field in self._fields}
+        self.editors = {field.id: self._editors(field) for field in self._fields}
+        self.hints = {field.id: label(field.hint, "dim", wrap=True) for field in self._fields}
         for line, field in enumerate(self._fields):
-            cell = holding(row(*self.editors[field.key]))
+            cell = holding(row(*self.editors[field.id]))
             cell.setFixedWidth(270)
             grid.addWidget(label(field.label), line, 0)
             grid.addWidget(cell, line, 1)
-            grid.addWidget(label(field.hint, "dim", wrap=True), line, 2)
+            grid.addWidget(self.hints[field.id], line, 2)
         grid.setColumnMinimumWidth(0, 150)
         grid.setColumnStretch(2, 1)
         old, self._body = self._body, holding(grid)
         self._layout.replaceWidget(old, self._body)
+        self._body.show()
+        for key, place in focused:  # before the old one is hidden, which would pass the focus on
+            if key in self.editors:
+                self.editors[key][: place + 1][-1].setFocus(Qt.FocusReason.TabFocusReason)
         old.hide()
         old.deleteLater()
-        for before, after in pairwise([self._area, *chain(*self.editors.values())]):
-            QWidget.setTabOrder(before, after)
-        if focused in self.editors:
-            self.editors[focused][0].setFocus()
+        self.rebuilt.emit()
 
     def _editors(self, field: Field) -> list[Any]:
         def edited(*_: object) -> None:
-            self._store(field.key)
+            self._store(field.id)
 
         if field.kind == "tick":
             tick = named(QCheckBox(), field.label)
@@ -119,7 +157,7 @@ class Form(QWidget):
         return field.read() if field.read else self._draft.get(*field.keys(self._keys))
 
     def _load(self, field: Field) -> None:
-        stored, editors = self._stored(field), self.editors[field.key]
+        stored, editors = self._stored(field), self.editors[field.id]
         value = field.default if stored is None else stored
         if field.kind == "tick":
             editors[0].setChecked(bool(value))
@@ -128,25 +166,26 @@ class Form(QWidget):
                 editors[0].addItem(str(value), value)
             editors[0].setCurrentIndex(editors[0].findData(value))
         else:
-            for edit, text in zip(editors, _texts(stored, len(editors)), strict=True):
+            for edit, text in zip(editors, _texts(stored, field), strict=True):
                 if edit.text() != text and not (edit.hasFocus() and edit.isModified()):
                     edit.setText(text)
 
     def _store(self, key: str) -> None:
-        field = next(each for each in self._fields if each.key == key)
+        field = next(each for each in self._fields if each.id == key)
         stored, editors = self._stored(field), self.editors[key]
         if field.kind == "tick":
             value = editors[0].isChecked()
         elif field.choices is not None:
             choice = editors[0]
             listed = choice.findText(choice.currentText())
-            value = choice.itemData(listed) if listed >= 0 else choice.currentText().strip() or None
+            typed_port = port_for(choice.currentText().strip(), "visa" if key == "resource" else field.scheme)
+            value = choice.itemData(listed) if listed >= 0 else typed_port or None
         else:
-            before = _texts(stored, len(editors))
+            before = _texts(stored, field)
             if [edit.text() for edit in editors] == before:
                 return
             typed = [_typed(field, edit.text(), old) for edit, old in zip(editors, before, strict=True)]
-            value = None if set(typed) == {""} else typed if field.kind == "ends" else typed[0]
+            value = None if all(each == "" for each in typed) else typed if field.kind == "ends" else typed[0]
             for edit in editors:
                 edit.setModified(False)
         if value != stored:
@@ -159,16 +198,30 @@ class Form(QWidget):
             self._load(field)
 
 
-def _texts(stored: Any, count: int) -> list[str]:
+def _texts(stored: Any, field: Field) -> list[str]:
+    if field.kind == "numbers" and isinstance(stored, list):
+        return [", ".join(map(str, stored))]
+    count = 2 if field.kind == "ends" else 1
     values = stored if isinstance(stored, list) and len(stored) == count else [stored] * count
     return ["" if value is None else str(value) for value in values]
 
 
-def _typed(field: Field, text: str, before: str) -> str | int:
+def _number(text: str) -> str | float:
+    """Manuals give registers in hexadecimal too, as 0x1002 or 1002h."""
+    if re.fullmatch(r"-?[0-9]{1,18}", text):
+        return int(text)
+    if hexadecimal := re.fullmatch(r"0x([0-9a-f]{1,15})|([0-9a-f]{1,15})h", text, re.I):
+        return int(hexadecimal[1] or hexadecimal[2], 16)
+    return units.split_quantity(text)[0] if _unit_in(text) == "" else text
+
+
+def _typed(field: Field, text: str, before: str) -> Any:
     """A bare number keeps the unit that the field showed. Nonsense is kept too, for the check to name."""
     text = text.strip()
-    if field.kind == "whole" and re.fullmatch(r"[0-9]{1,9}", text):
-        return int(text)
+    if field.kind in ("whole", "number"):
+        return _number(text) if field.kind == "number" or isinstance(_number(text), int) else text
+    if field.kind == "numbers":
+        return [_number(each) for each in re.findall(r"[^\s,;]+", text)] or ""
     if field.kind in ("quantity", "ends") and text and _unit_in(text) == "":
         return f"{text} {_unit_in(before) or field.unit}".strip()
     return text

@@ -1,14 +1,16 @@
 """Each instrument's port and settings, and a test of it."""
 
+from daq.errors import InputError
 from daq.setup.draft import Draft
 from daq.setup.trial import CHECK_WITHIN
 from daq.sources.base import CheckResult
+from gui.setup.faults import in_labels
 from gui.setup.form import Field
 from gui.setup.instruments.registry import FORMS
 from gui.setup.tabs import ListTab, Owner
 from gui.theme import SIGNS
 from gui.widgets import Dropdown, Status, button, named, row
-from gui.work import when_done
+from gui.work import say, when_done
 
 
 class InstrumentsTab(ListTab):
@@ -35,17 +37,18 @@ class InstrumentsTab(ListTab):
         table, result = self.owner.draft.get("instruments", name), self._result(name)
         verdict = f"{SIGNS['good']} works" if result and result.ok else f"{SIGNS['bad']} FAILED"
         return (
-            name,
+            self.label(name),
             verdict if result else "not tested",
             str(table.get("resource") or table.get("port") or ""),
         )
 
     def fields(self, name: str) -> list[Field]:
         form = FORMS.get(self.owner.draft.type_of(name))
-        return form.fields(self.owner.draft, name, self.owner.found) if form else []
+        fields = form.fields(self.owner.draft, name, self.owner.found) if form else []
+        return [*fields, Field("label", "Shown as", default=self.label(name))]
 
-    def add(self, name: str) -> None:
-        self.owner.draft.add_instrument(name, self.new_kind.currentData())
+    def add(self, label: str) -> str:
+        return self.owner.draft.add_instrument(label, self.new_kind.currentData())
 
     def remove(self, draft: Draft, name: str) -> list[str]:
         return draft.remove_instrument(name)
@@ -54,13 +57,15 @@ class InstrumentsTab(ListTab):
         super().show_chosen()
         name = self.list.current
         if form := FORMS.get(self.owner.draft.type_of(name)):
-            self.title.setText(f"{name}: {form.title}")
+            self.title.setText(f"{self.label(name)}: {form.title}")
         self._test_one.setEnabled(bool(name) and not self.testing)
         self._test_all.setEnabled(bool(name) and not self.testing)
         if self.testing:
             self.result.display(f"Testing. A silent instrument takes up to {CHECK_WITHIN:g} s…", "waiting")
         elif result := self._result(name):
-            self.result.display(result.detail[:1].upper() + result.detail[1:], "good" if result.ok else "bad")
+            draft = self.owner.draft
+            words = in_labels(result.detail, draft.labels("instruments") | draft.labels("channels"))
+            self.result.display(words[:1].upper() + words[1:], "good" if result.ok else "bad")
         else:
             self.result.display("Not tested with these settings.", "waiting")
 
@@ -88,4 +93,11 @@ class InstrumentsTab(ListTab):
         owner.free_ports()
         self.testing = True
         self.show_chosen()
-        when_done(self, owner.tryout.test(draft.text, draft.path, names), done, lambda: done([]))
+        testing = owner.tryout.test(draft.text, draft.path, names)
+
+        def failed() -> None:
+            done([])
+            if isinstance(error := testing.exception(), InputError):
+                say(self, f"Not tested. {owner.in_words(str(error))}", "warning")
+
+        when_done(self, testing, done, failed)

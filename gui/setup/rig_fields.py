@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from daq.setup.document import Keys
 from daq.setup.draft import Draft
 from gui.setup.form import Field, plain
 
@@ -20,6 +21,20 @@ def _within(table: str, fields: list[Field]) -> list[Field]:
     return [replace(field, key=f"{table}.{field.key}") for field in fields]
 
 
+def _confirmation(draft: Draft, *keys: str) -> list[Field]:
+    """A new rig's sizes are a template's, until someone says that they are this rig's."""
+    table: Keys = keys
+
+    def confirm(yes: bool) -> None:
+        (draft.unconfirmed.discard if yes else draft.unconfirmed.add)(table)
+
+    hint = "They are this rig's own, and not the example's"
+    tick = Field(
+        "confirmed", "Sizes checked", "tick", hint, read=lambda: table not in draft.unconfirmed, write=confirm
+    )
+    return [] if draft.path else [tick]
+
+
 def rig_fields(draft: Draft) -> list[Field]:
     general = [
         Field("name", "Name of the rig"),
@@ -29,6 +44,8 @@ def rig_fields(draft: Draft) -> list[Field]:
     if draft.get("rig", "kind") in ("pump", "pipe"):
         tests = {"pump": "Pump test", "pipe": "Pipe test"}
         general.insert(1, Field("kind", "Test that opens first", "choice", choices=tests))
+    if draft.get("rig", "kind") == "general":
+        return _within("rig", general[::2])
     pump = [
         Field("name", "Pump"),
         *_size("suction_bore", "Suction bore", "At the tapping"),
@@ -47,30 +64,33 @@ def rig_fields(draft: Draft) -> list[Field]:
         Field("warning", "Warn ahead by", "quantity", "Before the reserve is reached", "s", default="6 s"),
         Field("zero_at_rest", "Zero the DPT at rest", "tick", "Before each run", default=True),
     ]
-    is_bbtv = draft.get("rig", "kind") == "bbtv"
-    return _within("rig", general) + (_within("vessels", vessels) if is_bbtv else _within("pump", pump))
+    table, sizes = ("vessels", vessels) if draft.get("rig", "kind") == "bbtv" else ("pump", pump)
+    return _within("rig", general) + _within(table, sizes + _confirmation(draft, table))
 
 
-def tube_fields(draft: Draft) -> list[Field]:
+def tube_fields(draft: Draft, name: str) -> list[Field]:
     fields = [
         *_size("bore", "Bore"),
         *_size("length", "Length", "Between the tappings", "m"),
         Field("roughness", "Roughness", "quantity", unit="um", default="0 um"),
         Field("smooth", "Smooth", "tick", "Only smooth tubes are used to fit rheology", default=True),
     ]
-    if draft.get("rig", "kind") == "bbtv":
-        return fields
-    channels = plain(draft.tables("channels"))
-    return [*fields, Field("flow_channel", "Its flow channel", "choice", choices=channels, default="flow")]
+    if draft.get("rig", "kind") != "bbtv":
+        flows = draft.labels("channels")
+        fields.append(Field("flow_channel", "Its flow channel", "choice", choices=flows, default="flow"))
+    return fields + _confirmation(draft, "tubes", name)
 
 
 def control_fields(draft: Draft) -> list[Field]:
-    """Empty for a rig with no pump."""
-    if draft.get("control") is None:
+    """Empty for a kind of rig that has no pump."""
+    optional = draft.get("rig", "kind") == "general"
+    if draft.get("control") is None and not optional:
         return []
-    drives = {name: f"By Modbus: {name}" for name in draft.instruments("drive")}
+    drives: dict[str | None, str] = {None: "There is no pump"} if optional else {}
+    for name, label in draft.labels("instruments", draft.instruments("drive")).items():
+        drives[name] = f"By Modbus: {label}"
     drives |= {"analog": "Analog: 34907A outputs", "hand": "Set by hand"}
-    drive, units = draft.get("control", "drive"), plain(draft.instruments("34970a"))
+    drive, units = draft.get("control", "drive"), draft.labels("instruments", draft.instruments("34970a"))
     caution = {
         "analog": "No watchdog: if this computer fails, the pump runs on",
         "hand": "An interlock cannot stop the pump; it can only tell you to",
@@ -80,7 +100,10 @@ def control_fields(draft: Draft) -> list[Field]:
         Field("max_speed", "Highest speed", "quantity", unit="rpm"),
         Field("min_speed", "Lowest speed", "quantity", unit="rpm", default="0 rpm"),
         Field("ramp", "Ramp", "quantity", unit="rpm/s", default="200 rpm/s"),
+        Field("speed_channel", "Its speed is shown by", "choice", "", "", draft.labels("channels"), "speed"),
     ]
+    if draft.get("control") is None:
+        pump = [replace(pump[0], hint="")]
     if drive == "analog":
         levels = {"low": "Low", "high": "High"}
         pump += [

@@ -25,6 +25,14 @@ class Value(NamedTuple):
     problem: str = ""  # why it is NaN
 
 
+class ByOrder(NamedTuple):
+    """One reading, under each byte order that makes a difference."""
+
+    values: dict[Order, float]  # in SI
+    unit: str  # the instrument's own
+    in_use: Order
+
+
 class Meter:
     def __init__(self, device: "Device", inputs: Mapping[str, RegisterInput], order: Order) -> None:
         self._device, self._inputs, self._order = device, inputs, order
@@ -45,14 +53,15 @@ class Meter:
         self._replies = {key: got for read in self.reads for key, got in self._read(*read).items()}
         return {name: self._value(name, each) for name, each in self._inputs.items()}
 
-    def by_order(self, name: str) -> dict[Order, float]:
-        """The last reading in SI under each byte order that makes a difference. Any thread may ask."""
+    def by_order(self, name: str) -> ByOrder | None:
+        """Of the last reading. Any thread may ask."""
         wanted = self._inputs[name]
         words = self._replies.get((wanted.table, wanted.span))
         if not isinstance(words, list) or wanted.format == "bit":
-            return {}
+            return None
         orders: tuple[Order, ...] = ORDERS if len(words) > 1 else ("ABCD", "BADC")
-        return {order: wanted.in_si(registers.decode(words, wanted.format, order)) for order in orders}
+        values = {order: wanted.in_si(registers.decode(words, wanted.format, order)) for order in orders}
+        return ByOrder(values, wanted.unit, wanted.order or self._order)
 
     def _read(self, table: TableName, span: range) -> dict[tuple[TableName, range], list[int] | str]:
         parts = {

@@ -9,6 +9,7 @@ from daq.model.clock import Clock
 from daq.model.samples import Block, Quality
 from daq.sources.base import CheckResult, Input, Sink, Source
 from daq.sources.links import DriveLink, NoDrive
+from daq.sources.modbus.meter import ByOrder
 from daq.sources.modbus.settings import DriveSettings, FlowmeterSettings, MeterSettings, ModbusSettings
 from daq.sources.modbus.stations import (
     DriveStation,
@@ -21,7 +22,6 @@ from daq.sources.modbus.stations import (
 from drivers.errors import InstrumentError, LineError
 from drivers.modbus.errors import GaveWay, Restarting
 from drivers.modbus.ports import network_address
-from drivers.modbus.registers import Order
 
 __all__ = ["DriveSettings", "FlowmeterSettings", "MeterSettings", "ModbusSource"]
 
@@ -65,11 +65,11 @@ class ModbusSource(Source[ModbusSettings]):
         wanted = self.inputs[channel]
         return self._stations[wanted.instrument].problem_of(wanted.input)
 
-    def by_order(self, channel: str) -> dict[Order, float]:
+    def by_order(self, channel: str) -> ByOrder | None:
         """A channel's last reading under each byte order, where its instrument has a register map."""
         wanted = self.inputs[channel]
         station = self._stations[wanted.instrument]
-        return station.meter.by_order(wanted.input) if isinstance(station, MeterStation) else {}
+        return station.meter.by_order(wanted.input) if isinstance(station, MeterStation) else None
 
     def interval(self, channel: str) -> float:
         wanted = self.instruments[self.inputs[channel].instrument]

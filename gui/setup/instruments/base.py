@@ -12,6 +12,7 @@ class Found(NamedTuple):
 
     ports: Mapping[str, str] = {}  # what each is, by name
     profiles: Mapping[str, str] = {}  # each make of drive, by its profile's name
+    maps: Mapping[str, str] = {}  # each model of meter, by its register map's name
 
     @property
     def port_choices(self) -> dict[str, str]:

@@ -22,7 +22,7 @@ def _fields(draft: Draft, name: str, found: Found) -> list[Field]:
     flow = {"xon_xoff": "XON/XOFF", "none": "None", "rts_cts": "RTS/CTS", "dtr_dsr": "DTR/DSR"}
     libraries = {"@py": "Built in", "@ivi": "Installed NI or Keysight VISA"}
     return [
-        Field("resource", "Port", "port", "Or type TCPIP::192.168.1.20::5025::SOCKET", choices=ports),
+        Field("resource", "Port", "port", "Or type 192.168.1.20:5025", choices=ports),
         Field("baud", "Baud rate", "choice", panel, choices=plain(BAUD_RATES), default=57600),
         Field("flow_control", "Flow control", "choice", panel, choices=flow, default="xon_xoff"),
         Field("interval", "Sweep every", "quantity", "Faster wears the relays sooner", "s", default="1 s"),

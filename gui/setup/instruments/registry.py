@@ -7,6 +7,7 @@ from gui.setup.instruments.base import InstrumentForm
 FORMS: dict[str, InstrumentForm] = {
     "34970a": dau.FORM,
     "hart": hart.FORM,
+    "modbus": modbus.METER,
     "ifc300": modbus.IFC300,
     "drive": modbus.DRIVE,
 }

@@ -6,7 +6,8 @@ from daq.errors import InputError
 from daq.rig.model import parse_rig
 from daq.rig.scales import loop_of, misfit
 from daq.setup import setting_up
-from daq.setup.draft import Draft
+from daq.setup.draft import FORMULA, Draft
+from daq.setup.naming import port_for
 from drivers.hart import Configuration
 
 
@@ -43,7 +44,7 @@ def test_removing_something_says_what_goes_with_it_and_leaves_a_usable_rig():
     draft = Draft.new("pump")
     assert "no interlock can stop it" in draft.remove_instrument("drive")[0]
     assert "INTERLOCK 'Low NPSH margin'" in draft.remove_channel("suction_temperature")[0]
-    assert draft.remove_channel("dp_low") == ["pressure_drop is then read as dp_high is"]
+    assert draft.remove_channel("dp_low") == ["Pressure drop is then read as High DPT is"]
     table = tomllib.loads(draft.text)
     assert (table["control"]["drive"], table["channels"]["pressure_drop"]["input"]) == ("hand", 104)
     assert problem(draft) == ""
@@ -70,12 +71,75 @@ def test_one_port_under_two_names_is_not_shared_by_two_protocols():
     assert "cannot share a port" in problem(draft)
 
 
-@pytest.mark.parametrize("name", ["", "two words", "a.b", "flow", "débit", "x" * 61])
+@pytest.mark.parametrize("name", ["", "flow", "Flow", "x" * 61])
 def test_a_bad_name_adds_nothing(name):
     draft = Draft.new("pump")
     with pytest.raises(InputError):
         draft.add_channel(name, "kPa")
     assert not draft.changed
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("Bearing temp", "bearing_temp"),
+        ("Débit (aval)", "debit_aval"),
+        ("2nd flow", "channel_2nd_flow"),
+        ("温度", "channel"),
+    ],
+)
+def test_any_words_name_a_channel(typed, name):
+    draft = Draft.new("pump")
+    assert draft.add_channel(typed, "V") == name
+    assert (parse_rig(draft.text, setting_up.UNSAVED).channels[name].label, problem(draft)) == (typed, "")
+
+
+@pytest.mark.parametrize(
+    ("typed", "scheme", "port"),
+    [
+        ("192.0.2.1:502", "tcp", "tcp://192.0.2.1:502"),
+        ("192.0.2.1", "tcp", "tcp://192.0.2.1"),
+        ("moxa-1.example: 4001", "socket", "socket://moxa-1.example:4001"),
+        ("192.0.2.1:5025", "visa", "TCPIP::192.0.2.1::5025::SOCKET"),
+        *((kept, "tcp", kept) for kept in ("COM3", "/dev/ttyS0", "GPIB0::9", "socket://192.0.2.1:4001")),
+    ],
+)
+def test_a_bare_address_becomes_a_port(typed, scheme, port):
+    assert port_for(typed, scheme) == port
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        "",
+        "inputs.q = { register = 1 }",
+        "inputs = { q = { register = 1 } }",
+        "[instruments.m.inputs.q]\nregister = 1",
+    ],
+)
+def test_a_meters_inputs_are_edited_however_they_are_written(inputs):
+    draft = Draft(f'[instruments.m]\ntype = "modbus"\n{inputs}\n\n# Ours\n[channels.old]\nunit = "V"\n')
+    before, keys = draft.get("instruments", "m", "inputs") or {}, ("instruments", "m", "inputs")
+    for name in ("a", "b"):
+        draft.add_channel(name, "V")
+        draft.put((*keys, name, "register"), 5)
+        draft.put((*keys, name, "status", "table"), "coil")
+        draft.put((*keys, name, "status", "bad_bits"), [0])
+        draft.put(("instruments", "m", f"after_{name}"), 1)
+    draft.put((*keys, "a", "register"), None)
+    status = {"status": {"table": "coil", "bad_bits": [0]}}
+    assert draft.get(*keys) == before | {"a": status, "b": status | {"register": 5}}
+    draft.remove_channel("a")
+    draft.choose_source("b", FORMULA)
+    assert (draft.get(*keys) or {}) == before and "# Ours\n[channels.old]" in draft.text
+
+
+def test_a_formula_goes_with_a_channel_that_it_uses():
+    draft = Draft.new("pump")
+    draft.choose_source(draft.add_channel("Both loops", "L/s"), FORMULA)
+    draft.put(("channels", "both_loops", "formula"), "flow + flow_65")
+    assert problem(draft) == ""
+    assert "the channel Both loops is removed" in draft.remove_channel("flow_65")
 
 
 def test_saving_never_loses_another_file_or_another_edit(tmp_path):

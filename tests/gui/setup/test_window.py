@@ -3,6 +3,7 @@ import tomllib
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QComboBox
 
 from cli import simulated
 from daq.errors import InputError
@@ -53,20 +54,20 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
     with simulated.simulation("pump", speed=1, sensor_errors=0) as simulation:  # as a real rig's file expects
         ports = simulation.ports
         press(window, "Centrifugal pump")
-        assert "nameplate" in verdict(window)
+        assert verdict(window) == "Drive, make of drive: choose it from the drive's nameplate."
         pick(instruments.form, "resource", "COM7  (USB Serial Port)")
         assert instruments.list.cells("dau")[2] == "COM7"
-        type_into(
-            instruments.form.editors["resource"][0].lineEdit(), f"TCPIP::127.0.0.1::{ports['dau']}::SOCKET"
-        )
+        type_into(instruments.form.editors["resource"][0].lineEdit(), f"127.0.0.1:{ports['dau']}")
         instruments.new_name.setText("suction")
         instruments.new_kind.setCurrentText("HART transmitter")
         press(window, "Add")
         for name, line in (("suction", "suction_ppt"), ("flowmeter", "modbus"), ("drive", "modbus")):
             instruments.list.choose(name)
-            type_into(instruments.form.editors["port"][0].lineEdit(), f"socket://127.0.0.1:{ports[line]}")
+            type_into(instruments.form.editors["port"][0].lineEdit(), f"127.0.0.1:{ports[line]}")
+            if line == "modbus":
+                pick(instruments.form, "protocol", "RTU")
         pick(instruments.form, "profile", "Eaton PowerXL DG1")
-        assert "not saved yet" in verdict(window)
+        assert "only an example" in verdict(window)
         press(window, "Test all")
         until(lambda: not instruments.testing)
         for name in instruments.list.keys:
@@ -96,6 +97,12 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         window.tabs.setCurrentWidget(window.sizes)
         type_into(window.sizes.form.editors["pump.suction_bore"][0], "102,5")
         window.save_to(path)
+        until(lambda: "Not saved" in window.message.words)
+        for _ in ("pump", "tube 56", "tube 81"):
+            assert "only an example" in verdict(window) and not path.exists()
+            press(window, "Show me")
+            QTest.keyClick(window.focusWidget(), Qt.Key.Key_Space)
+        window.save_to(path)
         until(lambda: window.verdict.level == "good")
         rig = load_rig(path)
         until(lambda: is_free(rig))
@@ -113,8 +120,8 @@ def test_mistakes_are_named_and_changes_are_not_lost(window, tmp_path):
     assert "Saved as" in verdict(window)
     window.tabs.setCurrentWidget(window.tubes)
     type_into(window.tubes.form.editors["bore"][0], "80 kPa")
-    assert "tubes.81.bore" in verdict(window)
-    press(window, "  Save")
+    assert verdict(window).startswith("Tube 81, bore: 'kPa' is the wrong kind of unit")
+    press(window, "  Save and connect")
     until(lambda: "Not saved" in window.message.words)
     assert path.read_text(encoding="utf-8") == original
     assert not window.leave()
@@ -127,7 +134,7 @@ def test_mistakes_are_named_and_changes_are_not_lost(window, tmp_path):
     window.tabs.setCurrentWidget(window.instruments)
     window.instruments.list.choose("flowmeter")
     press(window, "Remove")
-    assert "flow_digital is removed" in window.confirmation.question.words
+    assert "Flow by Modbus is removed" in window.confirmation.question.words
     press(window, "Yes, remove")
     window.tabs.setCurrentWidget(window.sizes)
     name = window.sizes.form.editors["rig.name"][0]
@@ -141,6 +148,70 @@ def test_mistakes_are_named_and_changes_are_not_lost(window, tmp_path):
     assert (saved["control"]["full_speed"], saved["rig"]["name"]) == ("2750 rpm", '<b>"A"</b>')
 
 
+@pytest.mark.parametrize(
+    ("keys", "value", "field", "words"),
+    [
+        ("instruments.drive.full_speed", None, "full_speed", "Drive, full speed: fill this in."),
+        (
+            "instruments.drive.zero_speed",
+            "3000 rpm",
+            "zero_speed",
+            "“Lowest speed” must be less than “Full speed”",
+        ),
+        ("instruments.flowmeter.address", "x", "address", "it should be a whole number"),
+        ("channels.dp_low.range", ["0 kPa", "6 L/s"], "range", "Low DPT, range: 'L/s' is the wrong kind"),
+        ("channels.dp_low.range", None, "range", "add “Range”, which “Signal”"),
+        ("channels.dp_low.measure", {"range": "900 V"}, "measure.range", "Low DPT, largest signal: "),
+        (
+            "channels.pressure_drop.pair",
+            ["dp_low", "flow_65"],
+            "pair",
+            "“Flow, 65 mm loop” has to be in a unit like",
+        ),
+        ("control.max_speed", "9000 rpm", "control.max_speed", "Pump and valve, highest speed: "),
+        ("control.speed_channel", "flow", "control.speed_channel", "Pump and valve, its speed is shown by: "),
+        ("pump.suction_bore", "-1 mm", "pump.suction_bore", "Rig and sizes, suction bore: "),
+    ],
+)
+def test_the_field_at_fault_is_marked_in_its_own_words(window, keys, value, field, words):
+    draft = simulated.Draft.new("pump")
+    draft.put(tuple(keys.split(".")), value)
+    window._begin(draft)
+    assert words in verdict(window) and "_" not in verdict(window)
+    press(window, "Show me")
+    form = window.tabs.currentWidget().form
+    assert window.focusWidget() is form.editors[field][0]
+    assert [key for key, hint in form.hints.items() if hint.property("level") == "warning"] == [field]
+
+
+def test_tab_goes_down_the_left_then_the_form_even_when_an_edit_rebuilds_it(window):
+    window.new("pump")
+    verdict(window)
+    window.tabs.setCurrentWidget(window.channels)
+    window.activateWindow()
+    until(lambda: window.channels.list.setFocus() or window.channels.list.hasFocus())
+    visited = []
+    while (widget := window.focusWidget()) is not window.tabs.tabBar() and len(visited) < 40:
+        visited.append(widget.accessibleName() or widget.text().replace("&", "").strip())
+        if visited[-1] == "Shown in":
+            QTest.keyClicks(widget, "bar")
+        QTest.keyClick(widget, Qt.Key.Key_Tab)
+    assert window.draft.unit_of("suction_pressure") == "bar"
+    assert visited == [
+        *(
+            "Channels",
+            "Show live readings",
+            "Name of a new channel",
+            "Unit of the new channel",
+            "Add",
+            "Remove…",
+        ),
+        *("Comes from", "Input", "Measures", "Signal, from", "Signal, to", "Range, from", "Range, to"),
+        *("4-20 mA loop", "HART on this loop", "Largest signal", "Water leg", "Shown in", "Shown as"),
+        *("Accuracy", "Should agree with", "Show me", "Save as…", "Save", "Save and connect"),
+    ]
+
+
 @pytest.mark.parametrize("rig", [rig for rig in RIGS if rig not in ("pipe", "cavity")])
 def test_looking_at_every_form_changes_nothing(window, rig):
     window.new(rig)
@@ -151,6 +222,10 @@ def test_looking_at_every_form_changes_nothing(window, rig):
         for name in tab.list.keys if hasattr(tab, "list") else [None]:
             if name:
                 tab.list.choose(name)
+            cells = tab.list.cells(name)[:2] if name else ()
+            choices = tab.form.findChildren(QComboBox)
+            shown = [*cells, *(each.itemText(at) for each in choices for at in range(each.count()))]
+            assert not [text for text in shown if "_" in text or text in ("dau", "drive", "flow")]
             for editors in tab.form.editors.values():
                 if hasattr(editors[0], "editingFinished"):
                     editors[0].editingFinished.emit()

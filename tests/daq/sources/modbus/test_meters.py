@@ -131,7 +131,7 @@ def test_a_noisy_float_in_the_wrong_order_is_not_believed_between_its_absurd_val
     meter = Meter(device, {"q": RegisterInput(**Q)}, "ABCD")
     believed = [math.isfinite(meter.read()["q"].si) for _ in range(1000)]
     assert not any(believed[10:])
-    assert meter.by_order("q")["CDAB"] == pytest.approx(0.01, rel=0.02)
+    assert meter.by_order("q").values["CDAB"] == pytest.approx(0.01, rel=0.02)
 
 
 @pytest.mark.parametrize("order", ["ABCD", "CDAB"])
