@@ -52,9 +52,13 @@ def _split(problem: str) -> tuple[str, str]:
 
 
 def _mention(word: str) -> str:
-    """A plain word may be only a word, unless it is quoted."""
+    """A plain word may be only a word, unless it is quoted or comes first."""
     word = re.escape(word)
-    return rf"'{word}'|(?<![\w'./\\-]){word}(?![\w'/\\-])" if "_" in word or word == "dau" else f"'{word}'"
+    return (
+        rf"'{word}'|(?<![\w'./\\-]){word}(?![\w'/\\-])"
+        if "_" in word or word == "dau"
+        else f"'{word}'|^{word}(?= (?:must|can|has|gives|would|and)\\b)"
+    )
 
 
 def in_labels(text: str, labels: Mapping[str, str]) -> str:
@@ -78,6 +82,9 @@ def locate(problem: str, pages: Iterable[Page], labels: Mapping[str, str]) -> Fa
             field = field or min(named, key=lambda each: cause.find(each.key.split(".")[-1]), default=None)
             if not (field and field.key == "formula"):  # which is written in the channels' names
                 cause = in_labels(cause, {**labels, **{word: each.label for word, each in own.items()}})
+                cause = re.sub(
+                    r"(?<= )[a-z]+(_[a-z]+)+(?=[ ,]|\.$)", lambda key: key[0].replace("_", " "), cause
+                )
             where = f"{page.title}, {in_sentence(field.label)}" if field and field.label else page.title
             return Fault(cause, where, page, field)
         if page.keys and _within(key, _dotted(page.keys)):

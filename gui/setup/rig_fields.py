@@ -100,8 +100,10 @@ def control_fields(draft: Draft) -> list[Field]:
         Field("max_speed", "Highest speed", "quantity", unit="rpm"),
         Field("min_speed", "Lowest speed", "quantity", unit="rpm", default="0 rpm"),
         Field("ramp", "Ramp", "quantity", unit="rpm/s", default="200 rpm/s"),
-        Field("speed_channel", "Its speed is shown by", "choice", "", "", draft.labels("channels"), "speed"),
     ]
+    if drive in ("analog", "hand"):
+        hint, channels = "It confirms that the pump has stopped", draft.labels("channels")
+        pump.append(Field("speed_channel", "Its speed is shown by", "choice", hint, "", channels, "speed"))
     if draft.get("control") is None:
         pump = [replace(pump[0], hint="")]
     if drive == "analog":

@@ -74,7 +74,7 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
             instruments.list.choose(name)
             assert instruments.list.cells(name)[1] == "✔ works", instruments.result.words
         instruments.list.choose("dau")
-        assert "allows one every" in instruments.result.words and "worn relay" in instruments.result.words
+        assert "one every" in instruments.result.words and "most worn" in instruments.result.words
         type_into(instruments.form.editors["interval"][0], "1")
         assert instruments.list.cells("dau")[1] == "not tested"
 
@@ -175,6 +175,7 @@ def test_mistakes_are_named_and_changes_are_not_lost(window, tmp_path):
 )
 def test_the_field_at_fault_is_marked_in_its_own_words(window, keys, value, field, words):
     draft = simulated.Draft.new("pump")
+    draft.choose_drive("hand" if "speed_channel" in keys else "drive")
     draft.put(tuple(keys.split(".")), value)
     window._begin(draft)
     assert words in verdict(window) and "_" not in verdict(window)
