@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, TypeVar
 
 from analysis.arrays import Floats
@@ -50,6 +50,34 @@ _FACTORS: dict[str, dict[str, float]] = {
 SI_UNITS = tuple(_FACTORS)
 _UNITS = {name: Unit(si, factor) for si, group in _FACTORS.items() for name, factor in group.items()}
 _UNITS |= {"degC": Unit("K", 1, 273.15), "degF": Unit("K", 5 / 9, 459.67 * 5 / 9)}
+# Other benches' units are read, but not offered. Columns of liquid have their conventional densities.
+_FOOT, _GALLON, _WATER, _MERCURY, _POUND = 0.3048, 3.785411784e-3, 9806.65, 133322.387415, 4.4482216152605
+_VISITING: dict[str, dict[str, float]] = {
+    "s": {"us": 1e-6, "ns": 1e-9},
+    "m": {"ft": _FOOT},
+    "m/s": {"ft/s": _FOOT},
+    "m^3/s": {
+        "gpm": _GALLON / 60, "gph": _GALLON / 3600, "igpm": 4.54609e-3 / 60, "cfm": _FOOT**3 / 60,
+        "cfs": _FOOT**3, "m^3/min": 1 / 60, "m^3/d": 1 / 86400, "mL/s": 1e-6, "mL/min": 1e-6 / 60,
+    },
+    "Pa": {
+        "hPa": 100, "mH2O": _WATER, "cmH2O": _WATER / 100, "mmH2O": _WATER / 1000, "ftH2O": _WATER * _FOOT,
+        "inH2O": _WATER * 0.0254, "mmHg": _MERCURY / 1000, "cmHg": _MERCURY / 100, "inHg": _MERCURY * 0.0254,
+        "kgf/cm^2": 98066.5,
+    },
+    "N*m": {
+        "lbf*ft": _POUND * _FOOT, "lbf*in": _POUND * 0.0254, "ozf*in": _POUND * 0.0254 / 16,
+        "kgf*m": 9.80665, "kgf*cm": 0.0980665, "N*cm": 0.01, "N*mm": 1e-3,
+    },
+    "W": {"hp": 550 * _POUND * _FOOT},
+}  # fmt: skip
+_UNITS |= {name: Unit(si, factor) for si, group in _VISITING.items() for name, factor in group.items()}
+_ASSUMED = {
+    "gpm": "US gallons a minute; for imperial gallons write igpm",
+    "gph": "US gallons an hour",
+    "hp": "mechanical horsepower, 745.7 W",
+    "kgf/cm^2": "kilograms-force on a square centimetre, 98.07 kPa",
+}
 
 _SPELLINGS = {
     "": "1", "-": "1", "c": "degC", "°c": "degC", "deg c": "degC", "f": "degF", "°f": "degF", "sec": "s",
@@ -58,23 +86,48 @@ _SPELLINGS = {
     "l/hr": "L/h", "hr": "h", "secs": "s", "mins": "min", "rps": "rev/s", "n-m": "N*m", "℃": "degC",
     "oc": "degC", "° c": "degC", "deg. c": "degC", "deg*c": "degC", "mvdc": "mV", "madc": "mA", "counts": "1",
     "kpag": "kPa", "kpa(g)": "kPa", "barg": "bar", "bar(g)": "bar", "psig": "psi", "k pa": "kPa",
-    "pas": "Pa*s", "mpas": "mPa*s",
+    "pas": "Pa*s", "mpas": "mPa*s", "volt": "V", "volts": "V", "amp": "A", "amps": "A", "watt": "W",
+    "watts": "W", "second": "s", "seconds": "s", "minutes": "min", "hours": "h", "msec": "ms", "feet": "ft",
+    "meters": "m", "metres": "m", "u/min": "rpm", "tr/min": "rpm", "revs/min": "rpm", "bhp": "hp",
+    "ls-1": "L/s", "lmin-1": "L/min", "m3h-1": "m^3/h", "m3s-1": "m^3/s", "kgm-3": "kg/m^3", "cmh": "m^3/h",
+    "dm^3/s": "L/s", "dm^3/min": "L/min", "ltr/min": "L/min", "deg f": "degF", "ﾟc": "degC", "˚c": "degC",
+}  # fmt: skip
+# Spellings that come with any spaces, dots and dashes, such as 'in. Hg' and 'ft-lbs'.
+_LOOSE = {
+    r"(us)?(gpm|gal(lons?)?/min)|gpm\(?us\)?": "gpm", r"(us)?gal/hr?": "gph",
+    r"(imp|uk)(gpm|gal/min)": "igpm", r"ft\^?3/min": "cfm", r"ft\^?3/s": "cfs", r"kgf?/cm\^?2": "kgf/cm^2",
+    r"lbf?s?ft|ftlbf?s?": "lbf*ft", r"lbf?s?in|inlbf?s?": "lbf*in", r"ozf?in|inozf?": "ozf*in",
+    r"kgfm|kgm": "kgf*m", r"kgf?cm": "kgf*cm", r"ncm": "N*cm", r"nmm": "N*mm",
+    **{rf"{size}(ch(es)?)?(of)?hg": f"{size}Hg" for size in ("mm", "cm", "in")},
+    **{
+        rf"{size}(ch(es)?)?(of)?(h[2₂][o0]|wc|wg|ws|ca|ce|aq|water)": f"{size}H2O"
+        for size in ("m", "cm", "mm", "in", "ft")
+    },
 }  # fmt: skip
 # Case is forgiven, except where another case is a unit that a laboratory might mean: mPa, mS, s/m, nm.
-_CASE_MATTERS = {"MPa", "ms", "S/m"}
+_CASE_MATTERS = {"MPa", "ms", "S/m", "us", "ns"}
 _ANY_CASE = {name.lower(): name for name in _UNITS if name not in _CASE_MATTERS} | _SPELLINGS
 _SHOWN = {"1": "", "degC": "°C", "degF": "°F", "um": "µm", "ohm": "Ω"}
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 _LONGEST_UNIT = 40
 
 
+@lru_cache(maxsize=1024)
 def _plain_name(text: str) -> str:
     name = " ".join(text.split()).replace("³", "^3").replace("²", "^2").replace("**", "^").replace("º", "°")
     name = re.sub(r"^(\S+?)[ .·]([A-Za-z]+)(?:\^?-|⁻\^?)([1-3¹])$", r"\1/\2^\3", name)  # kg m-3
     name = re.sub(r"^(min|s)(?:\^?-1|⁻¹)$", r"1/\1", re.sub(r"\^[1¹]$", "", name))
     name = re.sub(r"(?<=[A-Za-z])[.·⋅](?=[A-Za-z])", "*", re.sub(r"(?<=m)([23])\b", r"^\1", name))
     name = "N*m" if name == "Nm" else name.replace("µ", "u").replace("μ", "u")
-    return name if name in _UNITS else _ANY_CASE.get(name.lower(), name)
+    if name in _UNITS or name.lower() in _ANY_CASE or len(name) > _LONGEST_UNIT:
+        return name if name in _UNITS else _ANY_CASE.get(name.lower(), name)
+    squeezed = re.sub(r"[ .*_-]", "", name.lower()).replace('"', "in")
+    return next((unit for loose, unit in _LOOSE.items() if re.fullmatch(loose, squeezed)), name)
+
+
+def assumption(text: str) -> str:
+    """How a spelling that has more than one meaning is taken; empty for any other."""
+    return _ASSUMED.get(_plain_name(text), "")
 
 
 def is_listed(text: str) -> bool:
@@ -127,7 +180,7 @@ def require(unit: str, si: str) -> Unit:
 
 def choices(si: str) -> list[str]:
     """The usual units for a quantity."""
-    return [name for name, unit in _UNITS.items() if unit.si == si]
+    return [name for name, unit in _UNITS.items() if unit.si == si and name not in _VISITING.get(si, ())]
 
 
 def to_si(value: Number, unit: str, *, difference: bool = False) -> Number:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,8 @@ from daq.model.points import Point, means, uncertainties
 from daq.model.samples import Quality, Samples
 from daq.model.wording import counted
 from daq.rig.model import Rig
-from daq.tables.column import Column
-from daq.tables.table import Part, Table, content_of
+from daq.tables.column import Column, content_of
+from daq.tables.table import Part, Table
 
 Mapped = Callable[[list[Column], list[str]], list[Column]]  # applies --column, and adds to the notes
 _TUBE = {"diameter": "bore", "length": "length", "roughness": "roughness"}
@@ -102,19 +102,18 @@ def _labelled(table: Table, archive: Archive) -> Table:
     return table
 
 
-@dataclass
+@dataclass(eq=False)
 class _Channel(Column):
     """Read only if it is asked for."""
 
-    read: Callable[[], Samples] | None = None
+    load: Callable[[], Samples] | None = None
 
     @property
     def samples(self) -> Samples:
-        assert self.read
-        return self.read()
+        assert self.load
+        return self.load()
 
-    @cached_property
-    def values(self) -> Floats:
+    def read(self) -> Floats:
         samples = self.samples
         beyond = np.isin(samples.quality, (Quality.OVERLOAD, Quality.OUT_OF_RANGE))
         return np.where(beyond, np.inf, units.from_si(samples.value, self.unit or "1"))
@@ -130,7 +129,7 @@ class ArchiveLog(Table):
         read, notes = lru_cache(1)(archive.samples), list[str]()
         self._archive = archive
         channels: list[Column] = [
-            _Channel(name, name, each.unit, np.empty(0), (each.label,), read=partial(read, name))
+            _Channel(name, name, each.unit, np.empty(0), (each.label,), load=partial(read, name))
             for name, each in archive.channels.items()
         ]
         super().__init__(mapped(channels, notes), archive.path.name, notes)

@@ -1,6 +1,7 @@
 """Dates and clock times as fields. Cells of one shape, such as 00/00/0000 00:00, are read together."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +25,11 @@ _CLOCK = (
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _FORMS = [re.compile(rf"'?{_WEEKDAY}{date}(?:[t_, ]+{_CLOCK})?", re.ASCII) for date in _DATES]
 _FORMS.append(re.compile(_CLOCK, re.ASCII))
+_FORMS += [re.compile(rf"{_CLOCK}[, ]+{_WEEKDAY}{date}", re.ASCII) for date in _DATES]
 _FIELDS = ("year", "month", "day", "first", "second", "hours", "minutes", "seconds", "east", "east_min")
 _AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
-Whole = NDArray[np.int64]
+Whole = NDArray[np.integer]
 
 
 def _match(text: str) -> re.Match[str] | None:
@@ -39,25 +41,34 @@ def is_date(text: str) -> bool:
     return _match(text) is not None
 
 
-class Stamps:
-    """The fields of every cell. A field that a cell lacks is zero; `east` is the zone's offset in seconds."""
+def is_clock(text: str) -> bool:
+    """A clock time with no date."""
+    return (match := _match(text)) is not None and "year" not in match.re.groupindex
 
-    def __init__(self, packed: Packed, cells: Cells) -> None:
-        self.fields = {name: np.zeros(len(packed), np.int64) for name in _FIELDS}
-        self.fraction = np.zeros(len(packed))
+
+class Stamps:
+    """The fields of every cell. A field that a cell lacks is zero; `east` is the zone's offset in minutes."""
+
+    def __init__(self, blocks: Iterable[Packed], cells: Cells) -> None:
+        self.fields = {name: np.zeros(len(cells), np.int16) for name in _FIELDS}
+        self.fraction = np.zeros(len(cells))
         self.forms: list[dict[str, str | None]] = []
-        letters = packed.view(np.uint8).reshape(len(packed), -1)
-        shapes = np.frombuffer(packed.tobytes().translate(_AS_ZEROS), packed.dtype)
-        for shape in np.unique(shapes[np.flatnonzero(np.r_[True, shapes[1:] != shapes[:-1]])]):
-            rows = np.flatnonzero(shapes == shape)
-            match = _match(shape.decode("ascii", errors="replace"))
-            if match is None or (self.forms and ("year" in match.re.groupindex) != self.dated):
-                raise InputError(
-                    f"{cells.place(rows[0])} is not a date and time like the others. "
-                    "Correct it, as in 2024-04-19 14:37:05, or delete the row."
-                )
-            self._read(match, letters[rows], rows if len(rows) < len(packed) else slice(None))
-            self.forms.append(match.groupdict())
+        done = 0
+        for packed in blocks:
+            letters = packed.view(np.uint8).reshape(len(packed), -1)
+            shapes = np.frombuffer(packed.tobytes().translate(_AS_ZEROS), packed.dtype)
+            for shape in np.unique(shapes[np.flatnonzero(np.r_[True, shapes[1:] != shapes[:-1]])]):
+                rows = np.flatnonzero(shapes == shape)
+                match = _match(shape.decode("ascii", errors="replace"))
+                if match is None or (self.forms and ("year" in match.re.groupindex) != self.dated):
+                    raise InputError(
+                        f"{cells.place(done + rows[0])} is not a date and time like the others. "
+                        "Correct it, as in 2024-04-19 14:37:05, or delete the row."
+                    )
+                every = len(rows) == len(packed)
+                self._read(match, letters[rows], slice(done, done + len(rows)) if every else rows + done)
+                self.forms.append(match.groupdict())
+            done += len(packed)
 
     @property
     def dated(self) -> bool:
@@ -85,4 +96,4 @@ class Stamps:
         if "half" in found:
             self.fields["hours"][rows] = digits("hours") % 12 + (12 if found["half"] == "p" else 0)
         if "sign" in found:
-            self.fields["east"][rows] = (digits("east") * 60 + digits("east_min")) * int(found["sign"] + "60")
+            self.fields["east"][rows] = (digits("east") * 60 + digits("east_min")) * int(found["sign"] + "1")

@@ -2,8 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from typing import BinaryIO
 
 from daq.errors import InputError
+from daq.tables.limits import MOST_BYTES, MOST_ROW_BYTES, require_within
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -18,38 +21,61 @@ _TELLTALES = {
     "gbk": rb"\xa1\xe3C|\xa1\xe6",
     "cp932": rb"\x81\x8bC|\x81\x8e",
 }
+PIECE = 2_000_000  # bytes
 _SAMPLE = 20_000
 _NOT_TEXT = "it is not a text file or an Excel workbook, or it is damaged. Save it again as CSV or .xlsx."
 
 
-def plain_text(data: bytes, notes: list[str]) -> bytes:
-    data = _as_utf8(data, notes).rstrip(b"\0\x1a")  # left by a power cut, and by DOS
+def plain_pieces(file: BinaryIO, notes: list[str]) -> Iterator[bytes]:
+    """Whole rows, a few megabytes at a time."""
+    page, rows = "", 0
+    for data in _whole_rows(file):
+        try:
+            if not data.isascii():
+                data.decode()
+        except UnicodeDecodeError as error:
+            if not page:
+                page = _code_page(data[max(error.start - _SAMPLE // 2, 0) :][:_SAMPLE])
+                notes.append(f"The file does not state its encoding; it was read as {page}.")
+            data = data.decode(page, errors="replace").encode()
+        data = _plain(data, rows)
+        rows += data.count(b"\n")
+        yield data
+
+
+def _whole_rows(file: BinaryIO) -> Iterator[bytes]:
+    more, rest, size = file.read(PIECE), b"", 0
+    wide = _wide_encoding(more[:_SAMPLE])
+    decoder = codecs.getincrementaldecoder(wide)() if wide else None
+    while more:
+        require_within(size := size + len(more), MOST_BYTES, "bytes")  # a pipe states no size
+        following = file.read(PIECE)
+        try:
+            data = rest + (decoder.decode(more, not following).encode() if decoder else more)
+        except UnicodeError:
+            raise InputError(_NOT_TEXT) from None
+        if following:
+            end = data.rfind(b"\n") + 1 or data.rstrip(b"\r").rfind(b"\r") + 1
+            data, rest = data[:end], data[end:]
+            require_within(len(rest), MOST_ROW_BYTES, "bytes in one row")
+        else:
+            data = data.rstrip(b"\0\x1a")  # left by a power cut, and by DOS
+        if data:
+            yield data
+        more = following
+
+
+def _plain(data: bytes, rows_before: int) -> bytes:
     if not data.isascii():
         for invisible in ("\ufeff", "\u200b", "\u200e", "\u200f"):
             data = data.replace(invisible.encode(), b"")
         data = data.replace("\xa0".encode(), b" ").replace("\u202f".encode(), b" ")
     for control in (b"\0", b"\x1e", b"\x1f"):
         if (place := data.find(control)) >= 0:
-            row = data.count(b"\n", 0, place) + 1
+            row = rows_before + data.count(b"\n", 0, place) + 1
             raise InputError(f"row {row} holds a control character, so {_NOT_TEXT}")
     if b"\r" in data:
         data = data.replace(b"\r", b"" if b"\n" in data and not re.search(rb"\r[^\r\n]", data) else b"\n")
-    return data
-
-
-def _as_utf8(data: bytes, notes: list[str]) -> bytes:
-    if wide := _wide_encoding(data[:_SAMPLE]):
-        try:
-            return data.decode(wide).encode()
-        except UnicodeError:
-            raise InputError(_NOT_TEXT) from None
-    try:
-        if not data.isascii():
-            data.decode()
-    except UnicodeDecodeError:
-        page = _code_page(data[:_SAMPLE])
-        notes.append(f"The file does not state its encoding; it was read as {page}.")
-        return data.decode(page, errors="replace").encode()
     return data
 
 

@@ -1,6 +1,8 @@
 """Which of a log's channels have to be steady, when nobody says."""
 
 from daq.errors import InputError
+from daq.tables.column import matches, told_by_unit
+from daq.tables.names import kind_of
 from daq.tables.table import Table
 
 # Suction pressure is often next to zero, and temperature never stops rising, so neither is judged unasked.
@@ -10,12 +12,21 @@ USUAL = ("speed", "velocity", "discharge_pressure", "pressure_drop", "torque")
 def channels_to_judge(table: Table, named: list[str] | None = None) -> list[str]:
     if named or table.watched:
         return list(dict.fromkeys(named or table.watched))
+    numeric = set(table.numeric_names)
+    columns = [each for each in table.columns if each.name in numeric]
     flows = (
-        ["flow"] if table.has("flow") else [name for name in table.numeric_names if "flow" in name.lower()]
+        ["flow"]
+        if matches(columns, "flow")
+        else [each.name for each in columns if "flow" in each.name.lower()]
     )
-    names = flows[:1] + [name for name in USUAL if table.has(name)]
-    if table.has("pressure") and not flows:
+    if len(several := matches(columns, "flow")) > 1:
+        flows = [several[0].name]
+    names = flows[:1] + [name for name in USUAL if matches(columns, name)]
+    if matches(columns, "pressure") and not flows:
         names.append("pressure")
-    if not names and not table.numeric_names:
-        raise InputError(f"{table.origin}: there is no column of readings beside the time.")
-    return names or table.numeric_names
+    if not flows and names:
+        names = [each.name for each in told_by_unit(columns, "flow")] + names
+    names = names or [each.name for each in columns if not each.counts_rows and kind_of(each.unit) != "s"]
+    if not names:
+        raise InputError(f"{table.origin}: there is no column of readings beside the time and row numbers.")
+    return names

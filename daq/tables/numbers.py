@@ -16,7 +16,7 @@ OVERLOAD = 9.9e37  # what SCPI instruments send for a reading out of range
 
 _MISSING = {"", "-", "--", "---", "?", ".", "nan", "-nan", "na", "n/a", "n.a.", "null", "none", "#n/a", "#nv"}
 _MISSING |= {"#div/0!", "#value!", "#num!", "#ref!", "#name?"}
-_OVERLOADS = {"ovld", "overload", "over", "open", "inf", "infinity"}
+_OVERLOADS = {"ovld", "overload", "over", "open", "inf", "infinity", "∞", "burnout", "+++++++", "ol"}
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑‒﹣－", "-") | dict.fromkeys("\u2009’'", " "))
 _EXPONENT = r"(?:e[+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+[.,]?\d*|[.,]\d+){_EXPONENT}", re.ASCII)
@@ -25,6 +25,7 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 is one and a bit,
 _POWERS = np.array([float(10**power) for power in range(16)])
 _BLOCK = 32_768  # cells at a time, to stay in the processor's cache
 _IN_A_NUMBER = np.isin(np.arange(256), list(b"0123456789+-.eE\0"))
+_USUALLY_MISSING = [b"", b"NaN", b"NAN", b"nan", b"-", b"#N/A"]
 _SWAP_MARKS = bytes.maketrans(b".,", b",.")
 
 
@@ -44,6 +45,11 @@ def split_unit(text: str) -> tuple[str, str | None]:
 
 def is_missing(text: str) -> bool:
     return _tidy(text) in _MISSING
+
+
+def is_overload(text: str) -> bool:
+    text = _tidy(text)
+    return text in _OVERLOADS or text.lstrip("+-") in _OVERLOADS
 
 
 def is_number(text: str) -> bool:
@@ -71,15 +77,10 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 def parse_numbers(cells: Cells, marks: set[str], unit: str | None) -> Floats:
     """NaN for a missing cell and ±inf for an overload. `marks` are the file's decimal marks."""
-    if not len(cells):
-        return np.empty(0)
-    packed = cells.packed()
-    values = _ordinary(packed, marks)
-    odd = np.flatnonzero(np.isnan(values))
-    odd = odd[packed[odd] != b""]
-    if len(odd) and decimal_marks(_distinct(packed[odd])[0]) - marks:  # the column has a mark of its own
-        odd = np.arange(len(packed))
-    texts, first, inverse = _distinct(packed[odd])
+    values, odd, packed = _all_ordinary(cells, marks)
+    if len(odd) and decimal_marks(_distinct(packed)[0]) - marks:  # the column has a mark of its own
+        odd, packed = np.arange(len(cells)), np.concatenate(list(cells.blocks()))
+    texts, first, inverse = _distinct(packed)
     texts = [_tidy(_without(unit, text)) for text in texts]
     own = decimal_marks(texts)
     groupers = {match[1] for text in texts if (match := _GROUPED.fullmatch(text)) and not is_either(text)}
@@ -90,8 +91,22 @@ def parse_numbers(cells: Cells, marks: set[str], unit: str | None) -> Floats:
         except InputError as error:
             raise InputError(f"{cells.place(odd[first[index]])} {error}") from None
     values[odd] = parsed[inverse]
-    values[np.abs(values) >= OVERLOAD * 0.999] *= np.inf
+    values[(values >= OVERLOAD * 0.999) | (values <= -OVERLOAD * 0.999)] *= np.inf
     return values
+
+
+def _all_ordinary(cells: Cells, marks: set[str]) -> tuple[Floats, Indices, Packed]:
+    """The values, with the places and text of the cells that need a closer look."""
+    values, done = np.empty(len(cells)), 0
+    places, texts = [np.empty(0, np.intp)], [np.empty(0, "S1")]
+    for block in cells.blocks():
+        own = values[done : done + len(block)] = _ordinary(block, marks)
+        odd = np.flatnonzero(np.isnan(own))
+        odd = odd[~np.isin(block[odd], _USUALLY_MISSING)]
+        places.append(odd + done)
+        texts.append(block[odd])
+        done += len(block)
+    return values, np.concatenate(places), np.concatenate(texts)
 
 
 def _distinct(packed: Packed) -> tuple[list[str], Indices, Indices]:
@@ -148,7 +163,7 @@ def _one(text: str, own: set[str], marks: set[str], groupers: set[str]) -> float
     """`own` are the decimal marks that the cell's column shows, and `groupers` its thousands separators."""
     if text in _MISSING:
         return np.nan
-    if text.lstrip("+-") in _OVERLOADS:
+    if is_overload(text):
         return -np.inf if text.startswith("-") else np.inf
     if either := _EITHER.fullmatch(text):
         known = own or marks or {"."}

@@ -1,9 +1,10 @@
 """Named columns with units, from a file or from arrays."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -13,15 +14,21 @@ from analysis.arrays import Flags, Floats
 from daq.errors import InputError
 from daq.model import units
 from daq.model.wording import counted
-from daq.tables.column import Column
-from daq.tables.grid import Cells, Grid
-from daq.tables.headers import key, synonyms
+from daq.tables.column import Column, content_of, matches, told_by_unit
+from daq.tables.contents import Preview
+from daq.tables.dates import is_clock
+from daq.tables.grid import Cells
+from daq.tables.names import ROLES, key, kind_of, role_of
+from daq.tables.pressures import ABSOLUTE, as_gauge
 from daq.tables.timeline import Timeline, is_time_format, read_timeline
 
 if TYPE_CHECKING:
     from analysis.steadiness import Criterion
     from daq.model.points import Point
     from daq.rig.model import Rig
+
+_GAUGES = ("suction_pressure", "discharge_pressure")
+_MOST_KEPT = 10_000_000  # values, so that a column of a large file is not held twice
 
 
 class MissingUnitError(InputError):
@@ -46,11 +53,19 @@ class Table:
     `notes` says what was assumed or left out. It grows as columns are read, so show it last.
     """
 
-    def __init__(self, columns: list[Column], origin: str, notes: list[str] | None = None) -> None:
+    def __init__(
+        self,
+        columns: list[Column],
+        origin: str,
+        notes: list[str] | None = None,
+        started: datetime | None = None,
+    ) -> None:
         self._columns = columns
-        self._started: datetime | None = None
+        self._started = started
+        self._kept: dict[Column, Floats] = {}
+        self.preview = Preview()
         self.origin = origin
-        self.notes = notes or []
+        self.notes = [] if notes is None else notes
         self.settings: dict[str, float] = {}
         self.watched: list[str] = []  # the channels that an archive's own test judged
         self.criteria: dict[str, Criterion] = {}  # by which its rig file has each channel judged
@@ -86,13 +101,44 @@ class Table:
         return [column.name for column in self._columns]
 
     @property
+    def columns(self) -> list[Column]:
+        return list(self._columns)
+
+    @property
     def numeric_names(self) -> list[str]:
         """The columns of numbers, without time."""
-        times = self._time_columns()
-        return [each.name for each in self._columns if each.is_numeric and all(each is not t for t in times)]
+        times = [*self._times, self._milliseconds]
+        return [
+            each.name for each in self._columns if each.is_numeric and not each.spare and each not in times
+        ]
 
     def has(self, name: str) -> bool:
-        return bool(self._time_columns() if key(name) == "time" else matches(self._columns, name))
+        return bool(self.candidates(name))
+
+    def candidates(self, name: str) -> list[Column]:
+        """The columns that could be `name`; for time, the one that is used."""
+        if key(name) == "time":
+            return self._times[:1]
+        return matches(self._columns, name) or (
+            [] if self.from_archive else told_by_unit(self._columns, name)
+        )
+
+    def require(self, *needs: str | tuple[str, ...]) -> None:
+        """Names all that are missing at once. Of a tuple of names, any one will do."""
+        options = [(each,) if isinstance(each, str) else each for each in needs]
+        if missing := [each for each in options if not any(map(self.has, each))]:
+            wanted = "; ".join(" or ".join(f"'{name}'" for name in each) for each in missing)
+            raise self._not_found(f"there is no column for {wanted}", missing[0][0], len(missing) > 1)
+        found = [(name, self._find(name)) for name in (next(filter(self.has, each)) for each in options)]
+        if len(bare := [(name, each) for name, each in found if each.unit is None and not each.is_dates]) > 1:
+            listed, (name, first) = ", ".join(f"'{each.title}'" for _, each in bare), bare[0]
+            raise MissingUnitError(
+                f"{self.origin}: each of the columns {listed} has no unit. Write them in the headers, or give "
+                f'each like --column {_option(name)}="{first.title} [UNIT]".',
+                first.title,
+                name,
+                next(iter(ROLES[name].kinds), "") if name in ROLES else "",
+            )
 
     def name_of(self, name: str) -> str:
         """The column that `name` means, as `names` has it."""
@@ -103,12 +149,28 @@ class Table:
         return self._find(name).unit
 
     def text(self, name: str) -> list[str]:
-        return self._find(name).texts()
+        return self._find(name, any_label=False).texts()
 
     def numbers(self, name: str) -> Floats:
-        """As they stand, with NaN for a missing value or an overload."""
-        values = self._values(self._find(name))
-        return np.where(np.isinf(values), np.nan, values)
+        """In the column's own unit, with NaN for a missing value or an overload.
+
+        A suction or discharge pressure is a gauge pressure, however the file gives it.
+        """
+        column = self._find(name)
+        values = self._values(column)
+        values = np.where(np.isinf(values), np.nan, values)
+        if column.unit and (assumed := units.assumption(column.unit)):
+            self._note(f"'{column.unit}' was taken as {assumed}.")
+        if role_of(name) in _GAUGES and column.unit:
+            cure = f'--column {role_of(name)}="{column.title} [{column.unit}'
+            air = self.settings.get("atmosphere")
+            if column.datum == ABSOLUTE and air is None and self.has("atmosphere"):
+                air = self.column("atmosphere", "Pa")  # type: ignore[assignment]
+            with self._about(column):
+                values, done = as_gauge(values, column.unit, column.datum, air, cure)
+            if done:
+                self._note(f"'{column.title}' {done}")
+        return values
 
     def overloads(self, name: str) -> Flags:
         return np.isinf(self._values(self._find(name)))
@@ -129,29 +191,37 @@ class Table:
     @property
     def started(self) -> datetime | None:
         """The first row's date and time, if the table has dates; with a time zone only if it states one."""
-        dated = any(column.is_dates for column in self._time_columns())
+        dated = any(column.is_dates for column in self._times)
         return self._timeline.started if dated else self._started
 
-    def _find(self, name: str) -> Column:
-        found = matches(self._columns, name)
+    def _find(self, name: str, any_label: bool = True) -> Column:
+        found = matches(self._columns, name, any_label=any_label)
+        if not found and (found := self.candidates(name)) and key(name) != "time":
+            self._note(
+                f"'{found[0].title}' was taken as the {role_of(name)}, being the only one in such a unit."
+            )
         if len(found) == 1:
             return found[0]
         problem = "more than one column could be" if found else "there is no column for"
-        listed = ", ".join(
-            f"'{column.name if found else column.header}'" for column in found or self._columns
-        )
-        raise InputError(
-            f"{self.origin}: {problem} '{name}'. Found: {listed[:1500]}. "
-            f'Say which it is with --column {_option(name)}="HEADER [UNIT]".'
+        raise self._not_found(f"{problem} '{name}'", name, among=found)
+
+    def _not_found(
+        self, problem: str, name: str, several: bool = False, among: Sequence[Column] = ()
+    ) -> InputError:
+        listed = ", ".join(f"'{column.name if among else column.title}'" for column in among or self._columns)
+        header = "HEADER" if any(column.header for column in self._columns) else "#1"
+        return InputError(
+            f"{self.origin}: {problem}. Found: {listed[:1500]}. Say which "
+            f'{"each is, like" if several else "it is with"} --column {_option(name)}="{header} [UNIT]".'
         )
 
     def _required_unit(self, column: Column, name: str, si_unit: str) -> str:
         if column.unit is None:
             usual = f" (usual units: {', '.join(units.choices(si_unit)[:5])})" if si_unit else ""
             raise MissingUnitError(
-                f"{self.origin}: column '{column.header}' has no unit. Write it in the header, or give it "
-                f'with --column {_option(name)}="{column.header} [UNIT]"{usual}.',
-                column.header,
+                f"{self.origin}: column '{column.title}' has no unit. Write it in the header, or give it "
+                f'with --column {_option(name)}="{column.title} [UNIT]"{usual}.',
+                column.title,
                 name,
                 si_unit,
             )
@@ -164,15 +234,19 @@ class Table:
         try:
             yield
         except InputError as error:
-            raise InputError(f"{self.origin}: column '{column.header}': {error}") from None
+            raise InputError(f"{self.origin}: column '{column.title}': {error}") from None
 
     def _note(self, note: str) -> None:
         if note not in self.notes:
             self.notes.append(note)
 
     def _values(self, column: Column) -> Floats:
+        if column in self._kept:
+            return self._kept[column]
+        if len(self._kept) * len(column.content) >= _MOST_KEPT or self.from_archive:
+            self._kept.clear()
         with self._about(column):
-            values = column.values
+            values = self._kept[column] = column.read()
         if (overloads := np.isinf(values)).any():
             self._note(
                 f"'{column.name}' has {counted(overloads.sum(), 'overload reading')}, the first in "
@@ -185,25 +259,29 @@ class Table:
             )
         return values
 
-    def _time_columns(self) -> list[Column]:
-        """The columns that may hold time, the likeliest first."""
-        named = [
-            each for each in matches(self._columns, "time") if key(each.name) != "t" or _may_be_time(each)
-        ]
-        return named or [column for column in self._columns if column.is_dates]
+    @cached_property
+    def _times(self) -> list[Column]:
+        return time_columns(self._columns)
+
+    @cached_property
+    def _milliseconds(self) -> Column | None:
+        """Some loggers give them a column of their own, after the clock."""
+        pairs = pairwise(self._columns)
+        return next((each for clock, each in pairs if each.name.lower() == "ms" and clock.is_dates), None)
 
     @cached_property
     def _timeline(self) -> Timeline:
-        candidates = self._time_columns()
-        clocks = [each for each in candidates if each.is_dates and _has_clock(each)]
-        if not candidates:
+        if not self._times:
+            first = self._columns[0].name if self._columns and not self._columns[0].header else "HEADER"
             raise InputError(
-                f"{self.origin}: there is no column of times. Found: {str(self.names)[1:-1][:1500]}. "
-                'Say which it is with --column time="HEADER [s]".'
+                f"{self.origin}: there is no column of times. Found: {str(self.names)[1:-1][:1500]}. Say which "
+                f'it is with --column time="{first} [s]", or give the sample rate with --column time="10 Hz".'
             )
-        column = (clocks or candidates)[0]
-        if len(clocks or candidates) > 1:
-            self._note(f"Time was taken from '{column.header}'.")
+        column, *others = self._times
+        if any(_has_clock(each) == _has_clock(column) for each in others) or (
+            not column.is_dates and not matches([column], "time")
+        ):
+            self._note(f"Time was taken from '{column.title}'.")
         if not len(self):
             return Timeline(np.empty(0), None)
         timeline = self._from_dates(column) if column.is_dates else self._from_numbers(column)
@@ -229,38 +307,39 @@ class Table:
         days = [
             each for each in self._columns if each.is_dates and not _has_clock(each) and each is not column
         ]
-        day = days[0] if days and ":" in column.sample[0][:3] else None
+        day = days[0] if days and is_clock(column.sample[0]) else None
         form = next((each.unit for each in (day, column) if each and is_time_format(each.unit or "")), None)
         dates = day.content if day and isinstance(day.content, Cells) else None
         with self._about(column):
-            return read_timeline(column.content, dates, column.header, form or "", self.notes)
+            timeline = read_timeline(column.content, dates, column.title, form or "", self.notes)
+        if self._milliseconds:
+            extra = np.nan_to_num(self.numbers(self._milliseconds.name)) / 1e3
+            return Timeline(timeline.seconds + extra - extra[0], timeline.started)
+        return timeline
 
 
-def matches(columns: list[Column], name: str) -> list[Column]:
-    """The columns that `name` means. A closer match hides the looser ones."""
-    wanted, others = key(name), synonyms(name)
-    return (
-        [each for each in columns if each.name == name]
-        or [each for each in columns if each.header == name]
-        or [each for each in columns if wanted in map(key, (each.name, each.header, *each.aliases))]
-        or [each for each in columns if others & {key(each.name), *map(key, each.aliases)}]
-    )
+def time_columns(columns: list[Column]) -> list[Column]:
+    """The columns that may hold time, the likeliest first: a clock that moves comes before any other."""
+    named = [each for each in matches(columns, "time") if key(each.name) != "t" or _may_be_time(each)]
+    found = named or [each for each in columns if each.is_dates]
+    if not any(map(_has_clock, found)) and not named:
+        found = [each for each in columns if kind_of(each.unit) == "s" and _rises(each.first_values)] + found
+    return sorted(found, key=lambda each: (not _has_clock(each), len(set(each.sample)) == 1))
+
+
+def _rises(values: Floats) -> bool:
+    return len(values) > 2 and bool((np.diff(values) > 0).all())
 
 
 def _may_be_time(column: Column) -> bool:
     """'T' is as often a temperature or a torque."""
-    return column.is_dates or column.unit in units.choices("s") or (column.unit, column.name) == (None, "t")
+    return column.is_dates or kind_of(column.unit) == "s" or (column.unit, column.name) == (None, "t")
 
 
 def _has_clock(column: Column) -> bool:
-    return any(":" in text and not text.endswith("T00:00:00.000") for text in column.sample)
-
-
-def content_of(values: ArrayLike) -> Cells | Floats:
-    array = np.asarray(values)
-    if array.dtype.kind in "biuf":
-        return array.astype(np.float64, copy=False)
-    return Grid.of_rows([str(each), ""] for each in array).column(0, np.arange(len(array)))
+    return column.is_dates and any(
+        ":" in text and not text.endswith("T00:00:00.000") for text in column.sample
+    )
 
 
 def _option(name: str) -> str:

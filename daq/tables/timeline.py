@@ -9,9 +9,9 @@ import numpy as np
 from analysis.arrays import Flags, Floats
 from daq.errors import InputError
 from daq.tables.dates import Stamps, Whole
-from daq.tables.grid import Cells
+from daq.tables.grid import Cells, Packed
 
-_DAY = 86_400
+_HOUR, _DAY = 3600, 86_400
 _ORDERS = {"d": "day/month/year", "m": "month/day/year", "y": "year/month/day"}
 
 
@@ -27,21 +27,23 @@ def is_time_format(text: str) -> bool:
 
 def read_timeline(cells: Cells, dates: Cells | None, header: str, form: str, notes: list[str]) -> Timeline:
     """`dates` is a separate column of dates, if there is one; `form` is a stated time format, or empty."""
-    packed = cells.packed()
+    blocks = cells.blocks()
     if dates is not None:
-        packed = np.strings.add(np.strings.add(_date_part(dates), b" "), packed)
-    stamps = Stamps(packed, cells)
-    clock = _clock_seconds(stamps, cells, header, form.lower())
+        blocks = (_date_part(day) + b" " + time for day, time in zip(dates.blocks(), blocks, strict=True))
+    stamps = Stamps(blocks, cells)
+    clock, turn = _clock_seconds(stamps, cells, header, form.lower())
     if not stamps.dated:
-        midnights = np.diff(clock, prepend=clock[0]) < -0.75 * _DAY
-        if midnights.any():
-            notes.append(f"The clock passes midnight at {cells.place(int(midnights.argmax()))}.")
-        return Timeline(clock - clock[0] + np.cumsum(midnights) * _DAY, None)
+        turns = np.diff(clock, prepend=clock[0]) < -0.75 * turn
+        if turns.any():
+            what = "midnight" if turn == _DAY else "the hour"
+            notes.append(f"The clock passes {what} at {cells.place(int(turns.argmax()))}.")
+        return Timeline((clock - clock[0] + np.cumsum(turns) * turn).round(9), None)
     days = _days(stamps, cells, header, form.lower(), notes)
-    east = stamps.fields["east"]
+    east = stamps.fields["east"] * np.int32(60)
     zone = timezone(timedelta(seconds=int(east[0]) % _DAY - _DAY * int(east[0] < 0)))
     midnight = datetime(1970, 1, 1, tzinfo=zone if stamps.has("zone") or stamps.has("sign") else None)
-    seconds = ((days - days[0]) * _DAY - (east - east[0])) + (clock - clock[0])
+    seconds = clock - clock[0]
+    seconds += (days - days[0]) * _DAY - (east - east[0])
     if not stamps.has("seconds") and (np.diff(seconds) == 0).any():
         raise InputError(
             "the times have no seconds, so rows share a time. Excel drops them when it saves CSV: use the "
@@ -50,24 +52,31 @@ def read_timeline(cells: Cells, dates: Cells | None, header: str, form: str, not
     return Timeline(seconds.round(9), midnight + timedelta(days=int(days[0]), seconds=float(clock[0])))
 
 
-def _date_part(dates: Cells) -> np.ndarray:
-    return np.strings.replace(dates.packed(), b"T00:00:00.000", b"")  # Excel's dates are midnights
+def _date_part(dates: Packed) -> Packed:
+    return np.strings.replace(dates, b"T00:00:00.000", b"")  # Excel's dates are midnights
 
 
-def _clock_seconds(stamps: Stamps, cells: Cells, header: str, form: str) -> Floats:
+def _clock_seconds(stamps: Stamps, cells: Cells, header: str, form: str) -> tuple[Floats, int]:
+    """And the seconds after which the clock begins again."""
     hours, minutes, seconds = (stamps.fields[name] for name in ("hours", "minutes", "seconds"))
     _require((minutes < 60) & (seconds <= 60) & ((hours <= 24) | (not stamps.dated)), cells)
+    if stamps.dated and stamps.has("fraction") and not stamps.has("seconds"):
+        raise InputError(
+            f"{cells.place(0)} has minutes and seconds but no hour. Excel drops it when it saves CSV: "
+            "format the column as hh:mm:ss.0 and save again."
+        )
     if not stamps.dated and not all(each["seconds"] or each["half"] for each in stamps.forms):
         if stamps.has("seconds"):
             raise InputError("some times have seconds and some have none. Write them all as hh:mm:ss.")
-        if form.startswith("m") or stamps.has("fraction"):
-            return hours * 60 + minutes + stamps.fraction
+        passes_the_hour = hours.max() < 60 and (np.diff(hours) < -45).any() and not form.startswith("h")
+        if form.startswith("m") or stamps.has("fraction") or passes_the_hour:
+            return hours * 60.0 + minutes + stamps.fraction, _HOUR if hours.max() < 60 else _DAY
         if not form.startswith("h"):
             raise InputError(
                 f"{cells.place(0)} could be hours and minutes, or minutes and seconds. Say which with "
                 f'--column time="{header} [hh:mm]" or [mm:ss].'
             )
-    return hours * 3600 + minutes * 60 + seconds + stamps.fraction
+    return hours * np.int32(_HOUR) + minutes * np.int32(60) + seconds + stamps.fraction, _DAY
 
 
 def _require(valid: Flags, cells: Cells) -> None:
@@ -80,7 +89,7 @@ def _calendar(stamps: Stamps, order: str) -> tuple[Whole, Flags]:
     parts = np.stack([stamps.fields[name] for name in ("year", "month", "day", "first", "second")])
     changes = np.flatnonzero(np.r_[True, (parts[:, 1:] != parts[:, :-1]).any(axis=0)])
     repeats = np.diff(changes, append=parts.shape[1])
-    year, month, day, first, second = parts[:, changes]
+    year, month, day, first, second = parts[:, changes].astype(np.int64)
     if order == "y":
         year, first = np.where(first > 0, first, year), np.where(first > 0, year, 0)
     day, month = (day + second, month + first) if order == "m" else (day + first, month + second)

@@ -86,3 +86,25 @@ def test_shown(value, unit, shown):
 def test_any_text_is_a_finite_quantity_or_a_message(text):
     with contextlib.suppress(InputError):
         assert math.isfinite(units.parse_quantity(f"1{text}", "Pa"))
+
+
+@pytest.mark.parametrize(
+    ("spellings", "si", "factor"),  # factors from NIST SP 811, appendix B
+    [
+        ("gpm|GPM|US gpm|gal/min", "m^3/s", 6.309020e-5),
+        ("cfm|CFM|ft3/min", "m^3/s", 4.719474e-4),
+        ("Ls-1|l.s-1|L s⁻¹|dm3/s", "m^3/s", 1e-3),
+        ("rev.min-1|U/min|min-1", "rev/s", 1 / 60),
+        ('in Hg|in. Hg|inches Hg|"Hg', "Pa", 3386.389),
+        ("mm H2O|mmWC|mm w.g.|mmH₂O", "Pa", 9.80665),
+        ("in H2O|inWC", "Pa", 249.0889),
+        ("kg/cm2|kgf/cm²|Kg/Cm2", "Pa", 98066.5),
+        ("lb-ft|ft-lbs|lbf·ft|ft.lb", "N*m", 1.355818),
+        ("in-lb|lbf in", "N*m", 0.1129848),
+        ("HP|bhp", "W", 745.6999),
+        ("Volts|Volt", "V", 1),
+    ],
+)
+def test_units_of_other_benches(spellings, si, factor):
+    for spelling in spellings.split("|"):
+        assert units.require(spelling, si).factor == pytest.approx(factor, rel=1e-6), spelling
