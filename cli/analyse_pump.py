@@ -1,5 +1,6 @@
 """`analyse pump`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,7 @@ from cli.logged_options import OfFluid
 from cli.options import AsJson, Columns, Plot
 
 Length = Annotated[str | None, typer.Option(metavar="LENGTH")]
-SHOWN = {"speed": "rpm", "flow": "L/s", "head": "m", "shaft_power": "kW", "efficiency": "%"}
+EXAMPLES = {"density": "998 kg/m^3", "suction_bore": "100 mm", "discharge_bore": "75 mm", "gauge_rise": "0 m"}
 
 
 def pump(
@@ -20,40 +21,59 @@ def pump(
     gauge_rise: Annotated[
         str | None, typer.Option(help="The discharge gauge's height over the suction gauge's.")
     ] = None,
+    atmosphere: Annotated[
+        str | None, typer.Option(help="Taken off an absolute pressure [101.325 kPa].")
+    ] = None,
     fluid: OfFluid = None,
     column: Columns = None,
     as_json: AsJson = False,
     plot: Plot = None,
 ) -> None:
-    """Head, power and efficiency from speed, flow, suction_pressure, discharge_pressure and torque."""
+    """Head from flow and the two pressures or heads; with speed and torque, or power, efficiency too."""
     from analysis.pump import GRAVITY
     from cli.options import setting
     from cli.output import print_json, print_notes, print_table, save_plot
-    from daq.kinds.pump.figures import pump_results
+    from daq.errors import InputError
     from daq.model import units
     from daq.record import label_of
     from daq.tables import read_table
-    from desk.tables.pump import pump_points
+    from desk.tables.pump import GAUGES, pump_points, pump_settings
+    from desk.tables.pump_curves import shown_of, table_curves
 
     table = read_table(path, column, tests=("pump",), fluid=fluid)
-    rho = setting(table, "density", density, "kg/m^3")
-    bores = (
-        setting(table, "suction_bore", suction_bore, "m"),
-        setting(table, "discharge_bore", discharge_bore, "m"),
+    if atmosphere:
+        table.settings["atmosphere"] = setting(table, "atmosphere", atmosphere, "Pa")
+    typed = dict(zip(("density", *GAUGES), (density, suction_bore, discharge_bore, gauge_rise), strict=True))
+    needed = pump_settings(table)
+    if len(lacking := [name for name in needed if typed[name] is None and name not in table.settings]) > 1:
+        options = " ".join(f'--{name.replace("_", "-")} "{EXAMPLES[name]}"' for name in lacking)
+        words = ", ".join(name.replace("_", " ") for name in lacking)
+        raise InputError(f"{table.origin} does not state the {words}. Give them like {options}.")
+    rho, suction, discharge, rise = (
+        setting(table, name, text, "kg/m^3" if name == "density" else "m", positive=name != "gauge_rise")
+        if name in needed or text
+        else math.nan
+        for name, text in typed.items()
     )
-    rise = setting(table, "gauge_rise", gauge_rise, "m", positive=False)
     each_own = table.from_archive and density is None
-    points = pump_points(table, table.column("density", "kg/m^3") if each_own else rho, bores, rise)
+    points = pump_points(
+        table, table.column("density", "kg/m^3") if each_own else rho, (suction, discharge), rise
+    )
     rows = [{name: each.mean for name, each in point.values.items()} for point in points]
     if as_json:
-        print_json({"points": rows})
+        marked = [row | {"outlier": not point.accepted} for row, point in zip(rows, points, strict=True)]
+        print_json({"points": marked})
     else:
+        shown = shown_of(points)
         print_table(
-            [label_of(name) for name in SHOWN],
-            ([units.show(row[n], u) for n, u in SHOWN.items()] for row in rows),
+            [label_of(name) for name in shown] + [""] * any(point.rejected for point in points),
+            (
+                [units.show(row[n], u) for n, u in shown.items()] + ["outlier"] * (not point.accepted)
+                for row, point in zip(rows, points, strict=True)
+            ),
         )
     if plot or not as_json:
-        figures, statements = pump_results(points, gravity=table.settings.get("gravity", GRAVITY))
+        figures, statements = table_curves(points, table.settings.get("gravity", GRAVITY))
         typer.echo("\n".join(statements), err=as_json)
         save_plot(figures, plot)
     print_notes(table.notes)

@@ -10,14 +10,15 @@ from daq.tables.grid import LONGEST_VALUE
 from daq.tables.headers import bare_unit, looks_like_unit, split_header
 from daq.tables.limits import MOST_TITLE_ROWS
 from daq.tables.names import is_known
-from daq.tables.numbers import is_missing, is_number, is_overload
+from daq.tables.numbers import is_missing, is_number, is_overload, split_unit
 
 Row = list[str]
 
 TOP_ROWS = MOST_TITLE_ROWS + 10
 # How a row begins that describes the channels, though it has a number for each.
 SETTING = re.compile(
-    r"(?i)[#\s]*((sampl\w+|scan|[hv]) ?)?(rate|interval|resolution|range|gain|offset|scale|ratio|span)\b.{0,12}"
+    r"(?i)[#\s]*((sampl\w+|scan|[hv]) ?)?(rate|interval|resolution|range|gain|offset|scale|ratio|span)"
+    r"\b.{0,12}"
 )
 UNITS_LABEL = re.compile(r"(?i)((y|v|vertical|eng\w*)[ _.]*)?(units?|einheit)(_label)?:?")
 _MOST_HEADER_ROWS = 6
@@ -84,6 +85,8 @@ def likeness(rows: list[Row]) -> Likeness:
     rows = list(filter(says_something, rows))
     values, words = [values_in(row) for row in rows], [words_in(row) for row in rows]
     filled = [at for at, row in enumerate(rows) if values[at] and not (words[at] and unit_share(row) >= 0.5)]
+    if max(map(len, values), default=0) > 1:  # '1450 rpm' on its own is a label
+        filled = [at for at in filled if len(rows[at]) > 1 or not split_unit(rows[at][0])[1]]
     covers, headers = {}, []
     for at, row in enumerate(rows):
         if not words[at] or (values[at] and SETTING.fullmatch(row[0])):

@@ -128,7 +128,7 @@ def _without_remarks(
                 keep[index:] = False
                 break
             skipped.append(number)
-        elif (_is_remark(row, numbered, words, values) and len(heading.headers) > 1) or (row[0].startswith("#") and len(row) == 1):
+        elif _is_remark(row, numbered and len(heading.headers) > 1, words, values):
             skipped.append(number)
         else:
             continue

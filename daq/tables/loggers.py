@@ -15,6 +15,7 @@ _STATED = re.compile(
     r"(?:rate|freq\w*|interval|period)|interval|delta(?:[ _]?[xt])?|dt|fs|hresolution|x? ?increment)"
     r"\s*(?:[\[(](?P<unit>[^\])]*)[\])])?[\s:=]*(?P<value>\S+)\s*(?P<after>[^\W\d][\w/]*)?.*"
 )
+_IN_SECONDS = re.compile(r"LECROY.*|Title comment")  # LeCroy and Hioki do not state the unit of time
 _TIME_UNITS = re.compile(r"(?i)(h|x|horizontal)[ _]?units?:?")
 
 
@@ -50,6 +51,16 @@ def _campbell(rows: list[Row]) -> Heading | None:
     stated = ["" if cell in ("TS", "RN") else cell for cell in (rows[2] + [""] * len(names))[: len(names)]]
     start = 3 if values_in(rows[3]) else 4  # a row with nothing to say is not among `rows`
     return Heading(list(names), stated, [()] * len(names), list(range(1, start)), start)
+
+
+def _graphtec(rows: list[Row]) -> Heading | None:
+    """Its row of units begins 'NO.,Time,ms', and has codes under the alarms."""
+    at = next((at for at, row in enumerate(rows) if at and row[:3] == ["NO.", "Time", "ms"]), None)
+    if at is None or len(names := rows[at - 1]) != len(rows[at]):
+        return None
+    heading = Heading(list(names), ["", "", *rows[at][2:]], [()] * len(names), [at - 1, at], at + 1)
+    heading.dropped = {place for place, name in enumerate(names) if name.startswith("Alarm")}
+    return heading
 
 
 def _labview(rows: list[Row]) -> Heading | None:
@@ -97,7 +108,7 @@ def _tektronix(rows: list[Row]) -> Heading | None:
 
 
 _LOGGERS: tuple[Callable[[list[Row]], Heading | None], ...] = (
-    _campbell, _labview, _benchlink, _rigol, _tektronix,
+    _campbell, _labview, _benchlink, _graphtec, _rigol, _tektronix,
 )  # fmt: skip
 
 
@@ -109,8 +120,8 @@ def heading_of(rows: list[Row]) -> Heading | None:
 def complete(heading: Heading, rows: list[Row]) -> None:
     """Adds what the rows above the headers say of units and the sample rate."""
     above = rows[: min(heading.rows, default=heading.start)]
-    if above and above[0][0].upper().startswith("LECROY") and heading.headers[0] == "Time":
-        heading.units[0] = "s"
+    if heading.headers[:1] == ["Time"] and any(_IN_SECONDS.fullmatch(row[0]) for row in above):
+        heading.units[0] = heading.units[0] or "s"
     for before, row in zip([[""], *above], above, strict=False):
         stated: dict[int, str] = {}
         if UNITS_LABEL.fullmatch(row[0]) and len(row) <= len(heading.units):

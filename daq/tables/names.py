@@ -19,7 +19,8 @@ ROLES = {
     "time": Role(
         ("s",),
         "t, elapsed, elapsed time, timestamp, date time, date and time, clock, time of day, x-axis, seconds, "
-        "measurement time, relative time, run time, test time, sample time, time elapsed, zeit, temps, tiempo",
+        "measurement time, relative time, run time, test time, sample time, time elapsed, zeit, "
+        "temps, tiempo",
     ),
     "speed": Role(
         ("rev/s", "1/s"),
@@ -38,8 +39,8 @@ ROLES = {
     ),
     "discharge_pressure": Role(
         _PRESSURE,
-        "discharge, outlet pressure, delivery pressure, p discharge, p outlet, p out, pd, pressure discharge, "
-        "discharge head, discharge pressure head, hd",
+        "discharge, outlet pressure, delivery pressure, p discharge, p outlet, p out, pd, "
+        "pressure discharge, discharge head, discharge pressure head, hd",
     ),
     "suction_temperature": Role(("K",), "inlet temperature, suction temp, inlet temp"),
     "discharge_temperature": Role(("K",), "outlet temperature, discharge temp, outlet temp"),
@@ -71,7 +72,7 @@ ROLES = {
     "head": Role(
         _PRESSURE, "h, total head, pump head, total dynamic head, tdh, differential head, förderhöhe, hmt"
     ),
-    "npsh_available": Role(("m",), "npsha, npsh"),
+    "npsh_available": Role(_PRESSURE, "npsha, npsh"),
     "signal": Role((), "output, reading, raw, voltage, volts, current, sensor output"),
     "reference": Role(
         (), "ref, applied, standard, true value, reference value, reference pressure, applied pressure"

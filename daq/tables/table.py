@@ -123,18 +123,20 @@ class Table:
             [] if self.from_archive else told_by_unit(self._columns, name)
         )
 
-    def require(self, *needs: str | tuple[str, ...]) -> None:
+    def require(self, *needs: str | tuple[str, ...], hint: str = "", with_units: bool = True) -> None:
         """Names all that are missing at once. Of a tuple of names, any one will do."""
         options = [(each,) if isinstance(each, str) else each for each in needs]
         if missing := [each for each in options if not any(map(self.has, each))]:
             wanted = "; ".join(" or ".join(f"'{name}'" for name in each) for each in missing)
-            raise self._not_found(f"there is no column for {wanted}", missing[0][0], len(missing) > 1)
-        found = [(name, self._find(name)) for name in (next(filter(self.has, each)) for each in options)]
+            error = self._not_found(f"there is no column for {wanted}", missing[0][0], len(missing) > 1)
+            raise InputError(f"{error} {hint}".strip())
+        chosen = [next(filter(self.has, each)) for each in options if with_units]
+        found = [(name, self._find(name)) for name in chosen if key(name) != "time"]
         if len(bare := [(name, each) for name, each in found if each.unit is None and not each.is_dates]) > 1:
             listed, (name, first) = ", ".join(f"'{each.title}'" for _, each in bare), bare[0]
             raise MissingUnitError(
-                f"{self.origin}: each of the columns {listed} has no unit. Write them in the headers, or give "
-                f'each like --column {_option(name)}="{first.title} [UNIT]".',
+                f"{self.origin}: each of the columns {listed} has no unit. Write them in the headers, or "
+                f'give each like --column {_option(name)}="{first.title} [UNIT]".',
                 first.title,
                 name,
                 next(iter(ROLES[name].kinds), "") if name in ROLES else "",
@@ -166,6 +168,8 @@ class Table:
             air = self.settings.get("atmosphere")
             if column.datum == ABSOLUTE and air is None and self.has("atmosphere"):
                 air = self.column("atmosphere", "Pa")  # type: ignore[assignment]
+            if air is not None and not 50e3 < np.nanmean(air) < 120e3:
+                raise InputError("An atmosphere is from 50 to 120 kPa. Check its unit.")
             with self._about(column):
                 values, done = as_gauge(values, column.unit, column.datum, air, cure)
             if done:
@@ -274,8 +278,9 @@ class Table:
         if not self._times:
             first = self._columns[0].name if self._columns and not self._columns[0].header else "HEADER"
             raise InputError(
-                f"{self.origin}: there is no column of times. Found: {str(self.names)[1:-1][:1500]}. Say which "
-                f'it is with --column time="{first} [s]", or give the sample rate with --column time="10 Hz".'
+                f"{self.origin}: there is no column of times. Found: {str(self.names)[1:-1][:1500]}. "
+                f'Say which it is with --column time="{first} [s]". '
+                'If the rows are evenly spaced, give their rate with --column time="10 Hz".'
             )
         column, *others = self._times
         if any(_has_clock(each) == _has_clock(column) for each in others) or (

@@ -63,8 +63,8 @@ def read_workbook(file: BinaryIO, sheet: str | None, header_row: int | None, not
         if column.unit == "%" and not (abs(column.first_values) > 1).any():
             column.unit = None
             notes.append(
-                f"'{column.header}' holds nothing above 1, and this kind of workbook does not say whether 0.5 "
-                "is shown as 50 %. If it is, the column's unit is 1; if not, %."
+                f"'{column.header}' holds nothing above 1, and this kind of workbook does not say whether "
+                "0.5 is shown as 50 %. If it is, the column's unit is 1; if not, %."
             )
     return contents
 

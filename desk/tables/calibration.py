@@ -19,6 +19,7 @@ class Readings(NamedTuple):
 
 def read_readings(table: Table) -> Readings:
     """In SI. A line needs no unit, so a column that states none is taken as it stands, and a note says so."""
+    table.require("signal", "reference", with_units=False)
     signal, reference = (_values(table, name) for name in ("signal", "reference"))
     complete = ~np.isnan(signal + reference)
     if not complete.all():

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from analysis import displacement, npsh, pump
-from analysis.arrays import Floats
+from analysis.arrays import Flags, Floats
+from analysis.outliers import SLIP, off_the_fit, out_of_line
 from daq.errors import InputError
 from daq.kinds.npsh.series import NPSHA, SAME_FLOW, NpshSeries, npsh_series
 from daq.model import units
 from daq.model.points import Estimate, Point, means
 from daq.model.wording import counted
 from daq.tables import Table
+from desk.tables.outliers import OUTLIER, name_outliers
 
 MEASURED = {"speed": "rev/s", "flow": "m^3/s", "pressure_rise": "Pa", "electric_power": "W"}
+GROSSLY_OFF = 0.5  # of the largest value
 FEWEST_NPSH_ROWS = 3
 MOST_ROWS, MOST_SPEEDS = 100_000, 50
 LARGEST_DISPLACEMENT = 0.5  # m³; anything more is litres typed with no unit
@@ -22,7 +26,8 @@ LARGEST_DISPLACEMENT = 0.5  # m³; anything more is litres typed with no unit
 
 def displacement_points(table: Table, swept: float | None = None) -> list[Point]:
     """One a row. With no displacement given, each pump's is fitted to its own rows."""
-    columns = {name: table.column(name, si) for name, si in MEASURED.items()}
+    table.require(*displacement_columns(table))
+    columns = {name: _measured(table, name) for name in MEASURED}
     speed, flow, rise, electric = columns.values()
     columns["hydraulic_power"] = useful = rise * flow
     columns["efficiency"] = pump.efficiency(useful, electric)
@@ -31,9 +36,43 @@ def displacement_points(table: Table, swept: float | None = None) -> list[Point]
     if (swept := swept or table.settings.get("displacement")) and swept > LARGEST_DISPLACEMENT:
         raise InputError(f'A displacement of {swept:g} m³ is too large. For litres, write "{swept:g} L".')
     tags = _tags(table)
-    volumes = swept or _fitted_displacements(table, tags, speed, flow, rise)
+    outliers = _outliers(table, tags, columns)
+    volumes = swept or _fitted_displacements(table, tags, speed, np.where(outliers, np.nan, flow), rise)
     columns["slip"] = displacement.slip(flow, speed, volumes)
-    return _points(table, columns, tags)
+    points = zip(_points(table, columns, tags), outliers, strict=True)
+    return [replace(point, rejected=OUTLIER) if outlier else point for point, outlier in points]
+
+
+def displacement_columns(table: Table) -> list[str]:
+    """Those that will be read. Two gauges may stand for the rise, and the power may be missing."""
+    gauges = ["suction_pressure", "discharge_pressure"]
+    rise = gauges if all(map(table.has, gauges)) and not table.has("pressure_rise") else ["pressure_rise"]
+    return ["speed", "flow", *rise, *filter(table.has, ["electric_power"])]
+
+
+def _measured(table: Table, name: str) -> Floats:
+    if table.has(name):
+        return table.column(name, MEASURED[name])
+    if name == "pressure_rise":
+        return table.column("discharge_pressure", "Pa") - table.column("suction_pressure", "Pa")
+    table.notes.append("The table has no electric_power, so there is no efficiency.")
+    return np.full(len(table), math.nan)
+
+
+def _outliers(table: Table, tags: Mapping[str, list[str]], columns: Mapping[str, Floats]) -> Flags:
+    """Real pumps keep to these simple laws only roughly, so only a gross miss counts."""
+    speed, rise, found = columns["speed"], columns["pressure_rise"], np.zeros(len(table), bool)
+    terms = np.column_stack((np.ones(len(table)), speed, rise, speed * rise))
+    tests: dict[tuple[str, str], list[int]] = {}
+    for row, test in enumerate([] if table.from_archive else zip(tags["pump"], tags["fluid"], strict=True)):
+        tests.setdefault(test, []).append(row)
+    for name, count, what in (("flow", 3, "flow for its speed"), ("electric_power", 4, "power")):
+        own, values = np.zeros_like(found), np.where(found, np.nan, columns[name])
+        for rows in tests.values():
+            own[rows] = off_the_fit(terms[rows, :count], values[rows], GROSSLY_OFF)
+        name_outliers(table, own, what)
+        found |= own
+    return found
 
 
 def _fitted_displacements(table: Table, tags: Mapping[str, list[str]], *measured: Floats) -> Floats:
@@ -53,11 +92,7 @@ def _fitted_displacements(table: Table, tags: Mapping[str, list[str]], *measured
 
 def npsh_of_table(table: Table, by: str | None = None) -> list[NpshSeries]:
     """One series for each speed, and in an archive for each flow too."""
-    if not (by or table.has("head") or table.has("flow")):
-        raise InputError(
-            f"{table.origin}: there is no column for 'head' or 'flow'. Found: {str(table.names)[1:-1][:1500]}"
-            '. Say which it is with --column head="HEADER [m]" or --column flow="HEADER [UNIT]".'
-        )
+    table.require(NPSHA, by or ("head", "flow"))
     by = by or ("head" if table.has("head") else "flow")
     columns = {NPSHA: table.column(NPSHA, "m"), by: table.column(by, "m" if by == "head" else "m^3/s")}
     usable = int(np.isfinite(columns[NPSHA] + columns[by]).sum())
@@ -73,7 +108,8 @@ def npsh_of_table(table: Table, by: str | None = None) -> list[NpshSeries]:
         )
     points = _points(table, columns, _tags(table))
     if not table.from_archive:  # whose order says nothing
-        points = [points[row] for row in np.argsort(-columns[NPSHA], kind="stable")]
+        outliers = _npsh_outliers(table, columns, by)
+        points = [points[row] for row in np.argsort(-columns[NPSHA], kind="stable") if not outliers[row]]
     found = npsh_series(points, by, holding_flow=table.from_archive and by == "head")
     if not found:
         raise InputError(f"{table.origin}: no row has a {by} above zero. Check that column.")
@@ -84,6 +120,23 @@ def npsh_of_table(table: Table, by: str | None = None) -> list[NpshSeries]:
     for each in found:
         table.notes += _doubts(table, each, columns[NPSHA])
     return sorted(found, key=lambda each: min(point.id for point in each.points))
+
+
+def _npsh_outliers(table: Table, columns: Mapping[str, Floats], by: str) -> Flags:
+    """A lone dip stays, as the test reports it; a lone peak would hide the drop."""
+    nominal = np.nan_to_num(pump.nominal_speeds(columns["speed"]))
+    npsha, values = np.zeros((2, len(table)), bool)
+    for speed in np.unique(nominal):
+        rows = np.flatnonzero(nominal == speed)
+        npsha[rows] = out_of_line(columns[NPSHA][rows])
+        steps = np.diff(columns[NPSHA][rows[~npsha[rows]]])
+        npsha[rows] &= (steps <= 0).all() or (steps >= 0).all()  # in any other order, a jump says nothing
+        rows = rows[~npsha[rows]][np.argsort(-columns[NPSHA][rows[~npsha[rows]]])]
+        values[rows] = out_of_line(columns[by][rows])
+        values[rows[:1]] |= len(rows) > 3 and columns[by][rows[0]] * SLIP < columns[by][rows[1:3]].min()
+    name_outliers(table, npsha, "NPSHa")
+    name_outliers(table, values, by)
+    return npsha | values
 
 
 def _doubts(table: Table, series: NpshSeries, available: Floats) -> list[str]:

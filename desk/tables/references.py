@@ -26,7 +26,7 @@ from daq.model.wording import counted
 from daq.record import Record
 from daq.rig.model import Rig
 from daq.tables import Table, read_table
-from desk.tables.pump import MEASURED, pump_points
+from desk.tables.pump import MEASURED, pump_outliers, pump_points
 
 MOST_ROWS = 2000
 _RESULTS = {"head": "m", "efficiency": "1", "shaft_power": "W"}
@@ -59,7 +59,8 @@ def read_catalogue(path: Path) -> dict[str, Any]:
         where = f"point {usable.argmin() + 1} lacks" if len(usable) else "there is no row with"
         raise InputError(f"{path.name}: {where} a positive speed, flow and head. Fill in every row.")
     columns.setdefault("efficiency", np.full(len(flow), np.nan))
-    return {"source": path.name, "notes": table.notes} | plain(columns)
+    kept = ~pump_outliers(table, columns | {"shaft_power": np.full(len(flow), np.nan)})
+    return {"source": path.name, "notes": table.notes} | plain({n: each[kept] for n, each in columns.items()})
 
 
 def read_water(path: Path, rig: Rig) -> dict[str, Any]:
@@ -90,22 +91,26 @@ def _tabulated_water(path: Path, rig: Rig) -> dict[str, Any]:
     density = (
         table.column("density", "kg/m^3") if table.has("density") else np.full(len(table), WATER_DENSITY)
     )
-    if "torque" in found:
+    if "torque" in (read := list(found)):
         assert rig.pump
         bores = rig.pump.suction_bore, rig.pump.discharge_bore
         points = pump_points(table, density, bores, rig.pump.gauge_rise)
         found = {name: means(points, name) for name in WATER_COLUMNS}
+        outliers = np.array([not point.accepted for point in points])
         table.notes.append("Its heads were worked out with this rig's bores and gauge heights.")
     useful = pump.hydraulic_power(found["flow"], found["head"], density, rig.rig.gravity)
     if "efficiency" in found:
         found["shaft_power"] = useful / np.where(found["efficiency"] > 0, found["efficiency"], np.nan)
-    if np.any(useful > found["shaft_power"]):
+    if "torque" not in read:
+        outliers = pump_outliers(table, found)
+    if np.any((useful > found["shaft_power"]) & ~outliers):
         raise InputError(f"{path.name}: an efficiency comes out above 100 %. Check the columns' units.")
     wanted = (density >= LIGHTEST) & (density <= DENSEST)
     if table.has("accepted"):  # as in this program's own exports
         wanted &= np.array(table.text("accepted")) != "NO"
     if not wanted.all():
         table.notes.append(f"Left out {counted(int((~wanted).sum()), 'row')} as rejected or not water.")
+    wanted &= ~outliers
     columns = {name: found[name][wanted] for name in WATER_COLUMNS}
     return columns | {"density": density[wanted], "notes": table.notes}
 

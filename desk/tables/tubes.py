@@ -47,6 +47,9 @@ def tube_points(table: Table, density: float | Floats | None = None) -> list[Tub
         return [member.point for member in members_of(*table.points)]
     if not 0 < len(table) <= MOST_POINTS:
         raise InputError(f"{table.origin} has {len(table)} rows. Give 1 to {MOST_POINTS} points, one a row.")
+    sized = all(name in table.settings or table.has(name) for name in ("diameter", "length"))
+    hint = "" if sized else 'For a single tube, give --bore "50 mm" --length "2 m" instead.'
+    table.require(*tube_columns(table), hint=hint)
     tubes = _tubes(table)
     if table.has("flow") and not table.has("velocity"):
         velocity = table.column("flow", "m^3/s") / [tube.area for tube in tubes]
@@ -64,6 +67,11 @@ def tube_points(table: Table, density: float | Floats | None = None) -> list[Tub
         sign if backwards.any() else _directions(table),
     )
     return [TubePoint(*row) for row in zip(tubes, *(each.tolist() for each in columns), strict=True)]
+
+
+def tube_columns(table: Table) -> list[str | tuple[str, ...]]:
+    sizes = [name for name in ("diameter", "length") if name not in table.settings]
+    return [*sizes, ("velocity", "flow"), ("pressure_drop", "head_loss")]
 
 
 def _pressure_drop(table: Table, density: float | Floats | None) -> Floats:

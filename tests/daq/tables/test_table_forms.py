@@ -131,14 +131,15 @@ def zipped(content):
 
 REFUSED = {
     "is empty": "",
-    "no row of headers": "1,2\n3,4\n",
+    "no rows of numbers": "a,b\nc,d\n",
+    "units change in row 4": CLEAN + HEADER.replace("kPa", "bar") + f"\n{ROWS}" * 3,
     "at least one row": HEADER,
     "row 2 has more cells": CLEAN.replace("28.7", "28,7"),
     "row 3 has more cells": "a,b,\n1,2,\n1,5,2,\n",
     "never closed": f'{HEADER},note\n{FIRST},"open\n{SECOND},shut\n',
     "row 3 has 2 values": "a b c\n1 2 3\n4 6\n",
     "row 2 holds a control character": CLEAN.replace("28.7", "\0\0"),
-    r"old \(.xls\)": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "it is damaged": b"\xd0\xcf\x11\xe0" + bytes(100),
     "not an Excel workbook": zipped("nothing"),
     "times its size": zipped(bytes(11_000_000)),
     "1,000 columns": ",".join(["a"] * 1001) + "\n" + ",".join(["1"] * 1001),
@@ -153,7 +154,7 @@ def test_a_file_that_cannot_be_trusted_is_refused_with_the_cause(tmp_path, cause
 
 def test_limits_on_rows_and_size(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="10,000,000 rows"):
-        table_of(tmp_path, CLEAN + "\n" * limits.MOST_ROWS)
+        table_of(tmp_path, CLEAN + "\n" * (limits.MOST_ROWS + 1000))
     monkeypatch.setattr("daq.tables.reader.MOST_BYTES", 50)
     with pytest.raises(InputError, match="50 bytes"):
         table_of(tmp_path, CLEAN)
