@@ -130,7 +130,7 @@ class Grid:
     def by_piece(self, rows: Indices) -> Iterator[tuple[Piece, Indices]]:
         """`rows` rise. Each piece comes with those that it holds, counted from its own first."""
         cuts = rows.searchsorted(self._bounds.astype(rows.dtype))
-        for number in np.flatnonzero(np.diff(cuts)):
+        for number in np.flatnonzero(np.diff(cuts)).tolist():
             yield self._piece(number), rows[cuts[number] : cuts[number + 1]] - self._bounds[number]
 
     def filled(self, rows: Indices, beyond: int = 0) -> Indices:

@@ -86,9 +86,9 @@ def _suspects(grid: Grid, body: Indices, places: list[int], leading_numeral: boo
     """Quickly, the few rows that need a closer look. `places` are the columns that hold values."""
     leading = grid.column(0, body).initials()
     suspects = (leading == ord("#")) | ((leading >= ord("A")) & leading_numeral)
-    probed = places[::-1][:_MOST_PROBED]
+    probed = places[:0:-1][:_MOST_PROBED]
     unsure = np.arange(len(body), dtype=np.int32)
-    for place in probed if len(places) < 3 else [each for each in probed if each != places[0]]:
+    for place in probed:
         unsure = unsure[~_DIGIT[grid.column(place, body[unsure]).initials()]]
     for place in places[:_MOST_PROBED]:  # a number, but neither a ruled line nor '1450 rpm' on its own
         cells = grid.column(place, body[unsure])

@@ -42,12 +42,12 @@ def parse_choices(mappings: list[str] | None) -> Choices:
 
 
 def evenly_timed(rows: int, interval: float) -> Column:
-    return Column("time", "time", "s", np.arange(rows) * interval)
+    return Column("time", "time", "s", np.arange(rows, dtype=np.float64) * interval)
 
 
 def mapped(choices: Choices, columns: list[Column], notes: list[str]) -> list[Column]:
     unused = [_named(columns, name, source)[0] for name, source in choices.columns if name == UNUSED]
-    chosen, added = {}, []
+    chosen, added = dict[str, Column](), []
     for name, source in choices.columns:
         if key(name) == "time" and not matches(columns, source) and (interval := interval_of(source)):
             added = [chosen.setdefault("time", evenly_timed(len(columns[0].content), interval))]

@@ -51,7 +51,7 @@ def as_gauge(
         taken = STANDARD_ATMOSPHERE if atmosphere is None else atmosphere
         which = "a standard atmosphere" if atmosphere is None else "an atmosphere"
         said = f"is absolute; {which} of {np.nanmean(taken) / 1e3:.6g} kPa was taken off."
-        return values - units.from_si(taken, unit), said
+        return values - taken / units.lookup(unit).factor, said
     if (
         not datum
         and "hg" in unit.lower()

@@ -168,7 +168,7 @@ def test_tdms_groups_time_stamps_and_damage(tmp_path):
     assert "'Fast' was read" in table.notes[0]
     assert_read(table := table_of(tmp_path, file.getvalue(), "sheet=Slow"))
     assert table.started == datetime.datetime(2024, 3, 5, 10, tzinfo=datetime.UTC)
-    with pytest.raises(InputError, match="damaged TDMS|no readings"):
+    with pytest.raises(InputError, match=r"damaged TDMS|no readings"):
         table_of(tmp_path, file.getvalue()[:60])
 
 
@@ -182,7 +182,8 @@ def open_document(rows):
         package.writestr("META-INF/manifest.xml", "<manifest/>")
         package.writestr(
             "content.xml",
-            f"<office:document-content {spaces}>{body}</office:spreadsheet></office:body></office:document-content>",
+            f"<office:document-content {spaces}>{body}</office:spreadsheet></office:body>"
+            "</office:document-content>",
         )
     return file.getvalue()
 
