@@ -54,7 +54,9 @@ class Document:
             self._root = tomlkit.parse(self.text)
         elif not isinstance(parent, dict):
             self.put(tuple(path), {key: value})
-        elif isinstance(value, dict) and len(keys) <= 2:
+        elif isinstance(parent, InlineTable) and key not in parent:  # tomlkit would add it with no space
+            self.put(tuple(path), parent.unwrap() | {key: value})
+        elif isinstance(value, dict) and len(keys) <= 2 and key not in parent:
             self._add_table(parent, key, value)
         else:
             tail = [] if key in parent else _cut_tail(parent)

@@ -120,7 +120,8 @@ class ChannelsTab(ListTab):
             channel, reading = trial.rig.channels[name], trial.read(name)
             raw = raw_words(reading, channel, trial.raw_units[name])
             if reading.good:
-                scale = f", from {raw} with no calibration" if raw and not channel.pair else ""
+                scaled = raw and not channel.pair and trial.raw_units[name] != channel.si
+                scale = f", from {raw} with no calibration" if scaled else ""
                 self.reading.display(value_words(reading, channel.unit) + scale, "good")
             else:
                 self.reading.display(f"{raw}: {advice(reading)}" if raw else advice(reading), "warning")

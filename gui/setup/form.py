@@ -81,10 +81,11 @@ class Form(QWidget):
         return list(chain(*self.editors.values()))
 
     def mark(self, key: str, cause: str = "") -> None:
-        """The field at fault has the cause in place of its hint."""
+        """The field at fault has the cause above its hint."""
         for field in self._fields:
             hint, at_fault = self.hints[field.id], field.id == key
-            words = f"{theme.SIGNS['warning']} {cause[:1].upper()}{cause[1:]}" if at_fault else field.hint
+            words = f"{theme.SIGNS['warning']} {cause[:1].upper()}{cause[1:]}\n{field.hint}".strip()
+            words = words if at_fault else field.hint
             if words != hint.text():
                 hint.setText(words)
                 hint.setProperty("role", "" if at_fault else "dim")

@@ -23,6 +23,8 @@ class InstrumentsTab(ListTab):
         self.new_kind = named(Dropdown(minimumContentsLength=20), "Kind of the new instrument")
         for kind, form in FORMS.items():
             self.new_kind.addItem(form.title, kind)
+        self.new_kind.setPlaceholderText("What it is…")
+        self.new_kind.setCurrentIndex(-1)
         self.adding.insertWidget(1, self.new_kind)
         self._test_one = button("T&est this one", lambda: self._test([self.list.current]), "main")
         self._test_all = button("Test a&ll", lambda: self._test([]), "main")
@@ -48,6 +50,8 @@ class InstrumentsTab(ListTab):
         return [*fields, Field("label", "Shown as", default=self.label(name))]
 
     def add(self, label: str) -> str:
+        if self.new_kind.currentIndex() < 0:
+            raise InputError("Choose what kind of instrument it is, beside its name.")
         return self.owner.draft.add_instrument(label, self.new_kind.currentData())
 
     def remove(self, draft: Draft, name: str) -> list[str]:
@@ -92,6 +96,7 @@ class InstrumentsTab(ListTab):
 
         owner.free_ports()
         self.testing = True
+        self.list.setFocus()  # or the disabled button would pass it on to Remove
         self.show_chosen()
         testing = owner.tryout.test(draft.text, draft.path, names)
 

@@ -44,7 +44,7 @@ class SetupWindow(Window):
         self.destroyed.connect(lambda: tryout.stop())  # it may go with its parent, and must free the ports
         self.instruments, self.channels, self.tubes = InstrumentsTab(self), ChannelsTab(self), TubesTab(self)
         self.sizes = FormTab(
-            self, rig_fields, "Rig and sizes", "Name the rig, and check each size against the rig itself."
+            self, rig_fields, "Rig and sizes", "Name the rig, and check any sizes against the rig itself."
         )
         self.control = FormTab(
             self,
@@ -200,7 +200,8 @@ class SetupWindow(Window):
             self.verdict.display(str(self.fault), "warning")
         elif draft.changed or not draft.path:
             self.verdict.display(
-                "The settings fit together, and are not saved yet. Press Save and connect.", "info"
+                "The settings fit together, but are not saved yet. Check the live readings, then save.",
+                "info",
             )
         else:
             self.verdict.display(f"Saved as {draft.path}", "good")
