@@ -8,7 +8,9 @@ from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QApplication, QCheckBox, QLabel, QLineEdit, QWidget
 
 from daq.errors import InputError
+from daq.launcher.guardian import GuardedTest
 from daq.link.cards import LOOPBACK, Card
+from daq.link.live import LiveTest
 from daq.watching import watchers
 from daq.watching.access import USUAL_PORT, Access, is_loopback, networks
 from gui import preferences
@@ -119,6 +121,11 @@ class WatchWindow(Window):
         when_done(self, future, done, done)
 
 
+def watch_button(test: LiveTest) -> QWidget:
+    """Only whoever launched the engine knows its card."""
+    return WatchButton(test.card, bool(test.rig.mqtt)) if isinstance(test, GuardedTest) else QWidget()
+
+
 class WatchButton(Button):
     """Says whether the test can be seen from elsewhere, and opens the switch."""
 
@@ -127,6 +134,7 @@ class WatchButton(Button):
         self._engine, self._publishes = engine, publishes
         self.opened: WatchWindow | None = None
         self.setToolTip("Show this test on a phone or in the office")
+        self.setMaximumHeight(self.fontMetrics().height() + 6)  # it stands in the menu bar
         self.clicked.connect(self.open)
         timer = QTimer(self)
         timer.timeout.connect(

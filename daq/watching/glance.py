@@ -6,12 +6,12 @@ from typing import Final, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from daq.kinds.pulsation.level import level, pulsates
+from daq.kinds.pulsation.level import pulsates
 from daq.kinds.registry import derived_for
 from daq.link.live import LiveTest
+from daq.link.present import number_text, present_value
 from daq.link.status import STOP_UNCONFIRMED
 from daq.model import units
-from daq.model.samples import Quality
 
 FORMAT_VERSION: Final = 1
 SILENT_AFTER = 2.0  # real seconds. The engine speaks 25 times a second.
@@ -76,23 +76,18 @@ def link_to(test: LiveTest) -> Link:
     return "live" if test.connected and test.silent_for < SILENT_AFTER else "silent"
 
 
-def readout(test: LiveTest, channel: str) -> Readout:
-    info, reading = test.channels[channel], test.read(channel)
-    if not reading.good:
-        fault = "" if reading.quality is Quality.UNDEFINED else reading.quality.words
-        return Readout(label=info.label, text="–", unit="", fault=fault)
-    averaged = pulsates(test.rig, derived_for(test.rig, test.kinds), channel)
-    mean = level(test, channel) if averaged else math.nan
-    value = units.from_si(mean if math.isfinite(mean) else reading.value, info.unit)
-    # Digits go by the channel's range, so that noise about zero does not show as a row of decimals.
-    settings = test.rig.channels.get(channel)
-    if settings and settings.pair:
-        settings = test.rig.channels[settings.pair[0]]
-    span = units.from_si(settings.span, info.unit, difference=True) if settings else 0.0
-    size = max(abs(value), span / 5 or (1e-3 if settings else 1.0))
-    decimals = min(max(3 - math.floor(math.log10(size)), 0), 1 if info.unit == "%" else 6 if settings else 2)
-    label = info.label + ", mean" * averaged
-    return Readout(label=label, text=f"{value:z.{decimals}f}", unit=units.symbol(info.unit))
+def readouts(test: LiveTest) -> list[Readout]:
+    kind, derived, found = test.kind, derived_for(test.rig, test.kinds), []
+    rates = kind.rates(test)
+    for name, label, unit in kind.columns(test, kind.readouts)[:MOST_READOUTS]:
+        value, fault = rates.get(name, math.nan), ""
+        if name in test.channels:
+            averaged = pulsates(test.rig, derived, name)
+            value, fault = present_value(test, name, averaged)
+            label += ", mean" * averaged
+        text = number_text(test.rig, name, value, unit)
+        found.append(Readout(label=label, text=text, unit=units.symbol(unit), fault=fault))
+    return found
 
 
 def glance_at(test: LiveTest, link: Link) -> Glance:
@@ -117,8 +112,7 @@ def glance_at(test: LiveTest, link: Link) -> Glance:
     glance.instruction, glance.detail, glance.wait = guide.instruction, guide.detail, guide.wait
     glance.suspended = list(status.suspended)
     glance.pump = status.pump.words if status.pump else ""
-    shown = [name for name in test.kind.readouts if name in test.channels][:MOST_READOUTS]
-    glance.readouts = [readout(test, name) for name in shown]
+    glance.readouts = readouts(test)
     glance.alarms = [StandingAlarm.model_validate(each, from_attributes=True) for each in status.alarms]
     glance.not_saving = status.saving.trouble
     if status.plan and (state := status.plan_state):

@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 from daq.kinds.base import Column
-from daq.kinds.pulsation.level import level, pulsates
+from daq.kinds.pulsation.level import pulsates
 from daq.kinds.registry import derived_for
 from daq.link.live import LiveTest
+from daq.link.present import number_text, present_value
 from daq.link.status import Alarm
 from daq.model import units
 from daq.model.samples import Quality
@@ -68,15 +69,7 @@ class Readings:
         return preferences.shown(self.test.kind.columns(self.test, [name])[0].unit)
 
     def number(self, name: str, value: float) -> str:
-        """Digits go by the channel's range, so that noise about zero does not show as a row of decimals."""
-        unit, settings = self.unit(name), self.test.rig.channels.get(name)
-        if settings and settings.pair:
-            settings = self.test.rig.channels[settings.pair[0]]
-        span = units.from_si(settings.span, unit, difference=True) if settings else 0.0
-        shown = units.from_si(value, unit)
-        size = max(abs(shown), span / 5 or (1e-3 if settings else 1.0))
-        most = 1 if unit in ("%", "degC", "degF", "L") else 0 if unit == "1/s" else 6 if settings else 2
-        return f"{shown:z.{min(max(3 - math.floor(math.log10(size)), 0), most)}f}"
+        return number_text(self.test.rig, name, value, self.unit(name))
 
     def limits(self, name: str) -> list[Limit]:
         status = self.test.status
@@ -103,16 +96,13 @@ class Readings:
         label, symbol = test.kind.columns(test, [name])[0].label, units.symbol(self.unit(name))
         if name not in test.channels:
             value, remark = self.rates.get(name, math.nan), ""
-        elif (reading := test.read(name)).good:
-            mean = level(test, name) if name in self._averaged else math.nan
-            value, remark = mean if math.isfinite(mean) else reading.value, ""
-            label += ", mean" * (name in self._averaged)
         else:
-            value, remark = math.nan, "" if reading.quality is Quality.UNDEFINED else reading.quality.words
+            reading, averaged = test.read(name), name in self._averaged
+            value, remark = present_value(test, name, averaged)
+            label += ", mean" * (averaged and reading.good)
             if remark and reading.quality not in _SET_ASIDE and math.isfinite(reading.time):
                 trouble = trouble or "warning"
-        text = self.number(name, value) if math.isfinite(value) else "–"
-        return Shown(label, text, symbol, value, remark, trouble)
+        return Shown(label, self.number(name, value), symbol, value, remark, trouble)
 
     def _places(self, alarm: Alarm) -> list[str]:
         about, _, name = alarm.key.partition(":")

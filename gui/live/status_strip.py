@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from daq.link.live import STALE_AFTER, LiveTest
 from daq.model.wording import clock_text, counted
 from daq.rig.labels import instrument_label
+from gui.watching import watch_button
 from gui.widgets import Status, row
 
 
@@ -17,7 +18,7 @@ class StatusStrip(QWidget):
         general = test.rig.rig
         pace = f", {general.clock_speed:g}× speed" if general.clock_speed != 1 else ""
         self.origin.display(("SIMULATED RIG" if general.simulated else "REPLAY") + pace, "warning")
-        self.setLayout(row(self.instruments, self.saved, self.origin, margin=1))
+        self.setLayout(row(watch_button(test), self.instruments, self.saved, self.origin, margin=1))
         self.origin.setVisible(general.simulated or general.kind == "log")
 
     def refresh(self) -> None:

@@ -1,9 +1,13 @@
 """Against mosquitto, read back with mosquitto_sub."""
 
+import os
 import subprocess
+import sys
+import threading
 import time
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from unittest.mock import Mock
 
 import pytest
@@ -11,6 +15,7 @@ import pytest
 from daq.errors import InputError
 from daq.link.commands import TakePoint
 from daq.rig.mqtt import PASSWORD_VARIABLE, parse_broker
+from daq.system.shipped import MANUAL
 from daq.watching.broker import BrokerLink
 from daq.watching.publisher import Publisher
 from tests.support.rigs import running
@@ -139,3 +144,32 @@ def test_a_file_that_is_no_certificate_is_refused(tmp_path):
     for name, words in (("notes.txt", "no certificate"), ("missing.pem", "No such file")):
         with pytest.raises(InputError, match=words):
             BrokerLink(parse_broker("mqtts://127.0.0.1"), tmp_path / name, list)
+
+
+@pytest.mark.slow
+def test_the_manuals_script_passes_on_new_alarms_and_a_lost_rig(tmp_path, broker):
+    page = (MANUAL / "reference" / "mqtt.md").read_text(encoding="utf-8")
+    told = []
+
+    class Phone(BaseHTTPRequestHandler):
+        def do_POST(self):
+            told.append(self.rfile.read(int(self.headers["Content-Length"])).decode())
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Phone) as phone, publishing(tmp_path, broker) as rig:
+        threading.Thread(target=phone.serve_forever, daemon=True).start()
+        arguments = ["127.0.0.1", str(broker.port), f"http://127.0.0.1:{phone.server_port}/alarms"]
+        command = [sys.executable, "-c", page.split("```python")[1].split("```")[0], *arguments]
+        script = subprocess.Popen(command, env=os.environ | {"no_proxy": "*"})
+        try:
+            wait_until(lambda: broker.log.read_text().count("Sending SUBACK") == 2, "the script", 60)
+            annunciate(rig, "Gland is dry", briefly=True)
+            wait_until(lambda: told, "the alarm")
+            rig.end()
+            wait_until(lambda: len(told) > 1, "the loss")
+        finally:
+            script.kill()
+            script.wait()
+            phone.shutdown()
+    assert told == ["Pump rig #2 +/: Gland is dry", "pump-rig-2 is lost. Check its pump."]
