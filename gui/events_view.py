@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit
 
 from daq.model.wording import clock_text
 from daq.record import Record
+from daq.rig.labels import relabelled
 from gui.charts.marks import EVENT_SIGNS
 from gui.connection import Live
 
@@ -25,7 +26,8 @@ class EventsView(QPlainTextEdit):
         for event in events:
             of_day = (self.record.header.started + timedelta(seconds=event.time)).astimezone()
             sign = EVENT_SIGNS.get(event.kind, "·")
-            self.appendPlainText(f"{clock_text(event.time)}  ({of_day:%H:%M:%S})\t{sign} {event.text}")
+            text = event.text if event.kind == "note" else relabelled(self.record.rig, event.text)
+            self.appendPlainText(f"{clock_text(event.time)}  ({of_day:%H:%M:%S})\t{sign} {text}")
 
 
 def live_events(live: Live) -> EventsView:

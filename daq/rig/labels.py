@@ -1,5 +1,7 @@
 """What people call a rig's instruments. The names in a rig file are identifiers."""
 
+import re
+
 from daq.rig.model import Rig
 
 _ACRONYMS = {"dau", "dp", "dpt", "ppt", "hart", "vsd", "vfd", "plc", "daq", "t7"}
@@ -30,3 +32,12 @@ def instrument_label(rig: Rig, name: str) -> str:
     label = _usual(rig, name)
     shared = any(_usual(rig, other) == label for other in rig.instruments if other != name)
     return plain_name(name) if shared else label
+
+
+def relabelled(rig: Rig, text: str) -> str:
+    """A message from an instrument's source, which knows it only by name. Names that are words stay."""
+    for name in rig.instruments:
+        if name in text and ("_" in name or name in _ACRONYMS):
+            label = instrument_label(rig, name).replace("\\", "\\\\")
+            text = re.sub(rf"(?<![\w./\\]){re.escape(name)}(?!\w|[./\\]\w)", label, text)
+    return text

@@ -1,6 +1,6 @@
 """The alarms that stand, and the table of alarms and interlocks."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import QWidget
 
 from daq.link.commands import Acknowledge, PutAlarm
@@ -8,6 +8,7 @@ from daq.link.status import Alarm
 from daq.model import units
 from daq.model.wording import clock_text
 from daq.rig.control import AlarmSettings
+from daq.rig.labels import relabelled
 from gui.alarms.row_form import RowForm
 from gui.alarms.sound import sound_alarm, tone_failed
 from gui.connection import Live
@@ -38,10 +39,11 @@ class AlarmsPage(QWidget):
         self.acknowledge_all = button("Acknowledge all", lambda: test.send(Acknowledge()))
         self.standing_title = label(role="heading")
         self.table = TextTable("Alarm table", ("Name", "Now", "When", "Warn", "Trip", "Delay"), wide=0)
-        self.table.itemSelectionChanged.connect(self._selected)
+        self.table.itemSelectionChanged.connect(self._row_clicked)
         self.form, self.form_title = RowForm(test.channels), label(role="heading")
-        self.pending = Status()
+        self.pending = Status(wrap=True)
         self.pending.display("What you changed here is not in force yet.", "warning")
+        self.discard = button("Discard the change", lambda: self._select(self._editing))
         self.remove = button("Remove…", lambda: self._ask(True))
         self.warning = Status(wrap=True)
         self.keep = button("Keep it", lambda: self._ask(False))
@@ -53,10 +55,12 @@ class AlarmsPage(QWidget):
         self.buttons = holding(row(apply, STRETCH, button("New alarm", self._new), self.remove))
         sound = button("Try the sound", self._try_sound)
         heading = row(self.standing_title, STRETCH, sound, self.acknowledge, self.acknowledge_all)
-        form = scrolling(holding(column(self.form, self.pending, STRETCH)))
+        form = scrolling(holding(column(self.form, STRETCH)))
+        unsaved = row(self.pending, self.discard)
+        unsaved.setStretch(0, 1)
         lower = row(
             column(label("Alarms and interlocks in force. A trip stops the pump.", "heading"), self.table),
-            column(self.form_title, form, self.question, self.buttons),
+            column(self.form_title, form, unsaved, self.question, self.buttons),
         )
         lower.setStretch(0, 11)
         lower.setStretch(1, 9)
@@ -74,12 +78,16 @@ class AlarmsPage(QWidget):
         self._standing, self._rows = standing, self.test.status.alarm_table
         self.standing_title.setText(f"Standing alarms: {len(standing) or 'none'}")
         self.standing.display(
-            [(_LEVELS[a.level], clock_text(a.since), a.text, _state_words(a)) for a in standing]
+            [
+                (_LEVELS[a.level], clock_text(a.since), relabelled(self.test.rig, a.text), _state_words(a))
+                for a in standing
+            ]
         )
         self.acknowledge.setEnabled(self.standing.selected is not None)
         self.acknowledge_all.setEnabled(any(not alarm.acknowledged for alarm in standing))
         self.table.display([self._in_words(each) for each in self._rows])
-        self.pending.setVisible(self.form.edited)
+        for each in (self.pending, self.discard):
+            each.setVisible(self.form.edited)
 
     def unsaved_work(self) -> str:
         return "a change on the Alarms page" if self.form.edited else ""
@@ -113,11 +121,27 @@ class AlarmsPage(QWidget):
         sound_alarm()
         QTimer.singleShot(1000, self, report)
 
+    def _mark(self, name: str | None) -> None:
+        with QSignalBlocker(self.table):
+            self.table.clearSelection()
+            if name in (names := [each.name for each in self._rows]):
+                self.table.selectRow(names.index(name))
+        self.table.viewport().update()
+
     def _select(self, name: str | None) -> None:
-        self.table.clearSelection()
-        if name in (names := [each.name for each in self._rows]):
-            self.table.selectRow(names.index(name))
+        self._mark(name)
         self._selected()
+
+    def _keeps_a_change(self) -> bool:
+        """What is typed in the form goes only when the operator says so."""
+        if self.form.edited:
+            QTimer.singleShot(0, self, lambda: self._mark(self._editing))  # once the click is over
+            say(self, "Put this change in force, or discard it, before going to another alarm.", "info")
+        return self.form.edited
+
+    def _row_clicked(self) -> None:
+        if not self._keeps_a_change():
+            self._selected()
 
     def _selected(self) -> None:
         index = self.table.selected
@@ -129,8 +153,9 @@ class AlarmsPage(QWidget):
         self._ask(False)
 
     def _new(self) -> None:
-        self._select(None)
-        self.form.texts["name"].setFocus()
+        if not self._keeps_a_change():
+            self._select(None)
+            self.form.texts["name"].setFocus()
 
     def _ask(self, asking: bool) -> None:
         self.warning.display(f"Remove '{self._editing}'? It will no longer protect the rig.", "warning")

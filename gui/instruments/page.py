@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from daq.link.commands import SurveyInstrument
+from daq.rig.labels import instrument_label, relabelled
 from gui.connection import Live
 from gui.instruments.readings import advice, raw_words, value_words
 from gui.instruments.traffic import TrafficView
@@ -26,7 +27,7 @@ class InstrumentsPage(QWidget):
         super().__init__()
         self.test = live.test
         self.list = TextTable("Instruments", ("Instrument", "State", "Errors"), wide=0)
-        self.list.setFixedWidth(305)
+        self.list.setFixedWidth(375)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.chosen.connect(self._chosen)
         self.state = Status(wrap=True)
@@ -61,7 +62,8 @@ class InstrumentsPage(QWidget):
         rows = {}
         for name in self.test.rig.instruments:
             words, level = self._state(name)
-            rows[name] = name, f"{SIGNS[level]} {words}", str(self.test.status.instruments[name].errors)
+            errors = str(self.test.status.instruments[name].errors)
+            rows[name] = instrument_label(self.test.rig, name), f"{SIGNS[level]} {words}", errors
         self.list.display_keyed(rows)
 
     def _state(self, name: str) -> tuple[str, str]:
@@ -94,7 +96,8 @@ class InstrumentsPage(QWidget):
         name = self.list.current
         health = self.test.status.instruments[name]
         detail = health.identity if health.detail == "online" else health.detail
-        self.state.display(f"{name} on {health.port}: {detail}", self._state(name)[1])
+        where = f"{instrument_label(self.test.rig, name)} on {health.port}"
+        self.state.display(f"{where}: {relabelled(self.test.rig, detail)}", self._state(name)[1])
         if self.tabs.currentWidget() is self.traffic:
             self.traffic.follow(name)
         elif self.tabs.currentWidget() is self._panels and name in self.transmitters:

@@ -11,6 +11,7 @@ from daq.errors import RefusedCommandError
 from daq.link.commands import AdjustTransmitter, Command, HandHeld, ReadTransmitter
 from daq.link.live import LiveTest
 from daq.model import units
+from daq.rig.labels import instrument_label
 from daq.sources.hart.panel import Overview
 from drivers.hart import Configuration
 from gui.confirmation import Confirmation
@@ -35,7 +36,7 @@ TEST_TIME = 300.0
 class TransmitterView(QWidget):
     def __init__(self, test: LiveTest, name: str) -> None:
         super().__init__()
-        self.test, self._name = test, name
+        self.test, self._name, self._label = test, name, instrument_label(test.rig, name)
         self._known: Configuration | None = None
         self.busy = ""
         self.status, self.confirmation = Status(wrap=True), Confirmation()
@@ -162,7 +163,7 @@ class TransmitterView(QWidget):
         self._require_free()
         lower, upper = self.at_4.value(), self.at_20.value()
         self._ask(
-            f"Set the range of {self._name} to {self._show(lower)} to {self._show(upper)}? A channel that "
+            f"Set the range of {self._label} to {self._show(lower)} to {self._show(upper)}? A channel that "
             "reads its current stays blank until it is calibrated at that range, or the rig is connected "
             "again with that range in its file.",
             "Writing the range",
@@ -173,8 +174,8 @@ class TransmitterView(QWidget):
     def _zero(self) -> None:
         self._require_free()
         self._ask(
-            f"Is {self._name} vented? Whatever it senses now will read as zero from here on, and its channel "
-            "will need calibrating again.",
+            f"Is {self._label} vented? Whatever it senses now will read as zero from here on, and its "
+            "channel will need calibrating again.",
             "Taking the zero",
             AdjustTransmitter(self._name, "zero"),
             lambda value: f"Zeroed. It now reads {self._show(value)}.",
@@ -184,7 +185,7 @@ class TransmitterView(QWidget):
         self._require_free()
         seconds = self.damping.value()
         self._ask(
-            f"Set the damping of {self._name} to {seconds:g} s? More damping also delays its alarms.",
+            f"Set the damping of {self._label} to {seconds:g} s? More damping also delays its alarms.",
             "Writing the damping",
             AdjustTransmitter(self._name, "set_damping", (seconds,)),
             lambda now: f"Read back: the damping is {now.damping:.4g} s.",
@@ -193,7 +194,7 @@ class TransmitterView(QWidget):
     def _set_unit(self) -> None:
         unit = self.unit.currentText()
         self._ask(
-            f"Make {self._name} show {unit}? Its range and the recorded values stay as they are.",
+            f"Make {self._label} show {unit}? Its range and the recorded values stay as they are.",
             "Writing the unit",
             AdjustTransmitter(self._name, "set_unit", (unit,)),
             lambda now: f"Read back: the unit is {now.unit}.",
@@ -202,7 +203,7 @@ class TransmitterView(QWidget):
     def _set_tag(self) -> None:
         tag, descriptor = self.tag.text(), self.descriptor.text()
         self._ask(
-            f"Give {self._name} the tag '{tag.upper()}' and the descriptor '{descriptor.upper()}'?",
+            f"Give {self._label} the tag '{tag.upper()}' and the descriptor '{descriptor.upper()}'?",
             "Writing the tag",
             AdjustTransmitter(self._name, "set_tag", (tag, descriptor)),
             lambda now: f"Read back: the tag is '{now.tag}'.",
@@ -212,8 +213,8 @@ class TransmitterView(QWidget):
         self._require_free()
         amperes = self.current.value()
         self._ask(
-            f"Fix the current of {self._name} at {amperes * 1000:g} mA? It then measures nothing until it is "
-            f"released, or for {TEST_TIME / 60:g} minutes.",
+            f"Fix the current of {self._label} at {amperes * 1000:g} mA? It then measures nothing until "
+            f"it is released, or for {TEST_TIME / 60:g} minutes.",
             "Fixing the current",
             AdjustTransmitter(self._name, "fix_current", (amperes, TEST_TIME)),
             lambda _: "",
@@ -228,7 +229,7 @@ class TransmitterView(QWidget):
         self._require_free()
         measured = self.measured.value()
         self._ask(
-            f"Does the meter read {measured * 1000:g} mA? {self._name} will correct its output by that, and "
+            f"Does the meter read {measured * 1000:g} mA? {self._label} will correct its output by that, and "
             "its channel will need calibrating again.",
             "Trimming",
             AdjustTransmitter(self._name, "trim", (measured,)),

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from daq.link.commands import Acknowledge
 from daq.link.live import LiveTest
+from daq.rig.labels import relabelled
 from gui.alarms.sound import sound_alarm
 from gui.widgets import Status, button, column, row
 
@@ -37,7 +38,9 @@ class AlarmBar(QWidget):
         first = min(standing, key=lambda alarm: (alarm.level == "warning", alarm.acknowledged))
         count = f" ({len(standing) - 1} more on the Alarms page)" if len(standing) > 1 else ""
         level = "warning" if first.level == "warning" else "bad"
-        self.alarm.display(first.text + count, level, "\n".join(alarm.text for alarm in standing))
+        rig = self.test.rig
+        words = relabelled(rig, first.text)
+        self.alarm.display(words + count, level, relabelled(rig, "\n".join(alarm.text for alarm in standing)))
         if any(alarm.sounding for alarm in standing) and time.monotonic() - self._beeped > BEEP_EVERY:
             self._beeped = time.monotonic()
             sound_alarm()

@@ -1,6 +1,7 @@
 """The top of the window: the state, the instruction, and the reading and the button that go with it."""
 
 import math
+import re
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
@@ -11,6 +12,7 @@ from daq.link.commands import SteerPlan, StopPump
 from daq.link.live import LiveTest
 from daq.link.status import Approach
 from daq.model.wording import clock_text
+from daq.rig.labels import relabelled
 from gui import theme
 from gui.icons import paint_icon
 from gui.large_text import CENTRE, Lettered
@@ -21,6 +23,7 @@ from gui.widgets import button, row
 from gui.work import when_done
 
 HEIGHT, LAMP_WIDTH, GAUGE_WIDTH = 106, 240, 210  # pixels, at the normal text size
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[sm%]|rpm|bar|kPa|L/s|L/min|m³/h)(?!\w))")
 # Ground and ink. Only what asks for a person has a strong colour.
 _LOOKS = {"steady": ("info", "text"), "taken": ("done", "on colour"), "finished": ("done", "on colour")}
 
@@ -90,7 +93,9 @@ class Instruction(Lettered):
             area.setBottom(area.bottom() - 22 * unit)
             foot = QRectF(area.left(), area.bottom(), area.width(), 21 * unit)
             self.write(painter, foot, self.detail, 17 * unit, "dim")
-        self.write(painter, area, self.words, 34 * unit, bold=self._urgent, wrap=True)
+        self.write(
+            painter, area, _BEFORE_A_UNIT.sub("\u00a0", self.words), 34 * unit, bold=self._urgent, wrap=True
+        )
 
 
 class Banner(QWidget):
@@ -119,7 +124,8 @@ class Banner(QWidget):
         self.stop.refresh()
         guide, plan = self.test.guide, self.test.status.plan_state
         self.lamp.display(guide)
-        self.instruction.display(guide)
+        words, detail = (relabelled(self.test.rig, each) for each in (guide.instruction, guide.detail))
+        self.instruction.display(guide._replace(instruction=words, detail=detail))
         self.confirm.setVisible(bool(plan and plan.needs_confirmation))
         approach = plan.approach if plan else None
         if (target := guide.target) and target.by_hand and not approach:

@@ -12,6 +12,7 @@ from daq.link.live import LiveTest
 from daq.link.status import PumpState
 from daq.model import units
 from daq.rig.control import rpm
+from daq.rig.labels import relabelled
 from gui import preferences
 from gui.widgets import QuantityEdit, Status, Stepper, button, column, label, row
 from gui.work import request, when_done
@@ -160,4 +161,4 @@ class ValvePanel(QGroupBox):
             "% open" if state.position is None else f"{100 * state.position:.0f} % open"
         )
         troubled = state.phase in ("unreachable", "no contact")
-        self.status.display(state.words, "warning" if troubled else "calm")
+        self.status.display(relabelled(self.test.rig, state.words), "warning" if troubled else "calm")

@@ -1,0 +1,94 @@
+"""Every page of every kind of test can be read whole on a small screen."""
+
+from dataclasses import replace
+
+import pytest
+
+from daq.control.pump_state import PumpState
+from daq.link.guide import STOP_UNCONFIRMED, guide_when_lost
+from daq.link.status import Alarm
+from gui import theme
+from gui.live.window import LiveWindow
+from gui.widgets import Status, button, column, label
+from gui.window import Window
+from tests.support import run_scenes
+from tests.support.legibility import clipped, identifiers
+from tests.support.stepped import SCREEN, look
+from tests.support.windows import showing, until
+
+pytestmark = pytest.mark.usefixtures("qapp")
+FROM_AFAR = 24  # pixels, which are 8 in a picture shrunk to a third
+SCALED = (1280, 650)  # what 1920×1080 at 150 % leaves
+
+
+def assert_legible(window: LiveWindow, size, titles):
+    for title in titles:
+        window.page(title)
+        until(lambda: not look(window).test_page.workbench.results._busy)
+        look(look(window))
+        assert (clipped(window), identifiers(window)) == ([], []), title
+        assert window.size().toTuple() == size, title
+    for part in (window.banner.lamp, window.banner.instruction):
+        assert max(part.written.values()) >= FROM_AFAR, part.written
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [each if each == "general" else pytest.param(each, marks=pytest.mark.slow) for each in run_scenes.KINDS],
+)
+def test_no_page_has_clipped_text_or_a_bare_identifier(tmp_path, kind):
+    rig, size = run_scenes.idle(tmp_path, kind), SCALED if kind in ("pump", "bbtv") else SCREEN
+    with rig.window(size) as window:
+        assert_legible(window, size, ["Run"])
+        run_scenes.run(rig, kind, 1)
+        assert_legible(window, size, ["Run"])
+        run_scenes.alarm(rig, kind)
+        rig.session.sources["dau"].report_offline("dau", "no reply from dau")
+        rig.session.step_notices()
+        assert_legible(window, size, [window.tabs.tabText(index) for index in range(window.tabs.count())])
+
+
+def test_the_check_itself_sees_cut_text_and_identifiers():
+    window, shortened = Window("", "faulty"), Status(shrink=True)
+    parts = label("Far too many words for it"), button("Nor is there room for these", print), shortened
+    for part in parts:
+        part.setFixedWidth(60)
+    window.fill(column(*parts, label("dpt_low and dau, in my_rig.toml")), (400, 200))
+    with showing(window):
+        shortened.display("The drive has not confirmed")
+        assert len(clipped(window)) == 3 and identifiers(window) == ["dau", "dpt_low"]
+
+
+def test_the_longest_safety_text_is_whole_and_moves_neither_start_nor_stop(tmp_path):
+    with run_scenes.idle(tmp_path, "pump").window(SCALED) as window:
+        buttons = look(window).pump.start, window.banner.stop
+        places = [each.mapToGlobal(each.rect().center()) for each in buttons]
+        failure = "The engine was silent for 10 s, and has been ended."
+        text = f"{failure} {STOP_UNCONFIRMED} Drive is offline: no reply. Nothing more is being recorded."
+        status = replace(
+            window.test.status,
+            phase="lost",
+            alarms=(Alarm("engine", text, "alarm", 0.0, False, True),),
+            guide=guide_when_lost(PumpState("stopping", overdue=True), failure, False),
+        )
+        window.test.door.status = lambda: status
+        look(look(window))
+        assert text in window.alarms.alarm.text() and not clipped(window)
+        assert window.banner.instruction.written[STOP_UNCONFIRMED] >= FROM_AFAR
+        assert [each.mapToGlobal(each.rect().center()) for each in buttons] == places
+
+
+def test_readouts_and_text_size_are_remembered(tmp_path):
+    rig = run_scenes.idle(tmp_path, "pump")
+    try:
+        with rig.window() as window:
+            usual, ticks = window.banner.height(), window.test_page.readouts.menu.actions()
+            for name in ("Torque", "Speed", "Torque"):  # at first there is no room
+                next(each for each in ticks if each.text() == name).trigger()
+            theme.choose_text_size(theme.TEXT_SIZES["Larger"])
+        with rig.window((1920, 1010)) as window:
+            names = [card.name for card in look(window).test_page.readouts.cards]
+            assert names == ["flow", "head", "shaft_power", "efficiency", "npsh_available", "torque"]
+            assert window.banner.height() > 1.25 * usual and not clipped(look(window))
+    finally:
+        theme.choose_text_size("1")
