@@ -50,7 +50,7 @@ def run(rig, kind, points):
             plant.set("hand_speed", 25.0)
         elif rig.valve:
             if kind == "pipe":
-                plant.set("route", "81")
+                plant.set("route", "81.2")
             if kind == "npsh" and index:
                 plant.aim("npsh_available", rig.guide.target.value)
             else:

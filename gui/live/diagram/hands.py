@@ -40,9 +40,10 @@ class Hands(QFrame):
     def refresh(self) -> None:
         if (tube := self.test.logbook.details.setup.get("tube")) != self._tube and self._controls:
             self._tube = tube
-            for name in ("tube", "route"):
-                if tube in self._controls.get(name, {}).get("choices", ()):
-                    self._set(name, tube)
+            bore = f"{1000 * self.test.rig.tubes[tube].bore:.1f}" if tube in self.test.rig.tubes else ""
+            for name, option in (("tube", tube), ("route", bore)):
+                if option in self._controls.get(name, {}).get("choices", ()):
+                    self._set(name, option)
         if self.isVisible() and time.monotonic() > self._looked + LOOK_EVERY:
             self._looked, sent = time.monotonic() + 60, self._sent
             when_done(self, in_background(self.bench.controls), lambda found: self._show(found, sent))
