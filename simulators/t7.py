@@ -65,6 +65,8 @@ class LabJackT7(Line):
         self.streaming = False
         self._memory = bytearray(2 << 16)
         self._request = b""
+        self._buffer, self._counter = bytearray(), 0
+        self._gap = (0, 0)  # the bytes before a marker, and the scans skipped
         for address, (layout, value) in _FIXED.items():
             self._put(address, layout, value)
 
@@ -195,7 +197,7 @@ class LabJackT7(Line):
             if not 0 < self._rate * length <= 100_500:
                 raise _RefusedError(2608)
             self._started, self._scans, self._counter = self.now, 0, 0xFFF0  # so that it soon wraps
-            self._buffer, self._gap = bytearray(), (0, 0)  # the bytes before a marker, and the scans skipped
+            self._buffer, self._gap = bytearray(), (0, 0)
         self.streaming = on
 
     def _get(self, address: int, layout: str) -> float:

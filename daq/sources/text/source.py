@@ -77,6 +77,10 @@ class TextSource(Source[TextSettings]):
     def interval(self, channel: str) -> float:
         return max(self.settings.interval, self._round)
 
+    def problem(self, channel: str) -> str:
+        """Why its newest reading is bad; empty if it is not."""
+        return self._faults.get(channel, "")
+
     def check(self) -> list[CheckResult]:
         self._timeout, deadline = min(self._timeout, CHECK_TIME / 2), time.monotonic() + CHECK_TIME
         try:
@@ -154,7 +158,6 @@ class TextSource(Source[TextSettings]):
             else:
                 self._faults.pop(channel, None)
                 self.deliver(channel, Block.of(now, units.to_si(number * wanted.scale, wanted.unit)))
-        self.health[self.name].detail = " ".join(self._faults.values()) or "online"
 
     def _spoil(self, channel: str, now: float, quality: Quality, what: str) -> None:
         self._faults[channel] = words = f"For {channel}, {self.name} sent {what}"
