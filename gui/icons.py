@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 
 PROGRAM = Path(__file__).with_name("slurrydaq.svg")
-GREY = "#747d89"  # shows on both themes
+GREY = "#838d9a"  # shows on both themes
 _RING = "M12 2.5a9.5 9.5 0 1 0 .01 0z"
 PATHS = {
     "stopped": "M6 6h12v12H6z",
@@ -64,8 +64,8 @@ def _rendered(renderer: QSvgRenderer, sizes: tuple[int, ...]) -> QIcon:
     return made
 
 
-def icon(name: str) -> QIcon:
-    return _rendered(_renderer(name, GREY), (16, 48))
+def icon(name: str, colour: str = GREY) -> QIcon:
+    return _rendered(_renderer(name, colour), (16, 48))
 
 
 def program_icon() -> QIcon:

@@ -37,6 +37,7 @@ QLabel[level="info"] {{ background: {info}; }}
 QLabel[level="waiting"] {{ background: {waiting}; }}
 QLabel[level="aside"] {{ background: {aside}; }}
 QLabel[level="calm"] {{ color: {dim}; }}
+QLabel[level="calm"][role="finding"] {{ color: {text}; }}
 QLabel[level="done"] {{ background: {done}; color: white; font-weight: bold; }}
 QLabel[level="bad"] {{ background: {bad}; color: white; font-weight: bold; }}
 QMenuBar QLabel[level] {{ padding: 1px 7px; }}

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 from daq.errors import InputError
 from daq.model import units
 from gui import icons
-from gui.theme import SIGNS
+from gui.theme import SIGNS, colour
 
 Box = TypeVar("Box", bound=QBoxLayout)
 W = TypeVar("W", bound=QWidget)
@@ -186,31 +186,38 @@ class QuantityEdit(QLineEdit):
             raise InputError(f"Type the {self.accessibleName().lower()} first.")
         return units.parse_quantity(self.text(), units.si_unit(self.unit), bare=self.unit)
 
-    def set_value(self, value: float | None) -> None:
-        shown = "" if value is None else f"{units.from_si(value, self.unit):.6g} {units.symbol(self.unit)}"
+    def set_value(self, value: float | None, digits: int = 6) -> None:
+        shown = (
+            "" if value is None else f"{units.from_si(value, self.unit):.{digits}g} {units.symbol(self.unit)}"
+        )
         show_text(self, shown.rstrip())
 
 
 class Stepper(QWidget):
     """A quantity between two buttons that a gloved hand can hit. `step` is given -1 or 1."""
 
-    def __init__(self, edit: QuantityEdit, step: Callable[[int], Any]) -> None:
+    def __init__(self, edit: QuantityEdit, step: Callable[[int], Any], *, large: bool = True) -> None:
         super().__init__()
         self.edit = edit
-        edit.setProperty("role", "stepped")
+        edit.setProperty("role", "stepped" * large)
         edit.setAlignment(Qt.AlignmentFlag.AlignCenter)
         edit.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         edit.setMinimumWidth(76)
         # Plain buttons, since here two quick clicks are two steps.
-        self.down, self.up = QPushButton(icons.icon("less"), ""), QPushButton(icons.icon("more"), "")
+        self.down, self.up = QPushButton(), QPushButton()
         for made, way, words in ((self.down, -1, "a step down"), (self.up, 1, "a step up")):
             made.setAccessibleName(f"{edit.accessibleName()}: {words}")
             made.setIconSize(QSize(20, 20))
-            made.setFixedWidth(46)
+            made.setFixedWidth(46 if large else 34)
             made.clicked.connect(lambda _=False, way=way: step(way))
         layout = row(self.down, edit, self.up)
         layout.setSpacing(2)
         self.setLayout(layout)
+        self.restyle()
+
+    def restyle(self) -> None:
+        for made, name in ((self.down, "less"), (self.up, "more")):
+            made.setIcon(icons.icon(name, colour("text").name()))
 
 
 class Card(QFrame):

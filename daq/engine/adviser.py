@@ -43,7 +43,8 @@ class Adviser:
         guide = self._advised
         if guide.state == "steady" and tester.idle:
             words = as_sentence(f"no point is taken, as {tester.idle}")
-            guide = Guide("steady", "NO POINT", words) if control.pump else Guide("stopped", "AT REST", words)
+            at_rest = Guide("stopped", "AT REST", words)
+            guide = Guide("steady", "NO POINT", words, calls=True) if control.pump else at_rest
         elif guide.state == "settling" and isinstance(tester.finder, SteadyFinder):
             calm_since = max([self._moved, *(self._last_change(each, now) for each in kind.criteria())])
             wait = calm_since + kind.min_duration - now

@@ -194,7 +194,7 @@ class Kind(ABC):
         if point_is_taken(points, lamp):
             if (point := points[-1]).rejected:
                 words = f"Point {point.id} is rejected: {point.rejected}."
-                return Guide("steady", f"POINT {point.id} REJECTED", words)
+                return Guide("steady", f"POINT {point.id} REJECTED", words, calls=True)
             said = f"Point {point.id} is taken. "  # by the title
             return Guide("taken", f"POINT {point.id} TAKEN", instruction.removeprefix(said))
         if lamp.steady:

@@ -22,4 +22,5 @@ class Guide(NamedTuple):
     detail: str = ""  # why, for whoever is close enough to read it
     wait: float | None = None  # about how many seconds until the state moves on
     target: Target | None = None
+    calls: bool = False  # it waits for the operator to act
     urgent: bool = False

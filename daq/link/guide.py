@@ -121,7 +121,9 @@ def _pump(facts: Facts) -> Guide | None:
         return None
     target = Target(settings.speed_channel, pump.target, settings.speed_tolerance(pump.target), pump.by_hand)
     if pump.by_hand:
-        return Guide("ramping", "RAMPING", f"Set the pump to {rpm(pump.target)} by hand.", target=target)
+        return Guide(
+            "ramping", "YOUR TURN", f"Set the pump to {rpm(pump.target)} by hand.", target=target, calls=True
+        )
     wait = abs(pump.target - (pump.speed if math.isfinite(pump.speed) else pump.reference)) / settings.ramp
     words = f"Going to {rpm(pump.target)}. Wait for the pump."
     return Guide("ramping", "RAMPING", words, wait=None if pump.overdue else wait, target=target)
@@ -148,9 +150,12 @@ def _with_plan(guide: Guide, facts: Facts) -> Guide:
         return guide._replace(instruction=f"{plan.words} Press Resume to go on.")
     if guide.title == "STOPPING":
         return guide
-    guide = guide._replace(instruction=plan.words, wait=plan.wait or guide.wait)
+    wait = guide.wait if plan.wait is None else float(math.ceil(plan.wait))
+    guide = guide._replace(instruction=plan.words, wait=wait, target=None)
+    if guide.state == "taken":  # by the step before
+        guide = guide._replace(state="steady", title="STEADY")
     if near := plan.approach:
         guide = guide._replace(target=Target(near.channel, near.target, near.tolerance, True))
     if plan.needs_confirmation or (near and not abs(near.value - near.target) <= 1.5 * near.tolerance):
-        return guide._replace(state="ramping", title="YOUR TURN", detail="", wait=None)
+        return guide._replace(state="ramping", title="YOUR TURN", detail="", wait=None, calls=True)
     return guide

@@ -31,7 +31,7 @@ _LOOKS = {"steady": ("info", "text"), "taken": ("done", "on colour"), "finished"
 def _look(guide: Guide) -> tuple[str, str]:
     if guide.urgent:
         return "bad", "on colour"
-    if guide.state == "unknown" or guide.title.endswith(("REJECTED", "YOUR TURN", "NO POINT")):
+    if guide.state == "unknown" or guide.calls:
         return "warning", "text"
     return _LOOKS.get(guide.state, ("waiting", "text"))
 

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui.large_text import Lettered
+from gui.widgets import QuantityEdit
 
 IDENTIFIER = re.compile(r"(?<![\w./\\-])(?:[a-z][a-z0-9]*(?:_[a-z0-9]+)+|dau)(?![\w/\\]|\.\w)")
 
@@ -73,6 +74,8 @@ def _cut(widget):
         return [
             text for at, text in _cells(widget) if not wraps and width(text) > widget.columnWidth(at.column())
         ]
+    if isinstance(widget, QuantityEdit):  # a number with a digit out of sight is another number
+        return [widget.text()] * (widget.fontMetrics().horizontalAdvance(widget.text()) > widget.width() - 8)
     if isinstance(widget, QLabel) and widget.text():
         words = getattr(widget, "words", "")
         if widget.wordWrap():

@@ -1,6 +1,9 @@
 """Each kind of test, brought from idle to running and into alarm."""
 
-from tests.support.stepped import Stepped
+import time
+
+from tests.support.stepped import Stepped, look
+from tests.support.windows import until
 
 KINDS = ("pump", "npsh", "pipe", "displacement", "pulsation", "bbtv", "general")
 
@@ -25,7 +28,7 @@ def idle(folder, kind):
     return rig
 
 
-def _transfer(rig, velocity):
+def transfer(rig, velocity):
     truth = rig.plant.truth()
     rig.plant.set(
         "direction", "left-to-right" if truth["left_contents"] > truth["right_contents"] else "right-to-left"
@@ -41,7 +44,7 @@ def run(rig, kind, points):
     plant, logbook = rig.plant, rig.session.logbook
     for index in range(points):
         if kind == "bbtv":
-            _transfer(rig, 0.4 + 0.35 * index)
+            transfer(rig, 0.4 + 0.35 * index)
             rig.wait(3)
             plant.set("valve", "shut")
             plant.set("air_pressure", 0.0)
@@ -63,7 +66,7 @@ def run(rig, kind, points):
             command(rig.session.rig.control.max_speed * (0.4 + 0.1 * index))
         rig.until(lambda index=index: len(logbook.points) > index)
     if kind == "bbtv":
-        _transfer(rig, 1.5)
+        transfer(rig, 1.5)
     rig.wait(1)
 
 
@@ -78,3 +81,18 @@ def alarm(rig, kind):
     else:
         rig.plant.set("discharge_valve", "shut")
     rig.until(lambda: rig.door.status().alarms and (kind == "general" or rig.pump.state.stopped))
+
+
+def settled(rig, window):
+    """The window, once it has saved, worked out and drawn all that there is."""
+    rig.session.storage.step()
+    page, hands = look(window).test_page, window.test_page.hands
+    hands._looked = 0.0
+    until(
+        lambda: (
+            look(window)
+            and not page.workbench.results._busy
+            and not (hands.isVisible() and hands._looked > time.monotonic())
+        )
+    )
+    return look(look(window))

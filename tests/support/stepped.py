@@ -93,6 +93,9 @@ class Stepped:
             assert self.clock.time < end, (self.guide, self.session.logbook.events[-3:])
             self.step()
 
+    def run_plan(self, plan):
+        self.session.start_plan(plan).result()
+
     @contextmanager
     def window(self, size=SCREEN):
         """It is refreshed only by `look`. The test needs the `qapp` fixture."""
@@ -113,6 +116,7 @@ class Stepped:
 
 
 def look(window):
+    """Brings the window up to date."""
     window.test.status = window.test.door.status()
     window.refresh()
     QApplication.processEvents()

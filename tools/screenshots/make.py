@@ -27,6 +27,7 @@ def main() -> None:
                 Path(folder)
             ):
                 if widget.objectName() in ("live", "review"):
+                    widget.showNormal()
                     widget.resize(*SIZE)
                 settled = time.monotonic() + 0.5
                 while time.monotonic() < settled:

@@ -197,7 +197,8 @@ class BbtvTest(TubeKind):
             state, verdict = ("stopped", "REJECTED") if points[-1].rejected else ("taken", "TAKEN")
             title = f"RUN {points[-1].id} {verdict}"
         wait = None if lamp.wait is None else float(math.ceil(lamp.wait))
-        return Guide(state, title, words, wait=wait, urgent=bool(lamp.alarm))
+        calls = lamp.steady or title.endswith("REJECTED")
+        return Guide(state, title, words, wait=wait, calls=calls, urgent=bool(lamp.alarm))
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if lamp.steady:

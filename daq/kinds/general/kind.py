@@ -41,5 +41,5 @@ class GeneralTest(Kind):
         if running is False:
             return "Set the speed and press Start."
         if point_is_taken(points, lamp):
-            return "The point is taken. Change the conditions for the next one."
+            return f"Point {points[-1].id} is taken. Change the conditions for the next one."
         return "Hold the conditions still. Each steady stretch becomes a point."

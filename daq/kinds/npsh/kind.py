@@ -11,13 +11,14 @@ from analysis.steadiness import Criterion
 from daq.kinds.base import Choice, Finder, Lamp, Results, SteadyFinder
 from daq.kinds.displacement.kind import COUNTER_PRESSURE, DisplacementTest
 from daq.kinds.npsh.figures import npsh_results
-from daq.kinds.npsh.series import NPSHA, NpshSeries, metres, npsh_series
+from daq.kinds.npsh.series import NPSHA, SAME_FLOW, NpshSeries, metres, npsh_series
 from daq.kinds.pumps import DUTY, HEAD, PumpKind, npsh_available
-from daq.kinds.standing import Target
+from daq.kinds.standing import Guide, Target
 from daq.model.derived import Derived
 from daq.model.logbook import Details
 from daq.model.points import Point
 from daq.model.samples import Samples
+from daq.model.units import show
 from daq.rig.model import General, Rig
 
 TOO_FAST = "throttling too fast"
@@ -63,6 +64,11 @@ class ThrottlingFinder(SteadyFinder):
         return lamp
 
 
+def _is_astray(series: NpshSeries) -> bool:
+    """Its latest point was not at the flow that it holds."""
+    return bool(series.off_flow) and series.off_flow[-1].id > series.points[-1].id
+
+
 class NpshTest(PumpKind):
     name = "npsh"
     title = "NPSH test"
@@ -76,7 +82,7 @@ class NpshTest(PumpKind):
         self.by = "flow" if rig.rig.kind in DisplacementTest.rigs else "head"
         self.watched = [name for name in DUTY if self.by == "head" or name != "discharge_pressure"]
         self.charts = (NPSHA, "flow", "head" if self.by == "head" else "discharge_pressure", "speed")
-        self.readouts = ("speed", "flow", "head", NPSHA, "suction_pressure")
+        self.readouts = ("speed", "flow", "head", NPSHA, "suction_pressure", "discharge_pressure")
         self.table = ("speed", "flow", "head", NPSHA)
         self.sheet = (
             "speed", "suction_temperature", "temperature", "flow", "suction_pressure", "discharge_pressure",
@@ -109,8 +115,17 @@ class NpshTest(PumpKind):
         return Results(*npsh_results(self.series(points), self.by))
 
     def target(self, points: list[Point], context: Mapping[str, Any]) -> Target | None:
-        npsh = found[-1].advice().npsh if (found := self.series(points)) else math.nan
-        return Target(NPSHA, npsh, NEAR_ENOUGH * npsh) if npsh > 0 else None
+        if not (found := self.series(points)):
+            return None
+        if _is_astray(series := found[-1]):
+            return Target("flow", series.held_flow, SAME_FLOW * series.held_flow)
+        return Target(NPSHA, npsh, NEAR_ENOUGH * npsh) if (npsh := series.advice().npsh) > 0 else None
+
+    def guide(self, points: list[Point], lamp: Lamp, running: bool | None) -> Guide:
+        guide = super().guide(points, lamp, running)
+        if guide.state == "taken" and (found := self.series(points)) and _is_astray(found[-1]):
+            return guide._replace(state="steady", title=f"POINT {points[-1].id} LEFT OUT", calls=True)
+        return guide
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         duty = (
@@ -127,6 +142,9 @@ class NpshTest(PumpKind):
         if not (found := self.series(points)):
             return f"With the suction valve fully open, {duty}. The first point is taken by itself."
         series = found[-1]
-        astray = series.off_flow and series.off_flow[-1].id > series.points[-1].id
-        advice = series.advice().words
-        return f"The last point is left out, as the flow had moved. {advice}" if astray else advice
+        if _is_astray(series):
+            flow = show(series.held_flow, "L/s", 3)
+            return (
+                f"The flow moved, so the point is left out. Bring it back to {flow} with the discharge valve."
+            )
+        return series.advice().words

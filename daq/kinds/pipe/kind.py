@@ -45,7 +45,14 @@ class PipeTest(TubeKind):
     needs: ClassVar = {"pressure_drop": "Pa"}
     watched = ("pressure_drop",)  # and the chosen tube's flowmeter
     charts = ("velocity", "pressure_drop", "speed")
-    readouts = ("speed", "velocity", "pressure_drop", "wall_stress", "suction_temperature")
+    readouts = (
+        "speed",
+        "velocity",
+        "pressure_drop",
+        "pseudo_shear_rate",
+        "wall_stress",
+        "suction_temperature",
+    )
     table = ("velocity", "pressure_drop", "pseudo_shear_rate", "wall_stress")
 
     def __init__(self, rig: Rig) -> None:

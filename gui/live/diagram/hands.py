@@ -69,7 +69,7 @@ class Hands(QFrame):
             if name in self.options:
                 self.options[name][control["value"]].setChecked(True)
             elif not self.steppers[name].edit.isModified():
-                self.steppers[name].edit.set_value(float(f"{control['value']:.4g}"))
+                self.steppers[name].edit.set_value(control["value"], digits=4)
 
     def _add(self, control: dict[str, Any]) -> None:
         name, title = control["name"], label(f"Simulated: {control['label'].lower()}", "dim")
@@ -89,7 +89,7 @@ class Hands(QFrame):
             edit.editingFinished.connect(
                 lambda: edit.isModified() and attempt(self, lambda: self._typed(name))
             )
-            self.steppers[name] = Stepper(edit, lambda way: self._step(name, way))
+            self.steppers[name] = Stepper(edit, lambda way: self._step(name, way), large=False)
             self.steppers[name].setMaximumWidth(220)
             line = row(self.steppers[name], STRETCH)
             line.setStretch(0, 100)
@@ -116,5 +116,5 @@ class Hands(QFrame):
         control = self._controls[name]
         control["value"], self._sent = value, self._sent + 1
         if name in self.steppers:
-            self.steppers[name].edit.set_value(value)
+            self.steppers[name].edit.set_value(value, digits=4)
         when_done(self, in_background(lambda: self.bench.set(name, control["value"])))

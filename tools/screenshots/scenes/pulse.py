@@ -1,8 +1,8 @@
-"""Pulsation, a displacement pump's curves and an NPSH test."""
+"""A hose pump's pulsation, with and without a dampener."""
 
 from concurrent.futures import ThreadPoolExecutor
 
-from cli.operators.programme import AtThePump, run_programme, set_counter_pressure
+from cli.operators.programme import AtThePump, set_counter_pressure
 from tests.support.rigs import running
 from tests.support.windows import live_window, press, until
 
@@ -30,15 +30,3 @@ def scenes(folder):
         press(page, "Go blind")
         until(lambda: page.shown and page.shown.seen.result.count > 2400)
         yield "pulsation", window
-
-    with running(folder, "cavity", speed=10) as rig, live_window(rig) as window:
-        operator = rig.operator()
-        operated(lambda: run_programme(operator, (2, 4, 6)))
-        operated(lambda: operator.wait(15))
-        yield "displacement-pump", window
-        set_counter_pressure(operator, 2)
-        operator.choose(test="npsh")
-        pump = AtThePump(operator)
-        for rpm in (204, 326, 408):
-            operated(lambda rpm=rpm: (pump.run_at(rpm), pump.follow_npsh_guide()))
-        yield "npsh", window

@@ -1,22 +1,29 @@
-"""Late in a water test at three speeds."""
+"""Late in a water test at three speeds, and a trip."""
 
-from tests.support.rigs import running
-from tests.support.windows import live_window, until
-
-
-def take_point(session, opening):
-    taken = len(session.logbook.points)
-    session.control.valve.set_position(opening)
-    until(lambda: len(session.logbook.points) > taken and session.tester.lamp.steady, "a point")
+from tests.support.run_scenes import alarm, idle, settled
+from tests.support.stepped import look
 
 
 def scenes(folder):
-    with running(folder) as rig, live_window(rig) as window:
-        rig.session.change_details(operator="Operator 1")
-        pump = rig.ready()
-        for command, speed in ((pump.start, 1200), (pump.set_speed, 1400), (pump.set_speed, 1600)):
-            rig.session.control.valve.set_position(1)
+    rig = idle(folder, "pump")
+    with rig.window() as window:
+        for command, speed in (
+            (rig.pump.start, 1200),
+            (rig.pump.set_speed, 1400),
+            (rig.pump.set_speed, 1600),
+        ):
+            rig.valve.set_position(1)
             command(speed / 60)
-            for opening in (1, 0.85, 0.7, 0.55, 0.4, 0.2):
-                take_point(rig.session, opening)
-        yield "pump-test", window
+            for opening in (1, 0.85, 0.7, 0.55, 0.4, 0.25):
+                rig.valve.set_position(opening)
+                rig.until(lambda: rig.guide.state != "taken")
+                rig.until(lambda: rig.guide.state == "taken")
+            look(window)
+        yield "pump-test", settled(rig, window)
+        window.page("Points")
+        yield "points-page", settled(rig, window)
+        window.page("Run")
+        alarm(rig, "pump")
+        yield "tripped", settled(rig, window)
+        window.page("Alarms")
+        yield "alarms-page", settled(rig, window)

@@ -17,7 +17,7 @@ def scenes(folder):
             pump.start(1600 / 60)
             until(lambda: session.logbook.points, "a point", 120)
             shutil.rmtree(folder / "stick")
-            until(lambda: "NOT BEING SAVED" in window.status.alarm.words)
+            until(lambda: "NOT BEING SAVED" in window.alarms.alarm.words)
             yield "bad-disk", window
             window.disk.move_to(folder / "archives")
             until(lambda: "now saved" in window.message.words)
