@@ -26,6 +26,6 @@ def number_text(rig: Rig, name: str, value: float, unit: str) -> str:
         settings = rig.channels[settings.pair[0]]
     span = units.from_si(settings.span, unit, difference=True) if settings else 0.0
     shown = units.from_si(value, unit)
-    size = max(abs(shown), span / 5 or (1e-3 if settings else 1.0))
+    size = max(abs(shown), span / 5 or (1e-3 if settings and shown else 1.0))
     most = 1 if unit in ("%", "degC", "degF", "L") else 0 if unit == "1/s" else 6 if settings else 2
     return f"{shown:z.{min(max(3 - math.floor(math.log10(size)), 0), most)}f}"

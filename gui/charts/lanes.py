@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from analysis.arrays import Floats
 
-BOTTOM, TOP = 0.1, 0.72  # of a lane; its title takes the rest
+BOTTOM = 0.1  # of a lane
 
 
 @dataclass
@@ -18,6 +18,7 @@ class Lane:
     least_span: float = 0.0  # in the unit shown, so that noise does not fill the lane
     low: float = 0.0
     high: float = 0.0
+    top: float = 0.72  # how far up the lane its trace may go; the title takes the rest
 
     def fit(self, low: float, high: float) -> bool:
         """Round limits around the data. They change seldom, so that the eye can follow. True if they did."""
@@ -35,9 +36,11 @@ class Lane:
         return True
 
     def place(self, values: Floats) -> Floats:
-        return self.base + BOTTOM + (values - self.low) * ((TOP - BOTTOM) / (self.high - self.low or 1.0))
+        return (
+            self.base + BOTTOM + (values - self.low) * ((self.top - BOTTOM) / (self.high - self.low or 1.0))
+        )
 
     def ticks(self) -> list[tuple[float, str]]:
         if self.high == self.low:
             return []
-        return [(self.base + BOTTOM, f"{self.low:.6g}"), (self.base + TOP, f"{self.high:.6g}")]
+        return [(self.base + BOTTOM, f"{self.low:.6g}"), (self.base + self.top, f"{self.high:.6g}")]

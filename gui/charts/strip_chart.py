@@ -135,7 +135,13 @@ class StripChart(pg.PlotWidget):
             self.box.updateMatrix()  # left to the next paint, it would ask for a second one
         start, end = self.box.viewRange()[0]
         bins = max(int(self.box.width()) // PIXELS_A_BIN, 100)
-        wanted = (start, end, bins, min(now, end + 5))  # nothing new can show once the present has passed by
+        wanted = (
+            start,
+            end,
+            bins,
+            self.box.height(),
+            min(now, end + 5),
+        )  # nothing new can show once the present has passed by
         if wanted != self._drawn:
             self._drawn = wanted
             self._envelopes = [self.record.envelope(lane.channel, start, end, bins) for lane in self.lanes]
@@ -143,10 +149,13 @@ class StripChart(pg.PlotWidget):
         self._write_titles()
 
     def _draw(self) -> None:
-        rescaled = False
+        pixels = max(self.box.height(), 1.0) / (1 + FOOT) / max(len(self.lanes), 1)
+        top = min(max(1 - (self.fontMetrics().height() + 4) / pixels, 0.4), 0.9)
+        rescaled = any(lane.top != top for lane in self.lanes)
         for lane, curve, pens, envelope in zip(
             self.lanes, self.curves, self._pens, self._envelopes, strict=True
         ):
+            lane.top = top
             times, values = outline(envelope)
             values = units.from_si(values, lane.unit)
             rescaled |= lane.fit(

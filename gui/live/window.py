@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabWidget
 
 from daq.link.commands import EndTest, GiveUpStop, Heartbeat, StopPump
 from daq.link.status import STOP_UNCONFIRMED
-from gui import lazy, preferences
+from gui import lazy
 from gui.alarms.sound import POINT_REJECTED, POINT_TAKEN, sound_alarm
 from gui.connection import Live
 from gui.icons import icon
@@ -26,6 +26,7 @@ from gui.window import Window
 from gui.work import in_background, when_done
 
 REFRESH = 100  # ms
+NARROWEST_SCREEN = 1000  # pixels; on less, it is better to let the window overhang
 OWN_PAGES = ("Run", "Points", "Results")  # those of the kind of test
 
 
@@ -73,7 +74,7 @@ class LiveWindow(Window):
         layout = column(self.banner, row(side, pages))
         layout.setStretch(1, 1)
         self.fill(layout)
-        if not preferences.settings().contains("live/geometry") and self.screen().size().width() >= 1200:
+        if self.screen().size().width() >= NARROWEST_SCREEN:
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self.file_menu.addAction("&Save in another folder…", self.disk.choose_folder)
         self.file_menu.addAction("&End test and save", self.end_test)

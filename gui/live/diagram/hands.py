@@ -15,7 +15,7 @@ LOOK_EVERY = 1.0  # s
 # The simulated bench's names for them, in the order of the flow, and each one's step in its own unit.
 STEPS = {
     "direction": 0, "air_pressure": 20, "suction_valve": 5, "route": 0, "valve": 5,
-    "counter_pressure": 1, "hand_speed": 100,
+    "discharge_valve": 0, "counter_pressure": 1, "hand_speed": 100,
 }  # fmt: skip
 _SHORT = {"left-to-right": "L ▶ R", "right-to-left": "L ◀ R"}
 
