@@ -33,12 +33,16 @@ _FOR_A_FORM = {
 
 def new_draft(rig: str) -> Draft:
     """The make of a drive is left for the technician to choose: one make's stop command starts another."""
-    draft = Draft(BLANK) if rig == "general" else Draft.new(rig)
+    draft = Draft.new(rig)
     for name in draft.instruments("drive"):
         draft.put(("instruments", name, "profile"), "")
     draft = Draft(draft.text)
     draft.unconfirmed = {("pump",), ("vessels",), *(("tubes", name) for name in draft.tables("tubes"))}
     return draft
+
+
+def blank_draft() -> Draft:
+    return Draft(BLANK)
 
 
 def unconfirmed(draft: Draft) -> str:

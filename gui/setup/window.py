@@ -114,9 +114,8 @@ class SetupWindow(Window):
         self.say("")
 
     def new(self, rig: str) -> None:
-        self._unless_unsaved(
-            lambda: when_done(self, in_background(partial(setting_up.new_draft, rig)), self._begin)
-        )
+        make = setting_up.blank_draft if rig == "general" else partial(setting_up.new_draft, rig)
+        self._unless_unsaved(lambda: when_done(self, in_background(make), self._begin))
 
     def open(self, path: Path) -> None:
         self._unless_unsaved(lambda: when_done(self, in_background(partial(Draft.open, path)), self._begin))

@@ -5,7 +5,14 @@ from pathlib import Path
 from daq.errors import InputError
 from daq.model.settings import suggestion
 
-_FILES = {"pump": "pump", "pipe": "pump", "bbtv": "bbtv", "hose": "hose", "cavity": "cavity"}
+_FILES = {
+    "pump": "pump",
+    "pipe": "pump",
+    "bbtv": "bbtv",
+    "hose": "hose",
+    "cavity": "cavity",
+    "general": "general",
+}
 
 
 def template(rig: str) -> str:

@@ -2,6 +2,7 @@
 
 from cli import simulated
 from gui.setup.window import SetupWindow
+from tests.support.pymodbus_meter import served, words_of
 from tests.support.rigs import running
 from tests.support.windows import live_window, press, showing, until
 
@@ -21,6 +22,18 @@ def scenes(folder):
         press(window, "Show live readings")
         until(lambda: window.channels.reading.level == "good")
         yield "setup-channels", window
+    with served(input={100: words_of(36.52, "float32", "CDAB")}) as port, showing(SetupWindow()) as window:
+        window.new("general")
+        until(lambda: window.verdict.level == "warning")
+        draft = window.draft
+        draft.put(("instruments", draft.add_instrument("Pilot meter", "modbus"), "port"), port)
+        register = {"table": "input", "register": 100, "format": "float32", "unit": "m^3/h", "order": "CDAB"}
+        draft.put(("instruments", "pilot_meter", "inputs", draft.add_channel("Pilot flow", "L/s")), register)
+        window.tabs.setCurrentWidget(window.channels)
+        window.edited()
+        press(window, "Show live readings")
+        until(lambda: window.channels.reading.level == "good" and window.verdict.level == "info")
+        yield "setup-byte-order", window
     with running(folder, speed=3) as rig, live_window(rig) as window:
         page = window.page("Instruments")
         until(lambda: rig.session.transmitters.sources["dpt_high"].configuration("dpt_high"))
