@@ -4,15 +4,16 @@ from typing import Annotated
 
 import typer
 
-from cli.demo import Rig
 from cli.options import AsJson
 from cli.record import RigFile
 
 commands = typer.Typer()
 
+Template = Annotated[str, typer.Argument(help="pump, pipe, bbtv, hose, cavity or general.")]
+
 
 @commands.command()
-def init(rig: Rig, rig_file: RigFile) -> None:
+def init(rig: Template, rig_file: RigFile) -> None:
     """Write a commented rig file for real hardware. An existing file is never overwritten."""
     from daq.rig.saving import write_new
     from daq.setup.setting_up import new_draft

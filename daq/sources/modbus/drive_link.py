@@ -51,7 +51,7 @@ class ModbusDriveLink:
         self._refusing = False
         self._reset_wanted = False
         self._reset_held_until = 0.0
-        self._release_owed = False
+        self._release_owed = True  # an earlier test may have ended half way through a reset
         self._restarted_at = -math.inf
         self._consistent_at = math.inf  # when its status bits last agreed with its speed
 
@@ -133,8 +133,9 @@ class ModbusDriveLink:
             self._stand_by()
         if (wait := self._restarted_at - self._clock.now()) > 0:
             raise Restarting(wait)
-        if self._release_owed and self._clock.now() >= self._reset_held_until:
-            self._write(self._drive.release_reset, None)
+        if self.commanded and self._release_owed and self._clock.now() >= self._reset_held_until:
+            if self._drive.profile.reset:
+                self._write(self._drive.release_reset, None)
             self._release_owed = False
         if self._status is None:
             self._watchdog = self.read_watchdog()
@@ -153,7 +154,7 @@ class ModbusDriveLink:
         self.send_stop()  # also before a reset, which would otherwise find the run bit still set
         if self._reset_wanted:
             reset = self._drive.profile.reset
-            self._release_owed = reset is not None  # even if its reply is lost
+            self._release_owed = True  # even if its reply is lost
             self._write(self._drive.write_reset, None)
             now, wait = self._clock.now(), reset.wait_ms / 1000 if reset else 0.0
             self._reset_wanted, self._reset_held_until = False, now + max(WORD_HOLD, wait)

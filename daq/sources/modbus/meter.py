@@ -71,7 +71,7 @@ class Meter:
         }
         try:
             words = self._device.read(span.start, len(span), table)
-        except RefusedError:
+        except RefusedError:  # one wrong register must not cost its neighbours
             return {(table, part): self._read_alone(table, part) for part in parts}
         return {(table, part): words[part.start - span.start : part.stop - span.start] for part in parts}
 

@@ -33,6 +33,7 @@ REPEAT_WARNING_AFTER = 60.0
 STOP_ON_CLOSE = 8.0  # for the ramp down
 STOP_ON_CLOSE_UNHEARD = 2.5  # when the drive does not answer
 CHECK_WITHIN = 9.0
+LONGEST_BESIDE_DRIVE = 1.0  # that one reading of a meter may hold the bus
 
 
 class ModbusSource(Source[ModbusSettings]):
@@ -52,6 +53,9 @@ class ModbusSource(Source[ModbusSettings]):
         self._bus.silence = max(map(_silence, instruments.values()))
         self._stations = {name: self._station(name, each) for name, each in instruments.items()}
         self._drives = {name: each for name, each in self._stations.items() if isinstance(each, DriveStation)}
+        self._wire_time = 25 * 11 / first.baud  # of a usual exchange
+        if self._drives and not self._bus.is_tcp:
+            self._refuse_slow_meters()
         self._bus.tap = self.tap
         self._bus.stop_waiting = lambda: any(each.link.stop_due for each in self._drives.values())
         self._drive_went_last = False
@@ -74,10 +78,9 @@ class ModbusSource(Source[ModbusSettings]):
     def interval(self, channel: str) -> float:
         wanted = self.instruments[self.inputs[channel].instrument]
         exchanges = sum(each.exchanges for each in self._stations.values())
-        silence = self._bus.silence * self.clock.speed
         each = (
-            max(25 * 11 / wanted.baud, QUICKEST_EXCHANGE * self.clock.speed) + silence
-        )  # about 25 characters
+            max(self._wire_time, QUICKEST_EXCHANGE * self.clock.speed) + self._bus.silence * self.clock.speed
+        )
         return max(wanted.interval, exchanges * each, 2 * SHORTEST_PERIOD * self.clock.speed)
 
     def connect(self) -> None:
@@ -134,6 +137,15 @@ class ModbusSource(Source[ModbusSettings]):
         if not settings.profile:
             return UnnamedDrive(name, settings, "A drive")
         return DriveStation(name, settings, device, self.clock, self.sink.log, wanted, self.wake)
+
+    def _refuse_slow_meters(self) -> None:
+        for station in self._stations.values():
+            seconds = station.exchanges * (self._wire_time + self._bus.silence)
+            if isinstance(station, MeterStation) and seconds > LONGEST_BESIDE_DRIVE:
+                raise ValueError(
+                    f"reading {station.name} takes about {seconds:.1f} s, too long for the drive beside it "
+                    "to wait. Read fewer registers, raise the baud rate, or give it a port of its own."
+                )
 
     def _channels(self, name: str) -> dict[str, str]:
         return {channel: each.input for channel, each in self.inputs.items() if each.instrument == name}

@@ -38,7 +38,7 @@ class Readings(NamedTuple):
 
 class Station:
     BACK_OFF: int  # time-outs for which it is left alone while offline
-    exchanges = 1  # in one reading
+    exchanges = 1  # of about 25 characters, in one reading
 
     def __init__(self, name: str, settings: ModbusSettings, model: str) -> None:
         self.name = name
@@ -72,7 +72,7 @@ class MeterStation(Station):
         super().__init__(name, settings, settings.loaded_map.name if settings.loaded_map else "An instrument")
         self._inputs = {key: each for key, each in settings.all_inputs.items() if key in wanted}
         self.meter = Meter(device, self._inputs, settings.usual_order)
-        self.exchanges = max(len(self.meter.reads), 1)
+        self.exchanges = max(sum(1 + len(span) // 12 for _, span in self.meter.reads), 1)
         self._clock = clock
         self._problems: dict[str, str] = {}
 

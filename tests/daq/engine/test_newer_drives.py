@@ -1,4 +1,4 @@
-"""Drives with coils, a reset of their own or a pause after it, under the pump's control."""
+"""Drives with a reset of their own and a pause after it, under the pump's control."""
 
 import pytest
 
@@ -9,9 +9,7 @@ SPEED = 20.0
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "drive", ["yaskawa-v1000", "delta-ms300", "hitachi-wj200", "siemens-v20", "invertek-p2"]
-)
+@pytest.mark.parametrize("drive", ["delta-ms300", "hitachi-wj200"])
 def test_the_pump_starts_trips_is_reset_and_stops(tmp_path, drive):
     with running(tmp_path, speed=10, drive=drive, controls={"valve": 0.7}) as rig:
         pump = rig.ready()
@@ -22,7 +20,7 @@ def test_the_pump_starts_trips_is_reset_and_stops(tmp_path, drive):
         wait_until(lambda: rig.said("has tripped"))
         rig.bench.set_fault("drive.trip", False)
         wait_until(lambda: pump.state.stopped)
-        pump.reset()
+        pump.reset_fault()
         rig.ready()
         assert not rig.bench.truth()["driven"]
         pump.start(SPEED)

@@ -181,6 +181,13 @@ def test_a_drive_in_local_control_is_written_nothing(profile):
         assert (rig.drive.writes, rig.drive.driving) == (0, True)
 
 
+def test_a_reset_coil_that_was_left_on_does_not_hold_the_drive():
+    with simulated_bus("hitachi-wj200") as rig:
+        rig.drive.control = 0b1000
+        with polling(rig):
+            run_at(rig, 20.0)
+
+
 def test_a_stop_at_a_deltas_keypad_is_not_undone_while_it_ramps_down():
     with simulated_bus("delta-ms300") as rig, polling(rig):
         run_at(rig, 40.0)

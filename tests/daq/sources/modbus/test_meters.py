@@ -22,7 +22,7 @@ from daq.setup.trial import Trial
 from daq.sources.base import Input
 from daq.sources.modbus.meter import Meter
 from daq.sources.modbus.register_map import RegisterInput
-from daq.sources.modbus.source import MeterSettings, ModbusSource
+from daq.sources.modbus.source import DriveSettings, MeterSettings, ModbusSource
 from drivers.modbus.registers import LONGEST_READ, ORDERS, spans
 from simulators.modbus import Ifc050, Ifc300, Mfc300
 from tests.support.modbus import FLOW, METER, make_source, simulated_bus
@@ -67,6 +67,7 @@ def read_once(**settings):
     return source, {name: source.sink.all(name).raw[0] for name in inputs}
 
 
+@pytest.mark.slow
 def test_pymodbus_s_server_is_recorded_in_every_format_and_byte_order(tmp_path):
     tables, inputs, expected = {"holding": {}, "input": {}}, {}, {}
     for at, (table, (kind, number), order) in enumerate(product(tables, NUMBERS.items(), ORDERS)):
@@ -166,6 +167,14 @@ def test_one_krohne_is_not_taken_for_another():
             assert not result.ok and said in result.detail
         rig.line.devices[METER] = Ifc300(lambda _: FLOW, 0.08)
         assert math.isnan(read_once(port=rig.port, map="krohne-mfc300")[1]["density"])
+
+
+def test_a_meter_may_not_keep_a_drive_waiting():
+    meter = MeterSettings(port="COM4", inputs={f"q{at}": Q | {"register": 4 * at} for at in range(80)})
+    drive = DriveSettings(port="COM4", address=2, profile="eaton-dg1", full_speed="3000 rpm")
+    inputs = {name: Input("meter", name, {}, "m^3/s") for name in meter.inputs}
+    with pytest.raises(ValueError, match=r"reading meter takes about 1\.1 s"):
+        ModbusSource({"meter": meter, "drive": drive}, inputs, Clock(), ListSink())
 
 
 def test_a_map_beside_the_rig_file_is_used(tmp_path):
