@@ -51,7 +51,7 @@ def test_after_both_processes_are_killed_the_drives_watchdog_stops_the_pump(rig)
     assert bench.truth()["speed"] == 0
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
+@pytest.mark.skipif(sys.platform == "win32", reason="daq/system/test_windows.py has Windows' Ctrl-C")
 def test_ctrl_c_stops_the_pump(rig):
     path, bench = rig
     with recording(path, bench) as process:

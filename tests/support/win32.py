@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 windows_only = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows, or Wine")
-CTRL_C, CTRL_BREAK, CTRL_CLOSE = 0, 1, 2
+CTRL_BREAK, CTRL_CLOSE = 1, 2
 QUERY_END_SESSION, END_SESSION, POWER_BROADCAST = 0x11, 0x16, 0x218
 SHUT_DOWN, FOR_AN_UPDATE, FORCED, LOG_OFF = 0, 0x1, 0x40000000, 0x80000000
 SUSPEND = 4
@@ -20,14 +20,14 @@ if sys.platform == "win32":
     kernel.OpenProcess.restype = kernel.CreateRemoteThread.restype = wintypes.HANDLE
     user.SendMessageW.argtypes = (wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM)
 
-_KEYS = """
+_CTRL_C = """
 import ctypes, sys
 kernel = ctypes.WinDLL("kernel32")
 kernel.FreeConsole()
 assert kernel.AttachConsole(int(sys.argv[1]))
 ignore = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(lambda event: True)
 kernel.SetConsoleCtrlHandler(ignore, True)
-assert kernel.GenerateConsoleCtrlEvent(int(sys.argv[2]), 0)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
 """
 
 
@@ -39,9 +39,9 @@ def own_console():
     return {"creationflags": subprocess.CREATE_NO_WINDOW}
 
 
-def press(process, keys):
-    """Ctrl-C or Ctrl-Break, to every process on that one's console."""
-    subprocess.run([sys.executable, "-c", _KEYS, str(process.pid), str(keys)], **own_console())
+def press_ctrl_c(process):
+    """To every process on that one's console."""
+    subprocess.run([sys.executable, "-c", _CTRL_C, str(process.pid)], **own_console())
 
 
 def interpreter_of(process):
@@ -51,16 +51,18 @@ def interpreter_of(process):
     return next(each for each in process.children() if each.name().startswith("python"))
 
 
-def close_console(process, patience):
-    """Windows tells of it on a new thread in the process, and ends the process when that returns."""
-    handle = wintypes.HANDLE(kernel.OpenProcess(0x1FFFFF, False, process.pid))
-    event = wintypes.LPVOID(CTRL_CLOSE)
-    thread = wintypes.HANDLE(
-        kernel.CreateRemoteThread(handle, None, None, kernel.CtrlRoutine, event, 0, None)
-    )
+def deliver(process, event, patience):
+    """As a console does: on a new thread in the process. Wine's own consoles deliver only Ctrl-C so."""
+    handle, event = wintypes.HANDLE(kernel.OpenProcess(0x1FFFFF, False, process.pid)), wintypes.LPVOID(event)
+    thread = kernel.CreateRemoteThread(handle, None, None, kernel.CtrlRoutine, event, 0, None)
     assert thread
-    kernel.WaitForSingleObject(thread, round(1000 * patience))
-    kernel.CloseHandle(thread), kernel.CloseHandle(handle)
+    kernel.WaitForSingleObject(wintypes.HANDLE(thread), round(1000 * patience))
+    kernel.CloseHandle(wintypes.HANDLE(thread)), kernel.CloseHandle(handle)
+
+
+def close_console(process, patience):
+    """Windows ends the process as soon as it has answered."""
+    deliver(process, CTRL_CLOSE, patience)
     with suppress(psutil.Error):
         process.kill()
 

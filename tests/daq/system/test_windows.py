@@ -30,10 +30,16 @@ def assert_ended_well(rig):
     assert not any("has gone" in each for each in events)  # that is the engine's last resort
 
 
-@pytest.mark.parametrize(("command", "keys"), [("record", win32.CTRL_C), ("run", win32.CTRL_BREAK)])
-def test_ctrl_c_and_ctrl_break(rig, command, keys):
-    launcher = rig.running(command, **win32.own_console())
-    win32.press(launcher, keys)
+def test_ctrl_c(rig):
+    launcher = rig.running("record", **win32.own_console())
+    win32.press_ctrl_c(launcher)
+    assert launcher.wait(60) == 0
+    assert_ended_well(rig)
+
+
+def test_ctrl_break(rig):
+    launcher = rig.running("run", **win32.own_console())
+    win32.deliver(win32.interpreter_of(launcher), win32.CTRL_BREAK, patience=60)
     assert launcher.wait(60) == 0
     assert_ended_well(rig)
 

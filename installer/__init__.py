@@ -1,0 +1,1 @@
+"""Builds the Windows installer. docs/windows.md says how."""
