@@ -109,7 +109,7 @@ class VisaPort:
             self._tap("sent", data)
             self._resource.write_raw(data)
         if self._character_time:
-            begun = max(time.monotonic() + ADAPTER_DELAY, self._leaving_until)
+            begun = max(time.perf_counter() + ADAPTER_DELAY, self._leaving_until)
             self._leaving_until = begun + len(data) * self._character_time
         self._awaits_first_byte = True
 
@@ -146,7 +146,7 @@ class VisaPort:
 
     def _let_bytes_leave(self) -> None:
         """Timed, because a flush can return while a USB adapter still holds them."""
-        time.sleep(max(self._leaving_until - time.monotonic(), 0.0))
+        time.sleep(max(self._leaving_until - time.perf_counter(), 0.0))
 
     @contextlib.contextmanager
     def _failures(self, what: str) -> Iterator[None]:

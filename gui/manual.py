@@ -14,7 +14,15 @@ from gui.widgets import button, column, named, row
 from gui.window import Window
 from gui.work import in_background, when_done
 
-PAGES = ("safety.md", "connecting.md", "how-to/*.md", "reference/*.md", "instruments/*.md", "methods/*.md")
+PAGES = (
+    "safety.md",
+    "connecting.md",
+    "windows.md",
+    "how-to/*.md",
+    "reference/*.md",
+    "instruments/*.md",
+    "methods/*.md",
+)
 PICTURE_WIDTH = 800  # pixels
 
 

@@ -133,7 +133,7 @@ class Server:
             end.close()
 
     def _run(self) -> None:
-        zero = time.monotonic()
+        zero = time.perf_counter()
         pause = max(0.002, 0.01 / self.speed)
         while not self._stopping.is_set():
             ends = list(self._ends)
@@ -145,7 +145,7 @@ class Server:
                 ready = []
                 time.sleep(pause)
             with self.lock:
-                now = time.monotonic()
+                now = time.perf_counter()
                 zero = max(zero, now - self.now / self.speed - LONGEST_CATCH_UP)
                 self._advance((now - zero) * self.speed)
                 for end in ends:

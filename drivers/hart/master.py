@@ -42,7 +42,7 @@ class Master:
         self.modem = modem
         self.timeout, self.retries, self.speed = timeout, retries, speed
         self.tap, self.notice, self.between = tap, notice, between
-        self.give_up_at = math.inf  # on time.monotonic()
+        self.give_up_at = math.inf  # on time.perf_counter()
         self.exchange_time = 0.0  # of the last try, in real seconds
         self.heard_junk = False  # around a reply that was sound
         self._finished = -math.inf
@@ -55,7 +55,7 @@ class Master:
         troubles: list[str] = []
         for _ in range(1 + self.retries * retry):
             self.between()
-            if time.monotonic() > self.give_up_at:
+            if time.perf_counter() > self.give_up_at:
                 raise InstrumentError(
                     "Time ran out. Put the other devices on this loop right, then try again."
                 )
@@ -88,21 +88,23 @@ class Master:
         self._wait_for_turn()
         data = request.encode(preambles)
         self.tap("sent", data)
-        began = time.monotonic()
+        began = time.perf_counter()
         self.modem.send(data)
         answer = self._listen(request, began + len(data) * CHARACTER_TIME / self.speed + self.timeout)
-        self._finished = time.monotonic()
+        self._finished = time.perf_counter()
         self.exchange_time = self._finished - began
         return answer
 
     def _wait_for_turn(self) -> None:
         """Also throws away all that came earlier, so that a late reply is not taken for the next."""
-        time.sleep(max(0.0, self._finished + HOLD_OFF / self.speed - time.monotonic()))
+        time.sleep(max(0.0, self._finished + HOLD_OFF / self.speed - time.perf_counter()))
         heard = self.modem.receive(wait=False)
         if heard or self._bursting:
-            parser, began = Parser(), time.monotonic()
+            parser, began = Parser(), time.perf_counter()
             last = began
-            while (now := time.monotonic()) < min(last + QUIET / self.speed, began + LONGEST_WAIT_FOR_TURN):
+            while (now := time.perf_counter()) < min(
+                last + QUIET / self.speed, began + LONGEST_WAIT_FOR_TURN
+            ):
                 if data := self.modem.receive():
                     heard, last = heard + data, now
                     if any(_passes_the_turn(frame) for frame in parser.feed(data)):
@@ -117,7 +119,7 @@ class Master:
         try:
             while True:
                 # The clock is read first: if this thread is held up, what came meanwhile still counts.
-                now = time.monotonic()
+                now = time.perf_counter()
                 data = self.modem.receive()
                 heard += data
                 over = now > (latest if data else deadline)
@@ -135,7 +137,7 @@ class Master:
                 if over:
                     return failure
                 if data:
-                    deadline = max(deadline, time.monotonic() + BYTE_GAP / self.speed)
+                    deadline = max(deadline, time.perf_counter() + BYTE_GAP / self.speed)
         finally:
             if heard:
                 self.tap("received", heard)

@@ -47,12 +47,12 @@ class Modem:
                 self._port.rts = False
 
     def _write(self, data: bytes) -> None:
-        self._leaving_until = time.monotonic() + (len(data) + 2) * CHARACTER_TIME
+        self._leaving_until = time.perf_counter() + (len(data) + 2) * CHARACTER_TIME
         self._port.write(data)
 
     def _let_bytes_leave(self) -> None:
         """Timed, because flush() can return before a USB adapter has sent the checksum."""
-        time.sleep(max(0.0, self._leaving_until - time.monotonic()))
+        time.sleep(max(0.0, self._leaving_until - time.perf_counter()))
 
     def receive(self, *, wait: bool = True) -> bytes:
         """What has arrived. With `wait`, a first byte is given a moment to come."""

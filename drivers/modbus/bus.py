@@ -65,7 +65,7 @@ class Bus:
             # RTU replies carry no number, so the next may belong to an old request, and is thrown away.
             # Old requests are kept more than a time-out apart, and so are their replies: a line that stays
             # slow then times out again, where it would otherwise run one reply behind.
-            self._await_quiet(device, self._owing[device.address] - time.monotonic())
+            self._await_quiet(device, self._owing[device.address] - time.perf_counter())
             with contextlib.suppress(RefusedError):
                 ask()
             self._await_quiet(device, SPACING * (device.timeout + (13 + 2 * count) * self._character_time))
@@ -85,19 +85,21 @@ class Bus:
         if not urgent and self.stop_waiting():
             raise GaveWay
         if self.silence and not self.is_tcp:  # a gateway times its own side
-            time.sleep(max(self._last_traffic + self.silence - time.monotonic(), 0.0))
+            time.sleep(max(self._last_traffic + self.silence - time.perf_counter(), 0.0))
         self._send(exchange.frame)
         # Waiting is counted from when both frames could have crossed the wire.
-        sent = time.monotonic() + (len(exchange.frame) + exchange.reply_size) * self._character_time
+        sent = time.perf_counter() + (len(exchange.frame) + exchange.reply_size) * self._character_time
         received = b""
         while True:
-            waited = time.monotonic() - sent  # before the read, so that a stalled PC is not a silent device
+            waited = (
+                time.perf_counter() - sent
+            )  # before the read, so that a stalled PC is not a silent device
             received = (received + self._receive())[-MOST_KEPT:]
             answer = self._without_echo(exchange, received)
             found = exchange.find_reply(answer)
             if found or waited > device.timeout or (waited > RIGHT_OF_WAY and self.stop_waiting()):
                 break
-        self._last_traffic = time.monotonic()
+        self._last_traffic = time.perf_counter()
         if received:
             self.tap("received", received)
         if not found:
@@ -136,13 +138,13 @@ class Bus:
         )
 
     def _await_quiet(self, device: "Device", seconds: float) -> None:
-        began = heard = time.monotonic()
-        while (now := time.monotonic()) - heard < seconds:
+        began = heard = time.perf_counter()
+        while (now := time.perf_counter()) - heard < seconds:
             if now - began > RIGHT_OF_WAY / 2 and self.stop_waiting():
                 raise GaveWay
             if late := self._receive():
                 self.tap("received", late)
-                heard = time.monotonic()
+                heard = time.perf_counter()
                 if heard - began > 3 * device.timeout:
                     raise NoReplyError(
                         f"replies from address {device.address} on {self.name} keep coming late. Raise its "

@@ -118,7 +118,7 @@ def test_rts_is_high_from_before_the_write_until_the_frame_has_left():
         mock.patch("serial.serial_for_url", return_value=port),
         mock.patch("drivers.hart.modem.time") as timer,
     ):
-        timer.monotonic.return_value = 0.0
+        timer.perf_counter.return_value = 0.0
         timer.sleep.side_effect = lambda seconds: seen.append((round(seconds * 1200 / 11), port.rts))
         modem = Modem("COM9", rts_keying=True)
         modem.open()

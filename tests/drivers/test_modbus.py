@@ -46,7 +46,7 @@ class ScriptedPort:
 @pytest.fixture
 def scripted(monkeypatch):
     ticks = iter(range(10**9))  # a millisecond a look, so that no time-out depends on the computer
-    monkeypatch.setattr(bus_module, "time", SimpleNamespace(monotonic=lambda: next(ticks) / 1000))
+    monkeypatch.setattr(bus_module, "time", SimpleNamespace(perf_counter=lambda: next(ticks) / 1000))
 
     def device(*replies, address=17, port="COM1"):
         script = ScriptedPort(replies)
@@ -123,7 +123,7 @@ def test_a_steady_delay_never_gives_one_register_for_another(monkeypatch, back_o
     def write(frame):  # each register holds its own address
         line.replies.append((line.now + delay, framed(f"11 03 02 {frame[2:4].hex()}")))
 
-    monkeypatch.setattr(bus_module, "time", SimpleNamespace(monotonic=lambda: line.now))
+    monkeypatch.setattr(bus_module, "time", SimpleNamespace(perf_counter=lambda: line.now))
     monkeypatch.setattr(bus_module, "open_port", lambda *_: SimpleNamespace(read=read, write=write))
     for hundredths in range(45, 500, 3):
         delay = hundredths / 100

@@ -36,7 +36,7 @@ def garbled(monkeypatch):
         )
 
     def write(port, real, data):
-        leaving.append((time.monotonic() + len(data) * 10 / port.baudrate, data))
+        leaving.append((time.perf_counter() + len(data) * 10 / port.baudrate, data))
         return real(port, data)
 
     def read(port, real, *size):
@@ -45,7 +45,7 @@ def garbled(monkeypatch):
         return data
 
     def disturb(port, real, **more):
-        found.extend(data for until, data in leaving if time.monotonic() < until)
+        found.extend(data for until, data in leaving if time.perf_counter() < until)
         with contextlib.suppress(Exception):  # a pseudo-terminal refuses parity
             real(port, **more)
 

@@ -127,7 +127,7 @@ class HartSource(Source[HartSettings]):
 
     def ask_to_close(self) -> None:
         if not self.closing:
-            self._master.give_up_at = time.monotonic() + CLOSING_TIME
+            self._master.give_up_at = time.perf_counter() + CLOSING_TIME
         super().ask_to_close()
 
     def connect(self) -> None:
@@ -151,14 +151,14 @@ class HartSource(Source[HartSettings]):
 
     def disconnect(self) -> None:
         if self.closing:
-            self._master.give_up_at = time.monotonic() + CLOSING_TIME
+            self._master.give_up_at = time.perf_counter() + CLOSING_TIME
             self._end_loop_tests("the program is closing")
         self._modem.close()
         for device in self._devices.values():
             device.forget()
 
     def check(self) -> list[CheckResult]:
-        self._master.give_up_at = time.monotonic() + CHECK_TIME
+        self._master.give_up_at = time.perf_counter() + CHECK_TIME
         self._master.retries = min(self._master.retries, int(len(self._devices) <= 3))
         try:
             self._modem.open()
@@ -170,7 +170,7 @@ class HartSource(Source[HartSettings]):
 
     def finish(self) -> None:
         if testing := self._testing():  # the port was down: one last try
-            self._master.give_up_at = time.monotonic() + CLOSING_TIME
+            self._master.give_up_at = time.perf_counter() + CLOSING_TIME
             with contextlib.suppress(InstrumentError):
                 self._modem.open()
                 for device in testing:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from unittest import mock
@@ -174,9 +175,10 @@ def test_a_port_is_held_under_any_spelling_and_let_go(tmp_path):
 
         return edited(template("pump"), edit, tmp_path / f"{name}.toml")
 
-    first, second = rig("a", f"ASRL{tmp_path}/tty::INSTR"), rig("b", f"ASRL{tmp_path}/./tty::INSTR")
-    if not str(tmp_path).startswith("/"):
-        second = rig("b", f"ASRL{tmp_path}/tty")
+    spellings = f"ASRL{tmp_path}/tty::INSTR", f"ASRL{tmp_path}/./tty::INSTR"
+    if sys.platform == "win32":
+        spellings = "ASRL212::INSTR", r"\\.\com212"
+    first, second = map(rig, "ab", spellings)
     with (
         claim(first),
         pytest.raises(InputError, match=r"in use by another slurrydaq.*a\.toml"),

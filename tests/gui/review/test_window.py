@@ -157,7 +157,7 @@ def test_the_selected_point_stays_in_sight_when_the_table_shrinks(app, path):
     table = drawn(app.open_review(open_archive(path)), "Pump test").workbench.table
     last = len(table.points_model.points) - 1
     table.selectRow(last)
-    table.setFixedHeight(table.horizontalHeader().height() + table.rowHeight(0) + 8)
+    table.setFixedHeight(table.height() - table.viewport().height() + table.rowHeight(0) + 6)
     assert table.viewport().rect().contains(table.visualRect(table.model().index(last, 0)))
 
 
