@@ -6,17 +6,13 @@ import os
 import subprocess
 from pathlib import Path
 
-import psutil
 import pypdf
 import pytest
 
 from daq import open_archive
 from daq.archive.journal import journal_path
-from daq.link import cards
 from tests.support import win32
 from tests.support.guards import guarded_rig
-from tests.support.kills import is_alive
-from tests.support.waiting import wait_until
 
 SETUP = os.environ.get("SLURRYDAQ_INSTALLER", "")
 REFUSED = 3
@@ -59,23 +55,21 @@ class Installation:
 
 
 def guards_a_pump_with_no_console(installed, folder):
-    with guarded_rig(folder) as rig:
-        command = [installed.folder / "python" / "pythonw.exe", "-m", "cli", "run", rig.path]
-        shown = {name: value for name, value in os.environ.items() if name != "QT_QPA_PLATFORM"}
-        window = psutil.Popen(list(map(str, command)), env=shown, creationflags=subprocess.DETACHED_PROCESS)
-        try:
-            card = wait_until(lambda: next((c for c in cards.running() if c.port), None), "the engine", 120)
-            with rig.script() as script:
-                rig.start_pump(script)
-                archive = script.status.saving.archive
-            assert installed.install() == REFUSED and rig.driven()
-        finally:
-            window.kill()
+    with guarded_rig(folder, heartbeat_timeout="60 s") as rig:
+        window = rig.running(
+            "run",
+            program=[installed.folder / "python" / "pythonw.exe", "-m", "cli"],
+            env={name: value for name, value in os.environ.items() if name != "QT_QPA_PLATFORM"},
+            creationflags=subprocess.DETACHED_PROCESS,
+            stdout=None,
+            stderr=None,
+        )
+        assert installed.install() == REFUSED and rig.driven()
+        window.kill()
         rig.await_stop()
         assert installed.uninstall() == REFUSED  # the engine records on, with no window
-        win32.end_session(engine := card.process, win32.SHUT_DOWN)
-        wait_until(lambda: not is_alive(engine))
-    assert open_archive(archive).duration > 0 and not journal_path(archive).exists()
+        win32.end_session(rig.engine, win32.SHUT_DOWN)
+    assert open_archive(rig.out).duration > 0 and not journal_path(rig.out).exists()
 
 
 @pytest.mark.timeout(1500)

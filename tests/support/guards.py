@@ -40,14 +40,22 @@ class GuardedRig:
         self.path, self.bench, self.hang = path, bench, path.with_name("hang")
         self._started, self._count = [], 0
 
-    def launch(self, command, *options, **how):
+    def launch(self, command, *options, program=None, **how):
         """Returns the launcher once its engine listens."""
         self._count += 1
         self.out, self.said = (self.path.with_name(f"{self._count}.{each}") for each in ("h5", "txt"))
-        program = ["-c", _HANGING, self.hang] if command == "run" else ["-m", "cli"]
-        arguments = [sys.executable, *program, command, self.path, "--out", self.out, *options]
+        hanging = ["-c", _HANGING, self.hang] if command == "run" else ["-m", "cli"]
+        arguments = [
+            *(program or [sys.executable, *hanging]),
+            command,
+            self.path,
+            "--out",
+            self.out,
+            *options,
+        ]
         with self.said.open("w") as said:
-            launcher = psutil.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL, stderr=said, **how)
+            streams = {"stdout": subprocess.DEVNULL, "stderr": said}
+            launcher = psutil.Popen(list(map(str, arguments)), **streams | how)
         self._started.append(launcher)
         card = wait_until(lambda: self._listening(launcher), "the engine", 120)
         self.engine = card.process
