@@ -48,13 +48,13 @@ class StreamPort:
                 write_timeout=2, dsrdtr=flow == "dtr_dsr", exclusive=True,
             )  # fmt: skip
         self._unended, self._headless = b"", True
-        until = time.monotonic() + SETTLING
-        while not self._unended and time.monotonic() < until:
+        until = time.perf_counter() + SETTLING
+        while not self._unended and time.perf_counter() < until:
             self._unended = self._receive(wait=True)
         self._headless = bool(self._unended)
 
     def close(self) -> None:
-        time.sleep(max(self._leaving_until - time.monotonic(), 0.0))
+        time.sleep(max(self._leaving_until - time.perf_counter(), 0.0))
         with contextlib.suppress(Exception):
             self._port.close()
 
@@ -62,7 +62,7 @@ class StreamPort:
         self._tap("sent", data)
         with self._line_errors():
             self._port.write(data)
-        begun = max(time.monotonic() + ADAPTER_DELAY, self._leaving_until)
+        begun = max(time.perf_counter() + ADAPTER_DELAY, self._leaving_until)
         self._leaving_until = begun + len(data) * 11 / self._framing.baud
 
     def lines(self, wait: bool = True) -> list[bytes]:
