@@ -188,7 +188,8 @@ class Alarms:
         if self._excused and not self.blind_time_left:
             self._excused = frozenset()
             self._context.annunciator.clear(_BLIND)
-        aside = set() if self._running else {name for names in self._set_aside.values() for name in names}
+        pumping = self._running and self._context.has_pump
+        aside = set() if pumping else {name for names in self._set_aside.values() for name in names}
         for watch in self._watches:
             if watch.row.name in aside:
                 watch.rest()

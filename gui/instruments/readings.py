@@ -32,7 +32,7 @@ def raw_words(reading: Reading, channel: ChannelSettings, raw_unit: str) -> str:
     if not math.isfinite(reading.raw):
         return ""
     if channel.pair:
-        return f"uses {channel.pair[int(reading.raw)]}"
+        return f"uses the {('low', 'high')[int(reading.raw)]} range"
     unit = preferences.shown(channel.unit) if raw_unit == channel.si else _RAW_UNITS.get(raw_unit, raw_unit)
     words, signal = units.show(reading.raw, unit, 5), channel.signal
     if channel.current_loop and signal and signal.unit == raw_unit == "V":

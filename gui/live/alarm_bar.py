@@ -36,7 +36,7 @@ class AlarmBar(QWidget):
             self.alarm.display("No alarms", "calm")
             return
         first = min(standing, key=lambda alarm: (alarm.level == "warning", alarm.acknowledged))
-        count = f" ({len(standing) - 1} more on the Alarms page)" if len(standing) > 1 else ""
+        count = f" (and {len(standing) - 1} more)" if len(standing) > 1 else ""
         level = "warning" if first.level == "warning" else "bad"
         rig = self.test.rig
         words = relabelled(rig, first.text)

@@ -8,10 +8,15 @@ from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit, QListWidget, QL
 
 from daq.errors import InputError
 from daq.model import units
+from daq.model.wording import in_sentence
 from daq.rig.labels import plain_name
 from gui.connection import Live
 from gui.widgets import STRETCH, Dropdown, QuantityEdit, column, holding, label, named, row, scrolling
 from gui.work import attempt, in_background, say, when_done
+
+
+def _worded(option: str) -> str:
+    return in_sentence(plain_name(option))
 
 
 class BenchPage(QWidget):
@@ -48,7 +53,7 @@ class BenchPage(QWidget):
             field = self.fields.get(control["name"]) or self._add(control)
             if isinstance(field, Dropdown):
                 if not field.view().isVisible():
-                    field.setCurrentText(control["value"])
+                    field.setCurrentText(_worded(control["value"]))
             elif not field.hasFocus():
                 field.set_value(control["value"])
 
@@ -61,8 +66,9 @@ class BenchPage(QWidget):
         field: Dropdown | QuantityEdit
         if control["choices"]:
             field = Dropdown()
-            field.addItems(control["choices"])
-            field.textActivated.connect(lambda text: self._chosen(name, text))
+            options = {_worded(option): option for option in control["choices"]}
+            field.addItems(list(options))
+            field.textActivated.connect(lambda text: self._chosen(name, options[text]))
         else:
             field = edit = QuantityEdit(control["unit"] or "1", control["label"])
             edit.editingFinished.connect(
@@ -94,7 +100,8 @@ class BenchPage(QWidget):
 
     def _list_faults(self, faults: list[dict[str, Any]]) -> None:
         for fault in faults:
-            name = ", ".join(map(plain_name, fault["name"].split(".")))
+            part, _, what = fault["name"].partition(".")
+            name = f"{plain_name(part)}, {_worded(what)}"
             item = QListWidgetItem(f"{name}: {fault['description']}")
             item.setData(Qt.ItemDataRole.UserRole, fault["name"])
             item.setCheckState(Qt.CheckState.Checked if fault["on"] else Qt.CheckState.Unchecked)

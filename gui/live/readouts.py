@@ -12,7 +12,9 @@ from gui.large_text import RIGHT, Lettered
 from gui.live.readings import Readings, Shown
 from gui.work import say
 
-MOST, HEIGHT = 6, 84
+MOST = 6
+HEIGHT, LOWEST = 84, 60  # pixels: what its lettering is laid out for, and the least
+SHARE = 0.17  # of the page's height, for each row
 ALARM_SIGNS = {"": "", "warning": "▲ ", "bad": "✖ "}
 
 
@@ -84,6 +86,7 @@ class Readouts(QWidget):
         self._readings, self._test = readings, readings.test
         self._key = f"{self._test.rig.rig.name}, {self._test.kind.name}"
         self.cards: list[Readout] = []
+        self._room = 0
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(5)
@@ -121,11 +124,19 @@ class Readouts(QWidget):
         self.cards = [Readout(name) for name in names]
         abreast = 2 if len(names) in (2, 4) else 3
         for index, card in enumerate(self.cards):
-            card.setFixedHeight(round(HEIGHT * theme.text_scale() * (1.25 if len(names) == 2 else 1)))
             self._grid.addWidget(card, *divmod(index, abreast))
         for name, tick in self._ticks.items():
             tick.setChecked(name in names)
+        self.fit(self._room)
         self.refresh()
+
+    def fit(self, room: int) -> None:
+        """Takes its share of a page that is `room` pixels high."""
+        self._room = room
+        for card in self.cards:
+            card.setMinimumHeight(LOWEST)
+        rows = 1 + (len(self.cards) > 3)
+        self.setMaximumHeight(round(max(SHARE * room * theme.text_scale(), LOWEST + 5) * rows))
 
     def refresh(self) -> None:
         for card in self.cards:

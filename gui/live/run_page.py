@@ -1,5 +1,6 @@
 """The test in progress, to be read from the rig: readouts, the diagram and one result."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
 from gui.charts.workbench import Workbench
@@ -31,12 +32,16 @@ class RunPage(QWidget):
         card.setProperty("role", "card")
         card.setLayout(column(self.diagram, *filter(None, [self.hands]), margin=2))
         rig, result = column(self.readouts, card), column(self.result, self.workbench.at_rig)
+        rig.setStretch(0, 100)  # up to the most that it takes
         rig.setStretch(1, 1)
         result.setStretch(0, 1)
         layout = row(rig, result, margin=4)
         layout.setStretch(0, 1)
         layout.setStretch(1, 1)
         self.setLayout(layout)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.readouts.fit(self.height())
 
     def follow(self) -> None:
         """Whatever page is in front."""

@@ -72,7 +72,8 @@ def run(rig, kind, points):
 
 def alarm(rig, kind):
     if kind == "bbtv":
-        rig.until(lambda: rig.guide.urgent, 300)
+        rig.plant.aim("velocity", 7.0)
+        rig.until(lambda: rig.guide.urgent)
         return
     if kind == "general":
         rig.plant.set("hand_speed", 40.0)

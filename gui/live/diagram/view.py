@@ -36,7 +36,7 @@ class Tag(Lettered):
         ground, ink, faint = inks(shown.level)
         painter.fillRect(self.rect(), theme.colour("base"))
         self.ground(painter, ground if shown.level else "window")
-        label = shown.label.removesuffix(", mean")
+        label = shown.label.removesuffix(", mean").replace(" temperature", " temp.")
         self.write(painter, QRectF(3, unit, width, 15 * unit), label, 12 * unit, faint, CENTRE)
         words = ALARM_SIGNS[shown.level] + (shown.remark or f"{shown.text} {shown.unit}")
         area = QRectF(3, 16 * unit, width, 22 * unit)

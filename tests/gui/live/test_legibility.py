@@ -8,7 +8,6 @@ from daq.control.pump_state import PumpState
 from daq.link.guide import STOP_UNCONFIRMED, guide_when_lost
 from daq.link.status import Alarm
 from gui import theme
-from gui.live.window import LiveWindow
 from gui.widgets import Status, button, column, label
 from gui.window import Window
 from tests.support import run_scenes
@@ -21,11 +20,13 @@ FROM_AFAR = 24  # pixels, which are 8 in a picture shrunk to a third
 SCALED = (1280, 650)  # what 1920×1080 at 150 % leaves
 
 
-def assert_legible(window: LiveWindow, size, titles):
+def assert_legible(rig, window, size, titles):
     for title in titles:
         window.page(title)
-        until(lambda: not look(window).test_page.workbench.results._busy)
-        look(look(window))
+        run_scenes.settled(rig, window)
+        if title == "Simulated bench":
+            until(lambda title=title: look(window).page(title).fields)
+            look(window)
         assert (clipped(window), identifiers(window)) == ([], []), title
         assert window.size().toTuple() == size, title
     for part in (window.banner.lamp, window.banner.instruction):
@@ -39,13 +40,15 @@ def assert_legible(window: LiveWindow, size, titles):
 def test_no_page_has_clipped_text_or_a_bare_identifier(tmp_path, kind):
     rig, size = run_scenes.idle(tmp_path, kind), SCALED if kind in ("pump", "bbtv") else SCREEN
     with rig.window(size) as window:
-        assert_legible(window, size, ["Run"])
+        assert_legible(rig, window, size, ["Run"])
         run_scenes.run(rig, kind, 1)
-        assert_legible(window, size, ["Run"])
+        assert_legible(rig, window, size, ["Run"])
         run_scenes.alarm(rig, kind)
         rig.session.sources["dau"].report_offline("dau", "no reply from dau")
         rig.session.step_notices()
-        assert_legible(window, size, [window.tabs.tabText(index) for index in range(window.tabs.count())])
+        assert_legible(
+            rig, window, size, [window.tabs.tabText(index) for index in range(window.tabs.count())]
+        )
 
 
 def test_the_check_itself_sees_cut_text_and_identifiers():
