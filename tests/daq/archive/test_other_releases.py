@@ -23,6 +23,7 @@ from tests.support.commands import FIXTURES, slurrydaq
 # logbook but only the samples of each test's first point.
 TESTS_IN = {
     "log": ["log"],
+    "general": ["general"],
     "pipe": ["pipe"],
     "bbtv": ["bbtv"],
     "hose": ["displacement", "pulsation"],
