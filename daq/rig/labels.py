@@ -1,9 +1,13 @@
 """What people call a rig's instruments. The names in a rig file are identifiers."""
 
 import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
 
 from daq.rig.model import Rig
 
+Tables = Mapping[str, Mapping[str, Any]]
 _ACRONYMS = {"dau", "dp", "dpt", "ppt", "hart", "vsd", "vfd", "plc", "daq", "t7"}
 
 
@@ -12,26 +16,29 @@ def plain_name(name: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _usual(rig: Rig, name: str) -> str:
-    kind = str(rig.instruments[name].get("type", "")).lower()
+def _usual(name: str, table: Mapping[str, Any], channels: Tables) -> str:
+    kind = str(table.get("type", "")).lower()
     if kind == "34970a":
         return "34970A"
-    served = [
-        (own, each) for own, each in rig.channels.items() if name in (each.transmitter, each.instrument)
-    ]
-    if kind == "hart" and served:
-        own, channel = served[0]
-        return f"{channel.label or plain_name(own)} transmitter"
+    for own, each in channels.items() if kind == "hart" else ():
+        if name in (each.get("transmitter"), each.get("instrument")):
+            return f"{each.get('label') or plain_name(own)} transmitter"
     return plain_name(name)
 
 
+def instrument_labels(instruments: Tables, channels: Tables) -> dict[str, str]:
+    """From plain tables, as a draft has. Where two would be called the same, each goes by its own name."""
+    usual = {name: _usual(name, table, channels) for name, table in instruments.items()}
+    uses = Counter(usual.values())
+    return {
+        name: str(instruments[name].get("label") or (label if uses[label] == 1 else plain_name(name)))
+        for name, label in usual.items()
+    }
+
+
 def instrument_label(rig: Rig, name: str) -> str:
-    """Where two would be called the same, each goes by its own name."""
-    if name not in rig.instruments:
-        return plain_name(name)
-    label = _usual(rig, name)
-    shared = any(_usual(rig, other) == label for other in rig.instruments if other != name)
-    return plain_name(name) if shared else label
+    channels = {own: vars(each) for own, each in rig.channels.items()}
+    return instrument_labels(rig.instruments, channels).get(name) or plain_name(name)
 
 
 def relabelled(rig: Rig, text: str) -> str:

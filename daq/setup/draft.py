@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,19 +11,24 @@ from daq.kinds.registry import derived_for, kinds_for
 from daq.model import units
 from daq.model.settings import parse_toml, read_text
 from daq.record import label_of
+from daq.rig.labels import instrument_labels
 from daq.rig.model import FORMAT_VERSION, parse_rig
 from daq.rig.templates import template
 from daq.setup.document import Document, Keys
 from daq.setup.naming import name_for
 from daq.sources.modbus.files import MAPS
 from daq.sources.modbus.register_map import RegisterInput, RegisterMap
+from daq.sources.t7 import settings as t7
 
-# What a channel reads when it is first given to an instrument of each type. A scanner gives a free input.
-FIRST_INPUT = {
-    "hart": "pv",
-    "ifc300": "volume_flow",
-    "drive": "speed",
+# What a channel reads when it is given to an instrument of each type: the first of these that is free.
+_INPUTS: dict[str, Sequence[str | int]] = {
+    "34970a": [*range(101, 141), 201],
+    "hart": ["pv"],
+    "ifc300": ["volume_flow"],
+    "drive": ["speed"],
+    "t7": list(t7.INPUTS),
 }
+_OWN_INPUTS = ("modbus", "text")  # types whose inputs the rig file describes
 FORMULA = "="  # stands for an instrument, as the source of a formula channel
 _SOURCE_KEYS = ("instrument", "transmitter")
 _ANALOG_KEYS = ("outputs", "speed_output", "run_output", "run_bit", "run_level", "full_speed", "full_voltage")
@@ -64,12 +69,11 @@ class Draft(Document):
     def labels(self, key: str, names: Iterable[str] | None = None) -> dict[str, str]:
         """What people call the instruments or channels, or some of them."""
         tables = self.tables(key)
-        return {
-            name: self._label(name, tables.get(name, {})) for name in (tables if names is None else names)
-        }
-
-    def _label(self, name: str, table: dict[str, Any]) -> str:
-        return str(table.get("label") or label_of(name))
+        if key == "instruments":
+            known = instrument_labels(tables, self.tables("channels"))
+        else:
+            known = {name: str(table.get("label") or label_of(name)) for name, table in tables.items()}
+        return known if names is None else {name: known.get(name, label_of(name)) for name in names}
 
     def register_map(self, instrument: str) -> RegisterMap | None:
         """None unless it has one that can be read."""
@@ -118,7 +122,7 @@ class Draft(Document):
         """`instrument` may be FORMULA. The channel's signal and range stay, for when it goes back to the
         34970A."""
         keys, kind = ("channels", channel), self.type_of(instrument)
-        same_kind = kind == self.type_of(self.get(*keys, "instrument")) and kind != "modbus"
+        same_kind = kind == self.type_of(self.get(*keys, "instrument")) and kind not in _OWN_INPUTS
         self._drop_own_input(channel)
         self.put((*keys, "formula"), "" if instrument == FORMULA else None)
         if instrument == FORMULA:
@@ -131,27 +135,29 @@ class Draft(Document):
             self.choose_input(channel, self._first_input(channel, instrument))
 
     def choose_input(self, channel: str, wanted: str | int) -> None:
-        """On any Modbus instrument, a name that it does not have yet is a new register."""
+        """Where the rig file describes the inputs, a name that it does not have yet is a new one."""
         instrument = self.get("channels", channel, "instrument")
         self._drop_own_input(channel)
         self.put(("channels", channel, "input"), wanted)
         own = ("instruments", instrument, "inputs", wanted)
-        if self.type_of(instrument) == "modbus" and not (
+        if self.type_of(instrument) in _OWN_INPUTS and not (
             self.get(*own) or wanted in self.mapped_inputs(instrument)
         ):
             self.put(own, {})
 
     def new_input(self, channel: str) -> str:
-        """A name for a register that only this channel reads."""
+        """A name for an input that only this channel reads."""
         instrument = self.get("channels", channel, "instrument")
         taken = channel in self.mapped_inputs(instrument) or self.get(
             "instruments", instrument, "inputs", channel
         )
-        return f"{channel}_register" if taken else channel
+        return f"{channel}_input" if taken else channel
 
     def _first_input(self, channel: str, instrument: str) -> str | int:
-        if (kind := self.type_of(instrument)) != "modbus":
-            return FIRST_INPUT.get(kind) or self._free_input(instrument)
+        if inputs := _INPUTS.get(self.type_of(instrument)):
+            others = [each for name, each in self.tables("channels").items() if name != channel]
+            used = {str(each.get("input")) for each in others if each.get("instrument") == instrument}
+            return next((each for each in inputs if str(each) not in used), inputs[-1])
         with contextlib.suppress(InputError):
             for name, each in self.mapped_inputs(instrument).items():
                 if units.si_unit(each.unit) == units.si_unit(self.unit_of(channel)):
@@ -165,13 +171,8 @@ class Draft(Document):
             for name, each in self.tables("channels").items()
         }
         instrument, wanted = sources.get(channel, ("", ""))
-        if wanted in (channel, f"{channel}_register") and list(sources.values()).count(sources[channel]) == 1:
+        if wanted in (channel, f"{channel}_input") and list(sources.values()).count(sources[channel]) == 1:
             self.remove(("instruments", str(instrument), "inputs", str(wanted)))
-
-    def _free_input(self, instrument: str) -> int:
-        channels = self.tables("channels").values()
-        used = {str(each.get("input")) for each in channels if each.get("instrument") == instrument}
-        return next((number for number in range(101, 141) if str(number) not in used), 201)
 
     def choose_function(self, channel: str, function: str) -> None:
         """What a 34970A measures. The settings of the function before would not suit it."""

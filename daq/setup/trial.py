@@ -114,7 +114,7 @@ class Trial:
         source = self.sources.get(channel.instrument)
         if source and (health := source.health[channel.instrument]).online is False:
             return f"Its instrument is offline: {health.detail}"
-        if isinstance(source, ModbusSource) and (problem := source.problem(name)):
+        if source and (problem := source.problem(name)):
             return problem[:1].upper() + problem[1:]
         return self._wrong_scale(name)
 

@@ -124,6 +124,10 @@ class Source(ABC, Generic[S]):
     def check(self) -> list[CheckResult]:
         """In place of `start`: identify and read each instrument once, moving nothing, within 11 s."""
 
+    def problem(self, channel: str) -> str:
+        """Why a channel has no value although its instrument answers, where that is known."""
+        return ""
+
     def finish(self) -> None:
         """The thread's last work, after the last `disconnect`: leave the instruments safe."""
 

@@ -95,7 +95,11 @@ def source_words(draft: Draft, name: str) -> str:
     if "formula" in table:
         return "A formula"
     (instrument,) = draft.labels("instruments", [str(table.get("instrument", ""))]).values()
-    return f"{instrument}, {table['input']}" if str(table.get("input")).isdigit() else instrument
+    return (
+        f"{instrument}, {table['input']}"
+        if str(table.get("input")).removeprefix("AIN").isdigit()
+        else instrument
+    )
 
 
 def channel_fields(draft: Draft, name: str) -> list[Field]:

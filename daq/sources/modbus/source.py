@@ -65,7 +65,6 @@ class ModbusSource(Source[ModbusSettings]):
         return self._drives[name].link if name in self._drives else NoDrive()
 
     def problem(self, channel: str) -> str:
-        """Why a channel has no value although its instrument answers."""
         wanted = self.inputs[channel]
         return self._stations[wanted.instrument].problem_of(wanted.input)
 
