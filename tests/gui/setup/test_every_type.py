@@ -30,7 +30,8 @@ def fill(form, answers):
             elif editor.isEditable():
                 type_into(editor.lineEdit(), text)
             else:
-                assert (index := editor.findText(text)) >= 0, text
+                index = editor.findText(text)
+                assert index >= 0, text
                 editor.setCurrentIndex(index)
                 editor.activated.emit(index)
 
