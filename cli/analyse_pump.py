@@ -37,13 +37,14 @@ def pump(
     from daq.model import units
     from daq.record import label_of
     from daq.tables import read_table
-    from desk.tables.pump import GAUGES, pump_points, pump_settings
+    from desk.tables.pump import GAUGES, pump_columns, pump_points, pump_settings
     from desk.tables.pump_curves import shown_of, table_curves
 
     table = read_table(path, column, tests=("pump",), fluid=fluid)
     if atmosphere:
         table.settings["atmosphere"] = setting(table, "atmosphere", atmosphere, "Pa")
     typed = dict(zip(("density", *GAUGES), (density, suction_bore, discharge_bore, gauge_rise), strict=True))
+    table.require(*pump_columns(table))
     needed = pump_settings(table)
     if len(lacking := [name for name in needed if typed[name] is None and name not in table.settings]) > 1:
         options = " ".join(f'--{name.replace("_", "-")} "{EXAMPLES[name]}"' for name in lacking)

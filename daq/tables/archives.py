@@ -133,7 +133,7 @@ class ArchiveLog(Table):
             for name, each in archive.channels.items()
         ]
         super().__init__(mapped(channels, notes), archive.path.name, notes)
-        self._started = archive.started
+        self.stated_start = archive.started
         self._stages = [
             Part(stage.start, stage.end, settings_of(archive.rig, stage.details.tags))
             for stage in stages(archive)

@@ -28,6 +28,7 @@ class Column:
     labels: tuple[str, ...] = ()  # from other rows of headers, which several columns may share
     datum: str = ""  # what a pressure is measured from, if the file says
     position: int | None = None  # among the file's columns, from 1
+    assigned: bool = False  # someone has said which quantity it is, so its old name suggests no other
     spare: bool = False  # it has no header among columns that have, so it is read only if it is named
 
     @property
@@ -116,7 +117,7 @@ def matches(columns: list[Column], name: str, *, any_label: bool = False) -> lis
     )
     if found:
         return found
-    able = [each for each in columns if suits(name, each.unit)]
+    able = [each for each in columns if suits(name, each.unit) and not each.assigned]
     labelled = able if any_label or role_of(name) else []
     for found in (
         [each for each in able if others & {key(each.name), *map(key, each.aliases)}],
@@ -135,5 +136,5 @@ def told_by_unit(columns: list[Column], name: str) -> list[Column]:
     """The only column that has the unit of a flow, a speed or a torque is that, whatever it is called."""
     if (role := role_of(name)) not in _TOLD_BY_UNIT:
         return []
-    found = [each for each in columns if kind_of(each.unit) == ROLES[role or ""].kinds[0]]
+    found = [each for each in columns if kind_of(each.unit) == ROLES[role or ""].kinds[0] and not each.assigned]
     return found if len(found) == 1 else []

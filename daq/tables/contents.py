@@ -30,12 +30,13 @@ class Preview:
     values: set[int] = field(default_factory=set)  # the rows that were read
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""
+    as_written: bool = True  # False if the columns were not found in rows of text
 
     @classmethod
     def of_columns(cls, columns: list[Column]) -> "Preview":
         rows = [[each.header for each in columns], [each.unit or "" for each in columns]]
         rows += map(list, zip(*(each.texts(PREVIEWED) for each in columns), strict=True))
-        return cls(dict(enumerate(rows, start=1)), [1, 2], set(range(3, len(rows) + 1)))
+        return cls(dict(enumerate(rows, start=1)), [1, 2], set(range(3, len(rows) + 1)), as_written=False)
 
 
 @dataclass

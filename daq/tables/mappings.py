@@ -10,7 +10,7 @@ from daq.errors import InputError
 from daq.tables.column import Column, matches
 from daq.tables.headers import split_header
 from daq.tables.loggers import interval_of
-from daq.tables.names import key
+from daq.tables.names import ROLES, key, role_of
 from daq.tables.pressures import split_datum
 
 UNUSED = "unused"
@@ -52,13 +52,13 @@ def mapped(choices: Choices, columns: list[Column], notes: list[str]) -> list[Co
         if key(name) == "time" and not matches(columns, source) and (interval := interval_of(source)):
             added = [chosen.setdefault("time", evenly_timed(len(columns[0].content), interval))]
         elif name != UNUSED:
-            chosen[key(name)] = _renamed(columns, name, source, notes)
+            chosen[role_of(name) or name] = _renamed(columns, name, source, notes)
     result = []
     for column in columns:
         renamed = [each for each in chosen.values() if each.content is column.content]
         if not renamed and column in unused:
             continue
-        if not renamed and key(column.name) in chosen:  # it gives way to the column that was chosen
+        if not renamed and key(column.name) in map(key, chosen):  # it gives way to the column that was chosen
             name = f"{column.name} (unused)"
             column = replace(column, header=name, name=name, aliases=(), labels=())
         result += renamed or [column]
@@ -86,4 +86,6 @@ def _renamed(columns: list[Column], name: str, source: str, notes: list[str]) ->
     if column.unit and unit != column.unit:
         notes.append(f"'{column.title}' was read in {unit}, as was asked, not in {column.unit}.")
     aliases = (column.name, *column.aliases)
-    return replace(column, name=name, unit=unit, datum=datum or column.datum, aliases=aliases, spare=False)
+    named = replace(column, name=name, unit=unit, datum=datum or column.datum, aliases=aliases, spare=False)
+    named.assigned = name in ROLES and name != column.name
+    return named

@@ -61,7 +61,7 @@ class Table:
         started: datetime | None = None,
     ) -> None:
         self._columns = columns
-        self._started = started
+        self.stated_start = started
         self._kept: dict[Column, Floats] = {}
         self.preview = Preview()
         self.origin = origin
@@ -90,7 +90,7 @@ class Table:
         )
         if len({len(column.content) for column in table._columns}) > 1:
             raise ValueError("the columns differ in length")
-        table._started, table.settings = started, dict(settings or {})
+        table.stated_start, table.settings = started, dict(settings or {})
         return table
 
     def __len__(self) -> int:
@@ -196,7 +196,7 @@ class Table:
     def started(self) -> datetime | None:
         """The first row's date and time, if the table has dates; with a time zone only if it states one."""
         dated = any(column.is_dates for column in self._times)
-        return self._timeline.started if dated else self._started
+        return self._timeline.started if dated else self.stated_start
 
     def _find(self, name: str, any_label: bool = True) -> Column:
         found = matches(self._columns, name, any_label=any_label)
@@ -272,6 +272,12 @@ class Table:
         """Some loggers give them a column of their own, after the clock."""
         pairs = pairwise(self._columns)
         return next((each for clock, each in pairs if each.name.lower() == "ms" and clock.is_dates), None)
+
+    @property
+    def time_parts(self) -> list[Column]:
+        """The columns that complete the clock: its date, and its milliseconds."""
+        days = [each for each in self._columns if each.is_dates and not _has_clock(each)]
+        return [each for each in (*days[:1], self._milliseconds) if each and each not in self._times[:1]]
 
     @cached_property
     def _timeline(self) -> Timeline:

@@ -59,9 +59,8 @@ def pump_columns(table: Table) -> list[str]:
 
 def pump_settings(table: Table) -> list[str]:
     """What has to be known besides the table. Heads in metres need no density, and a total head no gauges."""
-    table.require(*pump_columns(table))
     source = _head_source(table)
-    in_metres = all(kind_of(table.unit(name)) == "m" for name in source)
+    in_metres = all(table.has(name) and kind_of(table.unit(name)) == "m" for name in source)
     return ["density"] * bool(_power_source(table) or not in_metres) + list(GAUGES) * (source != ("head",))
 
 

@@ -1,96 +1,226 @@
-"""What a table of points is a table of, and its results, for a window that is simply handed the file."""
+"""What a table can be a table of, and its results, for a window that is simply handed the file."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from analysis import water
+from analysis.arrays import Floats
+from analysis.pulsation import analyse_pulsation, pulsation_warnings
+from analysis.pump import GRAVITY
 from daq.errors import InputError
 from daq.kinds.base import Results
-from daq.kinds.displacement.figures import displacement_results
+from daq.kinds.displacement.figures import AXES, displacement_results
 from daq.kinds.npsh.figures import npsh_results
 from daq.kinds.npsh.series import NPSHA
-from daq.kinds.pump.figures import pump_results
+from daq.kinds.pulsation.figures import pulsation_figures
+from daq.kinds.pump.figures import FLOW
 from daq.kinds.tubes.results import set_results
 from daq.kinds.tubes.sets import TEMPERATURE, gather
+from daq.model import units
+from daq.model.figures import Axis
 from daq.model.fluids import Fluid, check_density
+from daq.model.points import Point, means
+from daq.model.wording import titled
+from daq.record import label_of
 from daq.tables import Table
-from desk.tables.displacement import MEASURED as DISPLACEMENT
-from desk.tables.displacement import displacement_points, npsh_of_table
-from desk.tables.pump import MEASURED as PUMP
-from desk.tables.pump import pump_points
+from daq.tables.pressures import ABSOLUTE
+from desk.tables.displacement import displacement_columns, displacement_points, npsh_of_table
+from desk.tables.pump import HEAD_SOURCES, POWER_SOURCES, pump_columns, pump_points, pump_settings
+from desk.tables.pump_curves import shown_of, table_curves
 from desk.tables.tubes import WIDEST_BORE, table_members
 
 Given = Mapping[str, float]
+Needs = Sequence[str | tuple[str, ...]]  # as Table.require takes them
 
 
 class Setting(NamedTuple):
-    name: str
     label: str
     unit: str
     needed: bool = True
 
 
-class PointTable(NamedTuple):
+SETTINGS = {
+    "density": Setting("Density", "kg/m^3"),
+    "suction_bore": Setting("Suction bore", "mm"),
+    "discharge_bore": Setting("Discharge bore", "mm"),
+    "gauge_rise": Setting("Discharge gauge above suction gauge", "m"),
+    "atmosphere": Setting("Atmosphere, if not standard", "kPa", needed=False),
+    "diameter": Setting("Bore", "mm"),
+    "length": Setting("Length between tappings", "m"),
+    TEMPERATURE: Setting("Temperature, only if it is water", "degC", needed=False),
+    "displacement": Setting("Volume of one turn, if known", "L", needed=False),
+    "gravity": Setting("Gravity", "m/s^2", needed=False),
+}
+
+
+class Worked(NamedTuple):
+    """What a table gives: curves, findings, and numbers in SI with a remark for each row."""
+
+    results: Results
+    numbers: Mapping[Axis, Floats]
+    remarks: Sequence[str] = ()
+
+    @property
+    def headers(self) -> list[str]:
+        return ["No.", *(titled(axis.label, axis.unit) for axis in self.numbers), "Remark"]
+
+    def rows(self) -> list[list[int | float | str]]:
+        """In the units of the headers."""
+        columns = [units.from_si(values, axis.unit).tolist() for axis, values in self.numbers.items()]
+        remarks = self.remarks or [""] * len(columns[0])
+        return [[at, *row] for at, row in enumerate(zip(*columns, remarks, strict=True), start=1)]
+
+    def texts(self, most: int) -> list[list[str]]:
+        rows = self.rows()[:most]
+        return [[units.show(c, "1") if isinstance(c, float) else str(c) for c in row] for row in rows]
+
+
+class TableKind(NamedTuple):
     title: str
-    columns: tuple[Mapping[str, str], ...]  # alternative sets of names and SI units
-    settings: tuple[Setting, ...]
-    results: Callable[[Table, Given], Results]
+    roles: tuple[str, ...]  # the columns that it can use
+    needs: Callable[[Table], Needs]
+    settings: Callable[[Table], Sequence[str]]
+    work_out: Callable[[Table, Given], Worked]
 
-    def columns_in(self, table: Table) -> Mapping[str, str]:
-        return next((each for each in self.columns if all(map(table.has, each))), {})
+    def fits(self, table: Table) -> float:
+        """The share of the columns that it needs which the table has."""
+        options = [(each,) if isinstance(each, str) else each for each in self.needs(table)]
+        return sum(any(map(table.has, each)) for each in options) / len(options)
 
 
-def _pump(table: Table, given: Given) -> Results:
-    check_density(given["density"])
-    bores = given["suction_bore"], given["discharge_bore"]
-    if not all(0 < bore < WIDEST_BORE for bore in bores):
+def _of_points(points: list[Point], axes: Mapping[str, Axis], results: Results) -> Worked:
+    numbers = {axis: means(points, name) for name, axis in axes.items()}
+    return Worked(results, numbers, [point.rejected and f"left out: {point.rejected}" for point in points])
+
+
+def _pump_settings(table: Table) -> list[str]:
+    return [*pump_settings(table), *["atmosphere"] * any(each.datum == ABSOLUTE for each in table.columns)]
+
+
+def _pump(table: Table, given: Given) -> Worked:
+    check_density(given.get("density"))
+    bores = given.get("suction_bore", math.nan), given.get("discharge_bore", math.nan)
+    if any(bore <= 0 or bore >= WIDEST_BORE for bore in bores):
         raise InputError(f"Each bore has to be above zero and below {WIDEST_BORE:g} m. Check its unit.")
-    return Results(*pump_results(pump_points(table, given["density"], bores, given["gauge_rise"])))
+    points = pump_points(table, given.get("density", math.nan), bores, given.get("gauge_rise", math.nan))
+    axes = {name: Axis(label_of(name), unit) for name, unit in shown_of(points).items()}
+    return _of_points(points, axes, Results(*table_curves(points, given.get("gravity", GRAVITY))))
 
 
-def _tube(table: Table, given: Given) -> Results:
-    check_density(given["density"])
-    fluid = Fluid("water" if TEMPERATURE in given else "", given["density"])
-    return Results(*set_results(gather(table_members(table, fluid)), given))
+def _tube_settings(table: Table) -> list[str]:
+    return [*(name for name in ("density", "diameter", "length") if not table.has(name)), TEMPERATURE]
 
 
-def _displacement(table: Table, given: Given) -> Results:
-    return Results(*displacement_results(displacement_points(table, given.get("displacement"))))
+def _tube(table: Table, given: Given) -> Worked:
+    density = given.get("density")
+    if density is None and TEMPERATURE in given:
+        if not math.isfinite(density := float(water.density(given[TEMPERATURE]))):
+            raise InputError("The water's temperature has to be from 0 to 100 °C. Check its unit.")
+    check_density(density)
+    if not all(given.get(name, 1) > 0 for name in ("diameter", "length")):
+        raise InputError("The bore and the length have to be above zero.")
+    members = table_members(table, Fluid("water" if TEMPERATURE in given else "", density))
+    bore, length, velocity, drop = np.array(
+        [(p.tube.diameter, p.tube.length, p.velocity, p.pressure_drop) for p in (each.point for each in members)]
+    ).T
+    numbers = {
+        Axis("Bore", "mm"): bore,
+        Axis("Velocity", "m/s"): velocity,
+        Axis("Pressure drop", "kPa"): drop,
+        Axis("8V/D", "1/s"): 8 * velocity / bore,
+        Axis("Wall stress", "Pa"): drop * bore / (4 * length),
+    }
+    return Worked(Results(*set_results(gather(members), given)), numbers)
 
 
-def _npsh(table: Table, given: Given) -> Results:
+def _displacement(table: Table, given: Given) -> Worked:
+    points = displacement_points(table, given.get("displacement"))
+    return _of_points(points, AXES, Results(*displacement_results(points)))
+
+
+def _npsh(table: Table, given: Given) -> Worked:
     found = npsh_of_table(table)
-    return Results(*npsh_results(found, found[0].by))
+    by, axis = ("head", Axis("Head", "m")) if found[0].by == "head" else ("flow", FLOW)
+    numbers = {Axis("NPSHa", "m"): table.column(NPSHA, "m"), axis: table.column(by, units.si_unit(axis.unit))}
+    used = {point.id for series in found for point in series.points}
+    remarks = ["left out" * (number not in used) for number in range(1, len(table) + 1)]
+    return Worked(Results(*npsh_results(found, by)), numbers, remarks)
 
 
-_DENSITY = Setting("density", "Density", "kg/m^3")
-_TUBE = {"diameter": "m", "length": "m", "pressure_drop": "Pa"}
-POINT_TABLES = (
-    PointTable(
-        "Centrifugal pump points",
-        (PUMP,),
-        (
-            _DENSITY,
-            Setting("suction_bore", "Suction bore", "mm"),
-            Setting("discharge_bore", "Discharge bore", "mm"),
-            Setting("gauge_rise", "Discharge gauge above suction gauge", "m"),
-        ),
-        _pump,
+def _pulsation(table: Table, given: Given) -> Worked:
+    unit = table.unit("pressure") or "1"
+    time, value = table.times(), table.column("pressure", units.si_unit(unit))
+    found = analyse_pulsation(time, value)
+    sizes = {"Mean": found.mean, "Lowest": found.lowest, "Highest": found.highest}
+    numbers = {Axis("Frequency", "Hz"): found.frequency} | {Axis(name, unit): size for name, size in sizes.items()}
+    beat = f"{found.frequency:.4g} Hz over {found.cycles} whole cycles" if found.pulsating else "No pulsation"
+    words = (
+        f"{beat}, about a mean of {units.show(found.mean, unit)}; "
+        f"half range {units.show(found.half_range, unit, 3, difference=True)}."
+    )
+    figures = pulsation_figures(Axis("Signal", unit), time, value, found)
+    results = Results(figures, [words, *pulsation_warnings(found, 0.0)])
+    return Worked(results, {axis: np.array([size]) for axis, size in numbers.items()})
+
+
+_GAUGES, *_ = HEAD_SOURCES
+# Where several fit, the first is taken.
+KINDS = {
+    "npsh": TableKind(
+        "NPSH points",
+        (NPSHA, "head", "flow", "speed", "time", "pump", "fluid", "counter_pressure"),
+        lambda table: (NPSHA, ("head", "flow")),
+        lambda table: (),
+        _npsh,
     ),
-    PointTable(
-        "Tube points",
-        (_TUBE | {"velocity": "m/s"}, _TUBE | {"flow": "m^3/s"}),
-        (_DENSITY, Setting(TEMPERATURE, "Temperature, only if it is water", "degC", needed=False)),
+    "tube": TableKind(
+        "Pipe or tube points",
+        (
+            "velocity", "flow", "pressure_drop", "head_loss", "diameter", "length", "roughness", "temperature",
+            "density", "tube", "fluid", "direction", "velocity_uncertainty", "pressure_drop_uncertainty",
+        ),
+        lambda table: (("velocity", "flow"), ("pressure_drop", "head_loss")),
+        _tube_settings,
         _tube,
     ),
-    PointTable(
+    "pump": TableKind(
+        "Centrifugal pump points",
+        ("speed", "flow", *_GAUGES, "pressure_rise", "head", *POWER_SOURCES, "atmosphere", "series"),
+        pump_columns,
+        _pump_settings,
+        _pump,
+    ),
+    "displacement": TableKind(
         "Displacement pump points",
-        (DISPLACEMENT,),
-        (Setting("displacement", "Volume of one turn, if known", "L", needed=False),),
+        ("speed", "flow", "pressure_rise", *_GAUGES, "electric_power", "pump", "fluid", "counter_pressure"),
+        displacement_columns,
+        lambda table: ("displacement",),
         _displacement,
     ),
-    PointTable("NPSH points", ({NPSHA: "m", "head": "m"}, {NPSHA: "m", "flow": "m^3/s"}), (), _npsh),
-)
+    "pulsation": TableKind(
+        "A pulsation trace", ("time", "pressure"), lambda table: ("time", "pressure"), lambda table: (), _pulsation
+    ),
+}  # fmt: skip
 
 
-def recognise(table: Table) -> PointTable | None:
-    return next((each for each in POINT_TABLES if each.columns_in(table)), None)
+def recognise(table: Table) -> str | None:
+    """Which kind of points the table has all the columns for."""
+    fitting = [name for name, kind in KINDS.items() if name != "pulsation" and kind.fits(table) == 1]
+    if "npsh" in fitting and table.has("torque"):  # a pump test often notes NPSHa too
+        fitting = [name for name in fitting if name != "npsh"] or fitting
+    if "displacement" in fitting and table.has("pressure_rise") and table.has("electric_power"):
+        return "displacement"
+    if "pump" in fitting and (table.has("speed") or not table.has("pressure_rise")) and not table.has("diameter"):
+        fitting = [name for name in fitting if name != "tube"]
+    return next(iter(fitting), None)
+
+
+def work_out(kind: str, table: Table, given: Given) -> Worked:
+    table.settings |= given
+    table.require(*KINDS[kind].needs(table))
+    worked = KINDS[kind].work_out(table, given)
+    results = Results(worked.results.figures, worked.results.statements + table.notes)
+    return worked._replace(results=results)
