@@ -68,6 +68,14 @@ def pulsation(
 def _channel(table: "Table", name: str | None) -> "Logged":
     from cli.logged import Logged
 
+    if (
+        name is None
+        and len(table.numeric_names) == 1
+        and not table.has("pressure")
+        and not table.from_archive
+    ):
+        (name,) = table.numeric_names
+        table.notes.append(f"'{name}' is the only channel, so it was analysed.")
     if name is None:
         name = (
             "discharge_pressure"

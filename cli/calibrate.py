@@ -30,6 +30,10 @@ def fit(
     plot: Plot = None,
 ) -> None:
     """Fit reference = slope × signal + intercept. Exits with 1 if the fit is not accepted."""
+    from dataclasses import replace
+
+    import numpy as np
+
     from calibrations.acceptance import Rule, judge
     from calibrations.fit import fit_line
     from daq.errors import InputError
@@ -46,16 +50,28 @@ def fit(
     rule = Rule(min_r_squared, _largest_residual(accuracy, line.span, readings.unit))
     verdict = judge(line.signal, line.reference, rule)
     unit, suspects = readings.unit or "1", verdict.suspects
+    whole = line
+    if not verdict.accepted and suspects == (line.suspect,):
+        line = fit_line(*(np.delete(each, suspects) for each in (line.signal, line.reference)))
+        said = f"The line is fitted without point {suspects[0] + 1}. Mend or delete it, and fit again."
+        verdict = replace(verdict, problems=(verdict.problems[0], said))
+    misses = whole.reference - line.slope * whole.signal - line.intercept
+    every = replace(
+        whole,
+        slope=line.slope,
+        intercept=line.intercept,
+        residuals=whole.residuals if line is whole else misses,
+    )
     figures = [
-        fit_figure(line, readings.signal_unit or "1", unit, suspects),
-        residual_figure(line, unit, rule.tolerance(line.reference), suspects),
+        fit_figure(every, readings.signal_unit or "1", unit, suspects),
+        residual_figure(every, unit, rule.tolerance(every.reference), suspects),
     ]
     save_plot(figures, plot)
     if as_json:
-        print_json(_result(line, verdict, readings))
+        print_json(_result(line, every, verdict, readings))
         print_notes(verdict.problems + verdict.remarks)
     else:
-        _print_fit(line, verdict, readings)
+        _print_fit(line, every, verdict, readings)
     if not verdict.accepted:
         raise typer.Exit(1)
 
@@ -77,7 +93,8 @@ def _largest_residual(accuracy: str | None, span: float, unit: str | None) -> fl
     return abs(units.parse_quantity(accuracy, si, difference=True))
 
 
-def _result(line: "Fit", verdict: "Verdict", readings: "Readings") -> dict[str, Any]:
+def _result(line: "Fit", every: "Fit", verdict: "Verdict", readings: "Readings") -> dict[str, Any]:
+    """`every` has the line with all the points, an outlier too."""
     from daq.model.units import si_unit
 
     keys = (
@@ -96,7 +113,7 @@ def _result(line: "Fit", verdict: "Verdict", readings: "Readings") -> dict[str, 
                 "residual": residual,
                 "suspect": index in verdict.suspects,
             }
-            for index, (signal, reference, residual) in enumerate(_points(line))
+            for index, (signal, reference, residual) in enumerate(_points(every))
         ],
     }
 
@@ -105,7 +122,7 @@ def _points(line: "Fit") -> "zip[tuple[float, float, float]]":
     return zip(line.signal.tolist(), line.reference.tolist(), line.residuals.tolist(), strict=True)
 
 
-def _print_fit(line: "Fit", verdict: "Verdict", readings: "Readings") -> None:
+def _print_fit(line: "Fit", every: "Fit", verdict: "Verdict", readings: "Readings") -> None:
     from daq.model.units import show, si_unit, symbol
 
     signal_unit, unit = readings.signal_unit or "1", readings.unit or "1"
@@ -120,7 +137,7 @@ def _print_fit(line: "Fit", verdict: "Verdict", readings: "Readings") -> None:
                 show(residual, unit, 3, difference=True),
                 "suspect" * (index in verdict.suspects),
             ]
-            for index, (signal, reference, residual) in enumerate(_points(line))
+            for index, (signal, reference, residual) in enumerate(_points(every))
         ],
     )
     summary = {

@@ -35,7 +35,8 @@ W = TypeVar("W", bound=Window)
 Simulate = Callable[[str, bool], Live]  # a rig's name, and whether a simulated operator runs the test
 MOST_AT_ONCE = 5  # windows, for files that are dropped together
 ANY_FILE = (
-    "Archives, logs, tables and rig files (*.h5 *.journal *.csv *.tsv *.txt *.xlsx *.toml);;All files (*)"
+    "Archives, logs, tables and rig files (*.h5 *.journal *.toml *.csv *.tsv *.txt *.dat *.asc *.xlsx *.xlsm "
+    "*.xls *.ods *.tdms *.lvm);;All files (*)"
 )
 
 

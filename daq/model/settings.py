@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, mo
 
 from daq.errors import InputError
 from daq.model import units
+from daq.model.code_pages import is_western, likeliest_page
 
 LARGEST_FILE = 1_000_000
 
@@ -75,14 +76,20 @@ def read_text(path: Path) -> str:
     if len(data) > LARGEST_FILE:
         raise InputError(f"{path} is larger than 1 MB, so it is not a settings file.")
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Pasted text brings no-break spaces, which look like any other but are not valid TOML.
-        return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
-    raise InputError(f"{path} is not a text file. Save it again as UTF-8.")
+    try:
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        if wide or b"\0" in data:
+            raise InputError(f"{path} is not a text file. Save it again as UTF-8.") from None
+        if not is_western(data):
+            line, page = data.count(b"\n", 0, error.start) + 1, likeliest_page(data)
+            raise InputError(
+                f"{path} is saved in a code page{page and f', perhaps {page}'}, and does not say which, "
+                f"so the text from line {line} on could be garbled. In Notepad, save it as UTF-8."
+            ) from None
+        text = data.decode("cp1252")
+    # Pasted text brings no-break spaces, which look like any other but are not valid TOML.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
 
 
 def require_version(version: object, known: int, origin: object) -> None:

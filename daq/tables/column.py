@@ -136,5 +136,7 @@ def told_by_unit(columns: list[Column], name: str) -> list[Column]:
     """The only column that has the unit of a flow, a speed or a torque is that, whatever it is called."""
     if (role := role_of(name)) not in _TOLD_BY_UNIT:
         return []
-    found = [each for each in columns if kind_of(each.unit) == ROLES[role or ""].kinds[0] and not each.assigned]
+    found = [
+        each for each in columns if kind_of(each.unit) == ROLES[role or ""].kinds[0] and not each.assigned
+    ]
     return found if len(found) == 1 else []

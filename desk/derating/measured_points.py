@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis import pump
 from analysis.arrays import Floats
 from analysis.derating import PumpPoints
 from daq.archive.recognising import is_archive
@@ -16,10 +15,9 @@ from daq.model.points import Point, means
 from daq.rig.model import PumpGeometry
 from daq.tables import read_table
 from desk.derating.study_file import PointsEntry, PumpEntry, locate
-from desk.tables.pump import MEASURED, worked_out
+from desk.tables.pump import GAUGES, MEASURED, POWER_SOURCES, pump_columns, pump_points, worked_out
 
 MOST_POINTS = 1000
-GAUGES = ("suction_bore", "discharge_bore", "gauge_rise")
 
 
 class Measured(NamedTuple):
@@ -64,13 +62,15 @@ def _from_table(path: Path, entry: PointsEntry, geometry: PumpEntry) -> Measured
         raise InputError(f"{path.name} is a table, so the study has to state the {' and '.join(missing)}.")
     assert entry.density is not None
     try:
-        readings = [table.column(name, si) for name, si in MEASURED.items()]
+        table.require("speed", *pump_columns(table), POWER_SOURCES[:3])
+        suction, discharge, rise = (getattr(geometry, name) for name in GAUGES)
+        taken = [
+            each for each in pump_points(table, entry.density, (suction, discharge), rise) if each.accepted
+        ]
     except InputError as error:
         in_study = ' In a study file, that is columns = ["NAME=HEADER [UNIT]"].' * ("--column" in str(error))
         raise InputError(f"{error}{in_study}") from None
-    points = _points(readings, entry.density, [getattr(geometry, name) for name in GAUGES], pump.GRAVITY)
-    if np.any(points.efficiency > 1):
-        table.notes.append("An efficiency is above 100 %. Check the units of the columns, and the density.")
+    points = PumpPoints(**{field.name: means(taken, field.name) for field in fields(PumpPoints)})
     return Measured(points, entry.density, None, [f"{path.name}: {note}" for note in table.notes])
 
 

@@ -1,6 +1,7 @@
 """An archive as a CSV file or an Excel workbook."""
 
 import csv
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -38,10 +39,14 @@ def export(
             rows = sheets.point_rows(archive, [kind for kind, _ in tests_in(archive)], points)
             if left_out := len(archive.points(rejected=True)) - len(points):
                 notes.append(f"Left out {counted(left_out, 'rejected point')}.")
-        # Excel takes a file for UTF-8 only if it begins with the mark.
-        with draft.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
-            csv.writer(file).writerows([_inert(cell) for cell in row] for row in rows)
+        write_csv(rows, draft)
     return notes
+
+
+def write_csv(rows: Iterable[Iterable[Any]], path: Path) -> None:
+    # Excel takes a file for UTF-8 only if it begins with the mark.
+    with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
+        csv.writer(file).writerows([_inert(cell) for cell in row] for row in rows)
 
 
 def _inert(cell: Any) -> Any:

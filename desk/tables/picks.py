@@ -66,4 +66,6 @@ def remember(headers: str, picks: Picks) -> None:
     with suppress(InputError, OSError):
         _store().parent.mkdir(parents=True, exist_ok=True)
         with drafting(_store()) as draft:
-            draft.write_text(json.dumps({"format_version": FORMAT_VERSION, "tables": tables}), encoding="utf-8")
+            draft.write_text(
+                json.dumps({"format_version": FORMAT_VERSION, "tables": tables}), encoding="utf-8"
+            )

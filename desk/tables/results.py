@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -73,10 +75,6 @@ class Worked(NamedTuple):
         remarks = self.remarks or [""] * len(columns[0])
         return [[at, *row] for at, row in enumerate(zip(*columns, remarks, strict=True), start=1)]
 
-    def texts(self, most: int) -> list[list[str]]:
-        rows = self.rows()[:most]
-        return [[units.show(c, "1") if isinstance(c, float) else str(c) for c in row] for row in rows]
-
 
 class TableKind(NamedTuple):
     title: str
@@ -117,14 +115,18 @@ def _tube_settings(table: Table) -> list[str]:
 def _tube(table: Table, given: Given) -> Worked:
     density = given.get("density")
     if density is None and TEMPERATURE in given:
-        if not math.isfinite(density := float(water.density(given[TEMPERATURE]))):
-            raise InputError("The water's temperature has to be from 0 to 100 °C. Check its unit.")
+        density = float(water.density(given[TEMPERATURE]))
+    if density is not None and math.isnan(density):
+        raise InputError("The water's temperature has to be from 0 to 100 °C. Check its unit.")
     check_density(density)
     if not all(given.get(name, 1) > 0 for name in ("diameter", "length")):
         raise InputError("The bore and the length have to be above zero.")
     members = table_members(table, Fluid("water" if TEMPERATURE in given else "", density))
     bore, length, velocity, drop = np.array(
-        [(p.tube.diameter, p.tube.length, p.velocity, p.pressure_drop) for p in (each.point for each in members)]
+        [
+            (p.tube.diameter, p.tube.length, p.velocity, p.pressure_drop)
+            for p in (each.point for each in members)
+        ]
     ).T
     numbers = {
         Axis("Bore", "mm"): bore,
@@ -155,7 +157,9 @@ def _pulsation(table: Table, given: Given) -> Worked:
     time, value = table.times(), table.column("pressure", units.si_unit(unit))
     found = analyse_pulsation(time, value)
     sizes = {"Mean": found.mean, "Lowest": found.lowest, "Highest": found.highest}
-    numbers = {Axis("Frequency", "Hz"): found.frequency} | {Axis(name, unit): size for name, size in sizes.items()}
+    numbers = {Axis("Frequency", "Hz"): found.frequency} | {
+        Axis(name, unit): size for name, size in sizes.items()
+    }
     beat = f"{found.frequency:.4g} Hz over {found.cycles} whole cycles" if found.pulsating else "No pulsation"
     words = (
         f"{beat}, about a mean of {units.show(found.mean, unit)}; "
@@ -179,8 +183,9 @@ KINDS = {
     "tube": TableKind(
         "Pipe or tube points",
         (
-            "velocity", "flow", "pressure_drop", "head_loss", "diameter", "length", "roughness", "temperature",
-            "density", "tube", "fluid", "direction", "velocity_uncertainty", "pressure_drop_uncertainty",
+            "velocity", "flow", "pressure_drop", "head_loss", "diameter", "length", "roughness",
+            "temperature", "density", "tube", "fluid", "direction", "velocity_uncertainty",
+            "pressure_drop_uncertainty",
         ),
         lambda table: (("velocity", "flow"), ("pressure_drop", "head_loss")),
         _tube_settings,
@@ -201,7 +206,11 @@ KINDS = {
         _displacement,
     ),
     "pulsation": TableKind(
-        "A pulsation trace", ("time", "pressure"), lambda table: ("time", "pressure"), lambda table: (), _pulsation
+        "A pulsation trace",
+        ("time", "pressure"),
+        lambda table: ("time", "pressure"),
+        lambda table: (),
+        _pulsation,
     ),
 }  # fmt: skip
 
@@ -213,9 +222,22 @@ def recognise(table: Table) -> str | None:
         fitting = [name for name in fitting if name != "npsh"] or fitting
     if "displacement" in fitting and table.has("pressure_rise") and table.has("electric_power"):
         return "displacement"
-    if "pump" in fitting and (table.has("speed") or not table.has("pressure_rise")) and not table.has("diameter"):
+    if (
+        "pump" in fitting
+        and (table.has("speed") or not table.has("pressure_rise"))
+        and not table.has("diameter")
+    ):
         fitting = [name for name in fitting if name != "tube"]
     return next(iter(fitting), None)
+
+
+def facts_of(path: Path, given: Given) -> list[tuple[str, str]]:
+    changed = datetime.fromtimestamp(path.stat().st_mtime)
+    typed = [(SETTINGS[name], value) for name, value in given.items()]
+    return [
+        ("File", f"{path.name}, last changed {changed:%d %B %Y %H:%M}"),
+        *((setting.label.partition(",")[0], units.show(value, setting.unit)) for setting, value in typed),
+    ]
 
 
 def work_out(kind: str, table: Table, given: Given) -> Worked:

@@ -70,11 +70,17 @@ def units_for(role: str, column: Column) -> list[str]:
     if role not in ROLES or role == "pressure":
         return [PLAIN, *_ANY_UNIT]
     usual = [unit for si in ROLES[role].kinds for unit in (*units.choices(si), *_ELSEWHERE.get(si, ()))]
-    return usual + [f"kPa {ABSOLUTE}", f"bar {ABSOLUTE}", f"kPa {VACUUM}", f"inHg {VACUUM}"] * (role in _GAUGES)
+    return usual + [f"kPa {ABSOLUTE}", f"bar {ABSOLUTE}", f"kPa {VACUUM}", f"inHg {VACUUM}"] * (
+        role in _GAUGES
+    )
 
 
 def unit_of(column: Column) -> str:
-    return f"{column.unit} {column.datum}" if column.unit and column.datum in (ABSOLUTE, VACUUM) else column.unit or ""
+    return (
+        f"{column.unit} {column.datum}"
+        if column.unit and column.datum in (ABSOLUTE, VACUUM)
+        else column.unit or ""
+    )
 
 
 @dataclass
@@ -130,7 +136,9 @@ class Survey:
 
     def guess(self, kind: str) -> Picks:
         roles = self._log_roles() if kind == LOG else self._point_roles(kind)
-        columns = {at: Pick(role=roles.get(each, UNUSED), unit=unit_of(each)) for at, each in self.columns.items()}
+        columns = {
+            at: Pick(role=roles.get(each, UNUSED), unit=unit_of(each)) for at, each in self.columns.items()
+        }
         return Picks(kind=kind, columns=columns, header_row=self.header_row, interval=self.stated_interval)
 
     def _log_roles(self) -> dict[Column, str]:
@@ -147,7 +155,9 @@ class Survey:
         for role in KINDS[kind].roles:
             found = self.table.candidates(role)
             if role == "pressure" and not found:
-                found = [each for name in self.table.numeric_names[:1] for each in self.table.candidates(name)]
+                found = [
+                    each for name in self.table.numeric_names[:1] for each in self.table.candidates(name)
+                ]
             if len(found) == 1:
                 roles.setdefault(found[0], role)
         return roles
@@ -174,21 +184,32 @@ class Survey:
     def picked(self, picks: Picks) -> Table:
         """Quickly, with the cells that were read already."""
         notes, choices = list(self.table.notes), mappings.parse_choices(self.mappings(picks))
-        return Table(mappings.mapped(choices, self.table.columns, notes), self.table.origin, notes, self.table.stated_start)
+        return Table(
+            mappings.mapped(choices, self.table.columns, notes),
+            self.table.origin,
+            notes,
+            self.table.stated_start,
+        )
 
     def outline(self, picks: Picks) -> Table:
-        """The picked names and units with no rows, even while some are missing: enough to say what is needed."""
+        """The picked names and units with no rows: enough to say what else is needed."""
         columns = []
         for pick in picks.columns.values():
             if pick.role != UNUSED:
                 unit, datum = split_datum(pick.unit)
-                columns.append(Column(pick.role, pick.role, unit or "1", np.empty(0), datum=datum, assigned=True))
+                columns.append(
+                    Column(pick.role, pick.role, unit or "1", np.empty(0), datum=datum, assigned=True)
+                )
         return Table(columns, self.table.origin)
 
     def lacking(self, picks: Picks) -> list[str]:
         """The words for the roles that no column has yet."""
         if picks.kind == LOG:
-            return [] if any(each.role == STEADY for each in picks.columns.values()) else ["what has to be steady"]
+            return (
+                []
+                if any(each.role == STEADY for each in picks.columns.values())
+                else ["what has to be steady"]
+            )
         table, labels = self.outline(picks), roles_of(picks.kind)
         needs = [(each,) if isinstance(each, str) else each for each in KINDS[picks.kind].needs(table)]
         missing = [each for each in needs if each != (TIME,) and not any(map(table.has, each))]

@@ -16,8 +16,8 @@ from gui.widgets import Dropdown, QuantityEdit, button, label, named, row, tip
 from gui.window import choose_files
 from gui.work import attempt, in_background, say, when_done
 
-TESTS = "Archives and tables (*.h5 *.csv *.tsv *.txt *.xlsx)"
-PUMPS = "Studies, archives and tables (*.toml *.h5 *.csv *.tsv *.txt *.xlsx)"
+TESTS = "Archives and tables (*.h5 *.csv *.tsv *.txt *.xlsx *.xls *.ods)"
+PUMPS = "Studies, archives and tables (*.toml *.h5 *.csv *.tsv *.txt *.xlsx *.xls *.ods)"
 SLURRY = (
     DENSITY._replace(default=""),
     *RHEOLOGY[:-1],

@@ -83,7 +83,9 @@ class ColumnGrid(QWidget):
             self._picks.setCellWidget(0, at - 1, role)
             self._picks.setCellWidget(1, at - 1, unit)
         first = min(read, default=1)
-        self.cells.scrollTo(self.cells.model().index(max(first - 3, 0), 0), self.cells.ScrollHint.PositionAtTop)
+        self.cells.scrollTo(
+            self.cells.model().index(max(first - 3, 0), 0), self.cells.ScrollHint.PositionAtTop
+        )
 
     def show_picks(self, picks: Picks) -> None:
         roles = roles_of(picks.kind)

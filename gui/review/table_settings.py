@@ -39,7 +39,10 @@ class TableSettings(QWidget):
         self._every = {name: QuantityEdit(each.unit, each.label) for name, each in SETTINGS.items()}
         self._labels = {name: label(titled(each.label, each.unit), "dim") for name, each in SETTINGS.items()}
         self.edits: dict[str, QuantityEdit] = {}  # those that are asked for
-        self.rigs, self._rigs_label = named(Dropdown(minimumContentsLength=24), "Rig"), label("Geometry from", "dim")
+        self.rigs, self._rigs_label = (
+            named(Dropdown(minimumContentsLength=24), "Rig"),
+            label("Geometry from", "dim"),
+        )
         self.rigs.setPlaceholderText("a saved rig")
         self.rigs.activated.connect(self._take_geometry)
         self._geometries: Geometries = {}
@@ -110,6 +113,8 @@ class TableSettings(QWidget):
                 self.rigs.setCurrentText(suited[0])
                 self._take_geometry()
             else:
-                say(self, "Now choose its tube from the list." if suited else "That rig has no such geometry.")
+                say(
+                    self, "Now choose its tube from the list." if suited else "That rig has no such geometry."
+                )
 
         when_done(self, in_background(lambda: geometries(paths[0])), loaded)

@@ -16,10 +16,10 @@ from daq.sources.log.rig import rig_for_log
 from daq.system import folders
 from daq.tables.contents import Preview
 from daq.tables.limits import MOST_TITLE_ROWS
-from desk import table_report
+from desk.reports.table_report import TableResults, write_export, write_report
 from desk.review.importing import import_log
 from desk.tables.picks import LOG, STEADY, TIME, UNUSED, Picks, remember
-from desk.tables.results import KINDS, Worked, work_out
+from desk.tables.results import KINDS, facts_of, work_out
 from desk.tables.survey import TITLES, Survey, roles_of
 from gui import reporting
 from gui.charts.results_view import ResultsView
@@ -32,7 +32,6 @@ from gui.widgets import STRETCH, Dropdown, Status, button, column, holding, labe
 from gui.window import Window
 from gui.work import attempt, in_background, when_done
 
-MOST_LISTED = 2000  # rows of numbers
 EXPORTS = {"Numbers and charts to E&xcel…": "Excel (*.xlsx)", "Numbers to &CSV…": "CSV (*.csv)"}
 _FILE, _CURVES, _NUMBERS = range(3)
 
@@ -48,7 +47,7 @@ class TableWindow(Window):
         super().__init__(path.name, "table")
         self.application, self.path = application, path
         self.survey: Survey | None = None
-        self._worked: tuple[table_report.Facts, Worked] | None = None
+        self.worked: TableResults | None = None
         self._asked = 0
         self.step, self.notes = Status("step", wrap=True), label(role="dim", wrap=True)
         self.kind, self.sheet = named(Dropdown(), "This file is"), named(Dropdown(), "Sheet")
@@ -97,7 +96,9 @@ class TableWindow(Window):
     def say(self, text: str, level: str = "info") -> None:
         super().say(for_window(text), level)
 
-    def _later(self, work: Callable[[], Any], then: Callable[[Any], Any], failed: Callable[[], Any] | None = None) -> None:
+    def _later(
+        self, work: Callable[[], Any], then: Callable[[Any], Any], failed: Callable[[], Any] | None = None
+    ) -> None:
         """`then` is not called if anything has been changed meanwhile."""
         asked = self._asked
         when_done(self, in_background(work), lambda done: asked == self._asked and then(done), failed)
@@ -136,7 +137,9 @@ class TableWindow(Window):
     def _kind_changed(self) -> None:
         if self.survey:
             typed, guess = self.grid.picks, self.survey.guess(self.kind.currentData())
-            columns = {at: each.model_copy(update={"unit": typed[at].unit}) for at, each in guess.columns.items()}
+            columns = {
+                at: each.model_copy(update={"unit": typed[at].unit}) for at, each in guess.columns.items()
+            }
             self._show_picks(guess.model_copy(update={"columns": columns, "interval": self.interval.text()}))
 
     def _show_picks(self, picks: Picks) -> None:
@@ -222,23 +225,29 @@ class TableWindow(Window):
         self._require_picked(survey, picks)
         given = self.settings.given()
 
-        def work() -> tuple[table_report.Facts, Worked]:
+        def work() -> TableResults:
             worked = work_out(picks.kind, survey.picked(picks), given)
-            worked.results.statements[:] = [type(each)(for_window(each)) for each in worked.results.statements]
+            worked.results.statements[:] = [
+                type(each)(for_window(each)) for each in worked.results.statements
+            ]
             remember(survey.headers, picks)
             columns = [
-                (labels[each.role], f"column {at}, '{survey.columns[at].name}'" + f", in {each.unit}" * bool(each.unit))
+                (
+                    labels[each.role],
+                    f"column {at}, '{survey.columns[at].name}'" + f", in {each.unit}" * bool(each.unit),
+                )
                 for at, each in picks.columns.items()
                 if each.role != UNUSED
             ]
-            return table_report.facts_of(self.path, columns, given), worked
+            facts = facts_of(self.path, given) + columns
+            return TableResults(TITLES[picks.kind], facts, worked.results, worked.headers, worked.rows())
 
         self._forget()
         self.say("Working it out…", "waiting")
         self._later(work, self._show_worked)
 
-    def _show_worked(self, done: tuple[table_report.Facts, Worked] | None) -> None:
-        self._worked = done
+    def _show_worked(self, done: TableResults | None) -> None:
+        self.worked = done
         if not done:
             self.tabs.setCurrentIndex(_FILE)
         for index in (_CURVES, _NUMBERS):
@@ -246,26 +255,26 @@ class TableWindow(Window):
         for each in self._saves:
             each.setVisible(bool(done))
         if done:
-            worked = done[1]
             if self.numbers:
                 self.numbers.deleteLater()
-            self.numbers = TextTable("Numbers", worked.headers, len(worked.headers) - 1)
-            self.numbers.display(list(map(tuple, worked.texts(MOST_LISTED))))
+            self.numbers = TextTable("Numbers", done.headers, len(done.headers) - 1)
+            self.numbers.display(list(map(tuple, done.texts)))
             self._numbers.addWidget(self.numbers)
-            many = len(next(iter(worked.numbers.values()))) > MOST_LISTED
-            self.say(f"Numbers lists the first {MOST_LISTED} rows; an export has all." * many)
+            self.say(done.cut)
             self.tabs.setCurrentIndex(_CURVES)
-            self.results.display(worked.results)
+            self.results.display(done.results)
 
     def _save(self, kinds: str, is_report: bool) -> None:
-        if not self._worked:
-            self.say("Show the results first. A log has its report and exports once it is imported.", "warning")
+        if not (worked := self.worked):
+            self.say(
+                "Show the results first. A log has its report and exports once it is imported.", "warning"
+            )
             return
-        job: Callable[..., list[str]] = table_report.write_export
-        if is_report:
-            job = partial(table_report.write_report, self.kind.currentText())
-        worked, beside = self._worked, self.path.with_name(f"{self.path.stem}-results.csv")
-        reporting.ask_where(self, kinds, beside, lambda out: reporting.Writing(self, out, job, *worked, out))
+        job, beside = (
+            write_report if is_report else write_export,
+            self.path.with_name(f"{self.path.stem}-results.csv"),
+        )
+        reporting.ask_where(self, kinds, beside, lambda out: reporting.Writing(self, out, job, worked, out))
 
     def wind_up(self) -> bool:
         if any(not each.isHidden() for each in self.findChildren(reporting.Writing)):

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 from daq import open_archive
@@ -147,6 +149,28 @@ def test_a_mistyped_pump_row_is_named_and_left_out(tmp_path, row, column, factor
 def test_published_pump_tests_have_no_outlier(path):
     gauges = ("--suction-bore", "101.6 mm", "--discharge-bore", "76.2 mm", "--gauge-rise", "-0.195")
     assert not any(of(pump(path, *gauges, "--json"), "outlier"))
+
+
+def test_a_calibration_is_fitted_without_a_mistyped_point_and_not_accepted(tmp_path):
+    rows = [(volts, 100 * volts + (-1) ** volts * 0.01) for volts in range(1, 8)]
+    rows[3] = (4, 4000)
+    outcome = slurrydaq("calibrate", "fit", saved(tmp_path, "signal [V],reference [Pa]", rows), "--json")
+    assert (outcome.code, outcome.json["slope"]) == (1, pytest.approx(100, rel=1e-4))
+    assert [each["suspect"] for each in outcome.json["points"]] == [at == 3 for at in range(7)]
+    assert "fitted without point 4" in outcome.err
+
+
+def test_a_derating_study_goes_without_a_mistyped_row(tmp_path):
+    folder = shutil.copytree(EXAMPLES / "warman-4x3", tmp_path / "study")
+    header, *rows = (folder / "water.csv").read_text(encoding="utf-8").splitlines()
+    cells, at = rows[4].split(","), next(n for n, name in enumerate(header.split(",")) if "torque" in name)
+    found = []
+    for row in ([], [",".join([*cells[:at], f"{float(cells[at]) * 10}", *cells[at + 1 :]])]):
+        (folder / "water.csv").write_text("\n".join([header, *rows[:4], *row, *rows[5:]]), encoding="utf-8")
+        found.append(slurrydaq("analyse", "derate", folder / "study.toml"))
+    assert found[0].code == 0
+    assert found[0].out.splitlines()[:8] == found[1].out.splitlines()[:8]
+    assert "Fitted without point 5," in found[1].out + found[1].err
 
 
 def test_published_displacement_pump_tests_have_no_outlier():
