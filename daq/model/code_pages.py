@@ -24,7 +24,9 @@ def likeliest_page(data: bytes) -> str:
     """A guess, good enough for a message but not to read by. Empty if there is none."""
     from charset_normalizer import from_bytes
 
-    names = dict.fromkeys(("cp1251", "koi8_r", "cp866"), "Cyrillic") | dict.fromkeys(("gb18030", "cp950"), "Chinese")
+    names = dict.fromkeys(("cp1251", "koi8_r", "cp866"), "Cyrillic") | dict.fromkeys(
+        ("gb18030", "cp950"), "Chinese"
+    )
     names |= {"cp932": "Japanese", "cp949": "Korean", "cp1253": "Greek", "cp874": "Thai"}
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data))
     best = from_bytes(words, cp_isolation=list(names)).best()

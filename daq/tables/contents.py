@@ -141,14 +141,14 @@ def _one_for_each_tag(columns: list[Column], notes: list[str]) -> list[Column]:
         time.content.rows[readings],
     )
     begins = np.r_[True, stamps[1:] != stamps[:-1]][: len(stamps)]
-    moment, names = np.cumsum(begins) - 1, np.unique(tags)
+    moment, (names, first) = np.cumsum(begins) - 1, np.unique(tags, return_index=True)
     if not 0 < len(names) <= _MOST_TAGS or len(names) * int(begins.sum()) > 20 * len(tags):
         raise InputError(
             "it has a row for each reading, of too many tags or of none. Export only those needed."
         )
     time.content, time.position = Cells(time.content.grid, time.content.column, rows[begins]), 1
     found = [time]
-    for name in names:
+    for name in names[np.argsort(first)]:
         own, header = tags == name, name.decode(errors="replace")
         if (np.diff(moment[own]) == 0).any():
             raise InputError(f"'{header}' has several readings at one time. Export times with milliseconds.")

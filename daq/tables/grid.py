@@ -47,6 +47,13 @@ class Piece(NamedTuple):
 
     def spans(self, column: int, rows: Indices) -> tuple[Indices, Indices]:
         """A row that is too short gives an empty cell."""
+        if len(rows) > 100 and rows[-1] - rows[0] == len(rows) - 1:
+            firsts = self.firsts[rows[0] : rows[-1] + 2]
+            if (
+                column < (width := firsts[1] - firsts[0]) and (np.diff(firsts) == width).all()
+            ):  # the usual case
+                own = self.breaks[firsts[0] + column : firsts[-1] + 1]
+                return own[:-1:width] + 1, own[1::width]
         wanted, following = self.firsts.take(rows) + column, self.firsts.take(rows + 1)
         cell = np.minimum(wanted, following - 1)
         ends = self.breaks.take(cell + 1)

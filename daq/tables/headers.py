@@ -8,6 +8,7 @@ from daq.model import units
 from daq.tables.pressures import split_datum
 from daq.tables.timeline import is_time_format
 
+_WIDE = str.maketrans("（）［］【】，：／", "()[][],:/")  # as Asian keyboards type them
 _BENCHLINK = re.compile(r"(\d{3,4}) ?<(.*)>")
 _NAMED_BY_UNIT = re.compile(r"(?i)rpm|gpm|lpm|psi[ag]?|kpa|seconds?|secs?|ms|volts?|bhp")
 
@@ -31,14 +32,15 @@ def looks_like_unit(cell: str) -> bool:
 
 
 def bare_unit(cell: str) -> str:
+    cell = cell.translate(_WIDE)
     return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
 
 
 @lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, str | None]:
     """'Flow [L/s]', 'Flow (L/s)', 'Flow, L/s' and 'flow_L/s' all give the name and 'L/s'."""
-    header = " ".join(header.split())[:200]
-    if match := re.fullmatch(r"(.+?) \(LGR S/N: .*?(?:LBL: (.*))?\)", header):  # HOBO's serial numbers
+    header = " ".join(header.translate(_WIDE).split())[:200]
+    if match := re.fullmatch(r"(?i)(.+?) ?\(LGR S/N.*?(?:LBL: ?(.*))?\)", header):  # HOBO's serial numbers
         name, unit = split_header(match[1])
         return match[2] or name, unit
     if match := re.fullmatch(r"(.*?) ?\[([^\[\]]*)\]", header):

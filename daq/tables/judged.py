@@ -14,16 +14,13 @@ def channels_to_judge(table: Table, named: list[str] | None = None) -> list[str]
         return list(dict.fromkeys(named or table.watched))
     numeric = set(table.numeric_names)
     columns = [each for each in table.columns if each.name in numeric]
-    flows = (
-        ["flow"]
-        if matches(columns, "flow")
-        else [each.name for each in columns if "flow" in each.name.lower()]
-    )
-    if len(several := matches(columns, "flow")) > 1:
-        flows = [several[0].name]
-    names = flows[:1] + [name for name in USUAL if matches(columns, name)]
-    if matches(columns, "pressure") and not flows:
-        names.append("pressure")
+
+    def called(name: str) -> list[str]:
+        found = matches(columns, name)
+        return [name] if len(found) == 1 else [each.name for each in found]
+
+    flows = called("flow") or [each.name for each in columns if "flow" in each.name.lower()][:1]
+    names = flows + [each for name in USUAL for each in called(name)] + ([] if flows else called("pressure"))
     if not flows and names:
         names = [each.name for each in told_by_unit(columns, "flow")] + names
     names = names or [each.name for each in columns if not each.counts_rows and kind_of(each.unit) != "s"]

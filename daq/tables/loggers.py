@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from daq.errors import InputError
 from daq.model import units
-from daq.tables.heading import UNITS_LABEL, Heading, Row, heading_at, values_in, without_headers
+from daq.tables.heading import UNITS_LABEL, Heading, Row, heading_at, values_in, without_headers, words_in
 
 _NUMBER = r"\+?(\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)"
 _RATES = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "sps": 1.0, "samples/s": 1.0}
@@ -85,12 +85,12 @@ def _labview(rows: list[Row]) -> Heading | None:
 def _rigol(rows: list[Row]) -> Heading | None:
     """'X,CH1,Start,Increment', over units and the two times. X only counts the rows."""
     for at, names in enumerate(rows[:-2]):
-        if [cell.lower() for cell in names[-2:]] == ["start", "increment"] and len(rows[at + 1]) == len(
-            names
-        ):
-            count, stated = len(names) - 2, rows[at + 1]
-            heading = Heading(names[:count], stated[:count], [()] * count, [at, at + 1], at + 2)
-            heading.interval, heading.dropped = interval_of(f"{stated[-1]} s"), {0}
+        places = {cell.lower(): place for place, cell in enumerate(names)}
+        stated = (rows[at + 1] + [""] * len(names))[: len(names)]
+        if {"start", "increment"} <= places.keys() and words_in(stated):
+            heading = Heading(list(names), stated, [()] * len(names), [at, at + 1], at + 2)
+            heading.interval = interval_of(f"{stated[places['increment']]} s")
+            heading.dropped = {places[name] for name in ("x", "start", "increment") if name in places}
             return heading
     return None
 

@@ -2,10 +2,11 @@
 
 import math
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from daq.kinds.base import Results
 from daq.model import units
+from daq.model.figures import Figure
 from daq.system.files import drafting
 from desk.reports.document import Chapter, Progress, Report, Section, Table, require_suffix
 
@@ -49,17 +50,30 @@ def write_report(table: TableResults, out: Path, progress: Progress) -> list[str
 def write_export(table: TableResults, out: Path, progress: Progress) -> list[str]:
     """A CSV file holds the numbers; a workbook has the charts and findings too."""
     from desk.reports.export import write_csv
-    from desk.reports.workbook import write_results
 
-    rows = [table.headers, *([_tidy(cell) for cell in row] for row in table.rows)]
+    rows: list[Any] = [table.headers, *([_tidy(cell) for cell in row] for row in table.rows)]
     details = [*map(list, table.facts), *(["Finding", each] for each in table.results.findings)]
     suffix = require_suffix(out, "an export", ".xlsx", ".csv")
     with drafting(out) as draft:
         if suffix == ".csv":
             write_csv(rows, draft)
         else:
-            write_results(rows, table.results.figures, details, draft)
+            _write_workbook(rows, table.results.figures, details, draft)
     return []
+
+
+def _write_workbook(rows: list[Any], figures: list[Figure], details: list[list[str]], path: Path) -> None:
+    from openpyxl import Workbook
+
+    from desk.reports.workbook import _sheet
+    from desk.reports.workbook_charts import add_charts
+
+    book = Workbook(write_only=True)
+    _sheet(book, "Numbers", rows)
+    if figures:
+        add_charts(book.create_sheet("Charts"), figures, lambda data: _sheet(book, "Chart data", data))
+    _sheet(book, "Details", [["Detail", "Value"], *details], (24, 120))
+    book.save(path)
 
 
 def _tidy(cell: int | float | str) -> int | float | str | None:

@@ -22,6 +22,8 @@ from daq.tables import Table
 from desk.review.resegmenting import adopt, find_runs
 from desk.review.reviewer import Reviewer
 
+_AT_ONCE = 2**20  # samples written
+
 
 class _Log(Record):
     def __init__(self, rig: Rig, table: Table, started: datetime) -> None:
@@ -31,10 +33,10 @@ class _Log(Record):
             for name, each in rig.channels.items()
         }
         self.header = Header(started, str(rig.path), rig.text, channels, version("slurrydaq"))
-        self.held = {}
+        self.held, time = {}, table.times()  # shared, as a large log has room for only one copy
         for name, channel in rig.channels.items():
-            block = readings_of(table, channel.input, channel.unit)
-            self.held[name] = Samples(block.time, block.raw, block.raw, block.quality)
+            _, raw, quality = readings_of(table, channel.input, channel.unit)
+            self.held[name] = Samples(time, raw, raw, quality)
         self.reached = 0.0
 
     def now(self) -> float:
@@ -78,4 +80,6 @@ def import_log(
     log.reached = float(table.times()[-1])
     adopt(Reviewer(log, kinds), kind, find_runs(log, kind, progress))
     progress(1.0)
-    write_archive(out, log.header, log.logbook, log.held.items())
+    steps = [slice(at, at + _AT_ONCE) for at in range(0, len(table), _AT_ONCE)]
+    pieces = ((name, samples.part(step)) for name, samples in log.held.items() for step in steps)
+    write_archive(out, log.header, log.logbook, pieces)

@@ -93,7 +93,7 @@ def _pressure_drop(table: Table, density: float | Floats | None) -> Floats:
 
 def temperatures(table: Table) -> Floats | None:
     """Each row's, if the table has a column for it. A row that lacks one takes the others' mean."""
-    if table.points or not table.has("temperature"):
+    if table.points or len(table.candidates("temperature")) != 1:
         return None
     values = table.column("temperature", "K")
     return np.where(np.isnan(values), np.nanmean(values), values) if np.isfinite(values).any() else None
@@ -160,7 +160,8 @@ def table_members(table: Table, unstated: Fluid) -> list[Member]:
     points = tube_points(table, None if table.has("density") else unstated.density)
 
     def optional(name: str, si: str) -> list[float | None]:
-        values = table.column(name, si).tolist() if table.has(name) else [math.nan] * len(points)
+        known = table.has(name) and (name == "density" or len(table.candidates(name)) == 1)
+        values = table.column(name, si).tolist() if known else [math.nan] * len(points)
         return [None if math.isnan(each) else each for each in values]
 
     names = table.text("fluid") if table.has("fluid") else [""] * len(points)

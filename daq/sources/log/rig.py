@@ -90,6 +90,6 @@ def readings_of(table: "Table", column: str, unit: str) -> Block:
     values = table.numbers(column)
     if unit != "1" or table.unit(column) == "%":
         values = units.to_si(values, table.unit(column) or "1")
-    quality = np.where(np.isnan(values), Quality.GAP, Quality.GOOD)
+    quality = np.where(np.isnan(values), np.uint8(Quality.GAP), np.uint8(Quality.GOOD))
     quality[table.overloads(column)] = Quality.OVERLOAD
-    return Block.of(table.times(column), values, quality)
+    return Block(table.times(column), values, quality)

@@ -57,6 +57,7 @@ LAYOUTS = {
     "names on two rows": "Elapsed,Flow,Water\nTime,Rate,Temperature\n(s),(L/s),(°C)\n" + ROWS,
     "names in one cell": 'Time (s),"Flow\nRate\nQ\n[l/s]","Water\nTemperature\nT\n[°C]"\n' + ROWS,
     "unit within the header": "Time (s),Flow (L/s) Avg,Temp (C) Avg\n" + ROWS,
+    "wide brackets": "Time（s）,Flow （L/s）,Temp【°C】\n" + ROWS,
     "statistics": "time [s],Flow Ave. (L/s),Temp Ave. (C),Flow Max. (L/s)\n" + ROWS.replace("\n", ",9\n"),
     "a wider table above": "Ch,Gain,Zero,Low,High\n1,2,0,0,10\n\n" + HEADER + ROWS,
     "a like table above": "bore [mm],length [m],rise [m]\n50,2,0\n" + HEADER + ROWS,
