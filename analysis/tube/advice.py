@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Flags, Floats
-from analysis.tube.fitting import stress_scatter
+from analysis.tube.intervals import Plausible
 from analysis.tube.points import PointArrays, Tube
+from analysis.tube.problem import stress_scatter
 from analysis.tube.rheology import Rheology
 
 NOTABLE = 0.02  # a smaller difference in stress is not worth a warning
 SIGNIFICANCE = 0.002  # strict, as every tube is tested after every run
 SLOWEST, FASTEST = 0.01, 24.0  # m/s
 SMALL_GAP = 1.5  # ratio of shear rates
+TUBES_DIFFER = 0.007  # standard deviation between two sound tubes, from their bores and lengths
+WELL_KNOWN = 0.05  # half the interval of a yield stress, over its middle
+DISAGREE = "The tubes disagree in laminar flow"
 
 
 @dataclass(frozen=True)
@@ -43,11 +47,11 @@ def disagreements(data: PointArrays, used: Flags, fluid: Rheology) -> list[str]:
         f"{tube.name} reads {abs(step):.1%} {'above' if step > 0 else 'below'} {other.name}"
         for index, tube in enumerate(tubes)
         for other in list(tubes)[index + 1 :]
-        if (step := _step(data.rate, excess, scatter, tubes[tube], tubes[other]))
+        if (step := _step(data.rate, excess, scatter, tubes[tube], tubes[other], TUBES_DIFFER))
     ]
     if pairs:
         warnings.append(
-            f"The tubes disagree in laminar flow: {'; '.join(pairs)}. "
+            f"{DISAGREE}: {'; '.join(pairs)}. "
             "Suspect wall slip, a fluid that changes with time, or a wrong bore."
         )
     score = np.abs(excess / scatter)
@@ -60,7 +64,9 @@ def disagreements(data: PointArrays, used: Flags, fluid: Rheology) -> list[str]:
     return warnings
 
 
-def _step(rate: Floats, excess: Floats, scatter: Floats, first: Flags, second: Flags) -> float:
+def _step(
+    rate: Floats, excess: Floats, scatter: Floats, first: Flags, second: Flags, usual: float = 0.0
+) -> float:
     """How far one group lies above another where their shear rates overlap; 0 unless it is clear."""
     from scipy.special import stdtr
 
@@ -75,7 +81,7 @@ def _step(rate: Floats, excess: Floats, scatter: Floats, first: Flags, second: F
     solver, target, spare = np.linalg.pinv(design), excess[both] / scatter[both], both.sum() - 3
     solution = solver @ target
     error = np.linalg.norm(target - design @ solution) / np.sqrt(spare) * np.linalg.norm(solver[0])
-    clear = 2 * stdtr(spare, -abs(solution[0]) / max(error, 1e-12)) < SIGNIFICANCE
+    clear = 2 * stdtr(spare, -abs(solution[0]) / max(np.hypot(error, usual), 1e-12)) < SIGNIFICANCE
     return float(np.expm1(solution[0])) if clear and abs(solution[0]) > NOTABLE else 0.0
 
 
@@ -99,3 +105,25 @@ def fill_largest_gap(
             pressure_drop = float(4 * tube.length / tube.diameter * fluid.wall_stress(rate))
             return Suggestion(tube, rate * tube.diameter / 8, pressure_drop, (low, high))
     return None
+
+
+def narrowing_rate(
+    plausible: Plausible, rate: Floats, stress: Floats, *, in_tube: bool = True
+) -> float | None:
+    """The shear rate at and below which more points would narrow the yield stress; None if it is well known.
+
+    There, the curves that are not ruled out lie a third as far apart as their yield stresses.
+    """
+    low, high = plausible.intervals["yield_stress"]
+    if high - low < max(WELL_KNOWN * (high + low), 2 * WELL_KNOWN * stress.min()):
+        return None
+    trials = rate.min() * np.geomspace(1 / 3, 1 / 100, 12)
+    least, most = plausible.band(trials, in_tube=in_tube)
+    return float(trials[np.append(np.flatnonzero(most - least > (high - low) / 3), -1)[0]])
+
+
+def slow_run(tubes: list[Tube], fluid: Rheology, rate: float) -> Suggestion:
+    """A run at this 8V/D, in the tube where that is easiest: the widest."""
+    tube = max((each for each in tubes if each.smooth), key=lambda each: each.diameter)
+    pressure_drop = float(4 * tube.length / tube.diameter * fluid.wall_stress(rate))
+    return Suggestion(tube, rate * tube.diameter / 8, pressure_drop, (0.0, rate))

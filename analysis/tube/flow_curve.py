@@ -2,19 +2,45 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.arrays import Flags, Floats
 from analysis.errors import AnalysisError
-from analysis.tube.advice import Suggestion, disagreements, fill_largest_gap
-from analysis.tube.fitting import GOOD_LOG_ERROR, MODELS, Fit, choose_model, fit_model, shortfall
+from analysis.tube import advice
+from analysis.tube.advice import Suggestion
+from analysis.tube.corrections import Correction, correct
+from analysis.tube.drift import Drift, drift_words, find_drift, warming
+from analysis.tube.fitting import (
+    FULLEST,
+    GOOD_LOG_ERROR,
+    Fit,
+    Fitted,
+    curve_through,
+    fit_models,
+    require_model,
+    shortfall,
+)
+from analysis.tube.intervals import Plausible
 from analysis.tube.model_free import pseudo_bingham, true_shear_rate
 from analysis.tube.outliers import far_from_the_rest, out_of_order, outlier_note
 from analysis.tube.points import PointArrays, Tube, TubePoint
-from analysis.tube.regime import find_laminar
+from analysis.tube.problem import Problem
+from analysis.tube.regime import STEEP, find_laminar, steepness
 from analysis.tube.rheology import PseudoBingham
+from analysis.tube.settling import least_gradient_velocities, settles
+from analysis.tube.turbulent_choice import Turbulence, score_methods
+
+SETTLING = (
+    "This slurry is settling, so it has no flow curve and no yield stress: its pressure drop is that of a "
+    "turbulent carrier and of solids that sink as the flow slows."
+)
+PERHAPS_SETTLING = (
+    "A settling slurry would give much the same points. See whether the solids sink in a jar, and measure "
+    "at lower flows and in another bore."
+)
 
 
 @dataclass(frozen=True)
@@ -26,13 +52,18 @@ class FlowCurve:
     laminar: Flags
     outliers: Flags  # neither laminar nor turbulent, and in no fit
     true_shear_rate: Floats  # Rabinowitsch-Mooney; NaN but for laminar points of smooth tubes
-    pseudo_bingham: PseudoBingham | None
-    fits: dict[str, Fit]  # every model that the points can support
-    chosen: Fit | None
     statement: str  # why that model, or why none
     warnings: list[str]  # while there are any, the fit is provisional
+    pseudo_bingham: PseudoBingham | None = None
+    fits: dict[str, Fit] = field(default_factory=dict)  # every model that the points can support
+    chosen: Fit | None = None
+    plausible: Plausible | None = None  # the intervals, whichever model is chosen
     transition_velocity: dict[Tube, float] = field(default_factory=dict)
-    suggestion: Suggestion | None = None
+    suggestion: Suggestion | None = None  # for the largest gap
+    narrowing: Suggestion | None = None  # for the yield stress
+    correction: Correction | None = None
+    drift: Drift | None = None  # None unless a run was repeated
+    deposition_velocity: dict[Tube, float] = field(default_factory=dict)  # empty unless it settles
 
     @property
     def fitted(self) -> Flags:
@@ -42,65 +73,70 @@ class FlowCurve:
     def turbulent(self) -> Flags:
         return self.points.usable & ~self.laminar & ~self.outliers
 
+    @property
+    def settling(self) -> bool:
+        return bool(self.deposition_velocity)
+
+    @property
+    def best(self) -> Fitted:
+        """What to design on: the corrected curve, if the tubes called for one."""
+        own = Fitted(self.fits, self.chosen, self.statement, self.plausible)
+        return self.correction.fitted if self.correction else own
+
+    def turbulence(self, d85: float = 0.0, asked: str | None = None) -> Turbulence:
+        """With the methods scored on the turbulent points. There has to be a fit."""
+        assert self.best.chosen
+        pair = None if self.correction else self.pseudo_bingham
+        flow = Turbulence(self.best.chosen.rheology, self.density, d85, pair, asked=asked)
+        return replace(flow, scores=score_methods(flow, self.points, self.turbulent))
+
 
 def analyse_set(
-    points: Sequence[TubePoint], density: float, *, model: str | None = None, tubes: Sequence[Tube] = ()
+    points: Sequence[TubePoint],
+    density: float,
+    *,
+    model: str | None = None,
+    tubes: Sequence[Tube] = (),
+    temperature: ArrayLike = math.nan,
 ) -> FlowCurve:
-    """`model` overrules the choice. `tubes` are the rig's, so that one not yet used can be suggested."""
+    """`model` overrules the choice. `tubes` are the rig's, so that one not yet used can be suggested.
+    There may be a `temperature` for each point."""
     if not 0 < density < math.inf:
         raise AnalysisError("The fluid's density must be greater than zero. Measure it and enter it first.")
-    if model is not None and model not in MODELS:
-        raise AnalysisError(f"'{model}' is not a model. Choose one of {', '.join(MODELS)}.")
+    require_model(model)
     data = PointArrays(points)
-    laminar, outliers = _classed(data, density)
-    used = laminar & data.smooth
-    rate, stress = data.rate[used], data.stress[used]
-    fits = {name: fit_model(name, data, used) for name in MODELS if not shortfall(name, rate)}
-
+    laminar, outliers = class_points(data, density)
+    used, unknown = laminar & data.smooth, np.full(len(points), np.nan)
+    notes, sound = data.notes() + outlier_note(data, outliers), data.without(outliers)
     if not used.any():
-        chosen = None
-        statement = (
-            "No laminar points in a smooth tube, so there is no rheology to fit. "
-            "Measure at lower flows or in a smaller tube."
+        return FlowCurve(data, density, laminar, outliers, unknown, _none_laminar(sound), notes)
+
+    found = fit_models(Problem.of_tubes(data, used), model)
+    verdict = settles(sound, density, used, found.closest.errors) if found.fits else "no"
+    if verdict == "yes" and not data.said_laminar.any():
+        nothing, depositing = np.zeros_like(laminar), least_gradient_velocities(sound)
+        return FlowCurve(
+            data, density, nothing, outliers, unknown, SETTLING, notes, deposition_velocity=depositing
         )
-    elif model is None:
-        chosen, statement = choose_model(fits, rate)
-    else:
-        chosen, statement = fits.get(model), shortfall(model, rate) or "This model was asked for."
 
-    warnings, transitions, suggestion = data.notes() + outlier_note(data, outliers), {}, None
-    if chosen is not None:
-        # Tubes are compared about the closest curve, whichever model was asked for.
-        closest = min(fits.values(), key=lambda fit: fit.misfit).rheology
-        warnings += _doubts(chosen, data, used) + disagreements(data, used, closest)
-        every_tube = dict.fromkeys([*data.tubes, *tubes])
-        transitions = {t: chosen.rheology.transition_velocity(density, t.diameter) for t in every_tube}
-        suggestion = fill_largest_gap(data, used, closest, transitions)
-    shear_rate = np.full(len(points), np.nan)
-    shear_rate[used] = true_shear_rate(rate, stress)
+    rate, stress = data.rate[used], data.stress[used]
+    unknown[used] = true_shear_rate(rate, stress)
     pair = pseudo_bingham(rate, stress)
-    return FlowCurve(
-        data,
-        density,
-        laminar,
-        outliers,
-        shear_rate,
-        pair,
-        fits,
-        chosen,
-        statement,
-        warnings,
-        transitions,
-        suggestion,
-    )
+    curve = FlowCurve(data, density, laminar, outliers, unknown, found.statement, notes, pair, found.fits)
+    if not found.chosen:
+        return curve
+    doubts = _doubts(found.chosen, data, used) + [PERHAPS_SETTLING] * (verdict != "no")
+    doubts += warming(np.broadcast_to(np.asarray(temperature, float), len(points))[used])
+    curve = replace(curve, chosen=found.chosen, plausible=found.plausible, warnings=notes + doubts)
+    return _advised(_compared(curve, found, model), found, tubes)
 
 
-def _classed(data: PointArrays, density: float) -> tuple[Flags, Flags]:
+def class_points(data: PointArrays, density: float) -> tuple[Flags, Flags]:
     """The laminar points, and the outliers. A point that the operator has classed is never an outlier."""
 
     def misfit(chosen: Flags) -> Floats:
-        model = "bingham" if shortfall("herschel-bulkley", data.rate[chosen]) else "herschel-bulkley"
-        return np.log(data.stress / fit_model(model, data, chosen).rheology.wall_stress(data.rate))
+        model = "bingham" if shortfall(FULLEST, data.rate[chosen]) else FULLEST
+        return np.log(data.stress / curve_through(model, data, chosen).wall_stress(data.rate))
 
     unclassed = ~(data.said_laminar | data.said_turbulent)
     outliers = out_of_order(data) & unclassed
@@ -112,14 +148,62 @@ def _classed(data: PointArrays, density: float) -> tuple[Flags, Flags]:
         outliers[np.argmax(np.where(far, np.abs(misfit(used & ~far)), 0))] = True
 
 
+def _compared(curve: FlowCurve, found: Fitted, model: str | None) -> FlowCurve:
+    """Tubes and repeats are compared about the closest curve, whichever model was asked for."""
+    data, used, closest = curve.points, curve.fitted, found.closest.rheology
+    drift = find_drift(data, used, np.log(data.stress / closest.wall_stress(data.rate)))
+    warnings = advice.disagreements(data, used, closest)
+    correction, plausible = None, curve.plausible
+    if drift and drift.clear:
+        warnings.insert(0, drift_words(data, drift))
+    elif any(each.startswith(advice.DISAGREE) for each in warnings):
+        correction = correct(data, used, model)
+    if plausible and correction and correction.fitted.plausible:
+        plausible = plausible.including(correction.fitted.plausible.fluids)
+    return replace(
+        curve, warnings=curve.warnings + warnings, drift=drift, correction=correction, plausible=plausible
+    )
+
+
+def _advised(curve: FlowCurve, found: Fitted, tubes: Sequence[Tube]) -> FlowCurve:
+    assert found.chosen and curve.best.plausible
+    data, used, closest = curve.points, curve.fitted, found.closest.rheology
+    every_tube = list(dict.fromkeys([*data.tubes, *tubes]))
+    transitions = {
+        t: found.chosen.rheology.transition_velocity(curve.density, t.diameter) for t in every_tube
+    }
+    rate = advice.narrowing_rate(curve.best.plausible, data.rate[used], data.stress[used])
+    return replace(
+        curve,
+        transition_velocity=transitions,
+        suggestion=advice.fill_largest_gap(data, used, closest, transitions),
+        narrowing=advice.slow_run(every_tube, closest, rate) if rate else None,
+    )
+
+
+def _none_laminar(data: PointArrays) -> str:
+    slopes = steepness(data)[data.smooth & data.usable]
+    slope = float(np.median(slopes[np.isfinite(slopes)])) if np.isfinite(slopes).any() else 0.0
+    why = f" The pressure drop rises as velocity to the power {slope:.1f}, as in turbulent flow."
+    return (
+        f"No laminar points in a smooth tube, so there is no rheology to fit.{why * (slope > STEEP)} "
+        "Measure at lower flows or in a smaller tube."
+    )
+
+
 def _doubts(fit: Fit, data: PointArrays, used: Flags) -> list[str]:
-    rate, doubts = data.rate[used], []
+    doubts = []
     if np.ptp(np.log(data.diameter[used])) < 0.05:
         doubts.append(
             "All laminar points are from one tube size, so wall slip cannot be ruled out and the fit is "
             "provisional. Measure in a second tube."
         )
-    if reason := shortfall("herschel-bulkley", rate):
+    return doubts + fit_doubts(fit, data.rate[used])
+
+
+def fit_doubts(fit: Fit, rate: Floats) -> list[str]:
+    doubts = []
+    if reason := shortfall(FULLEST, rate):
         doubts.append(f"There are too few points to try every model. {reason}")
     if rate.max() < 2 * rate.min():
         doubts.append("The laminar shear rates span less than a factor of two. Measure over a wider range.")

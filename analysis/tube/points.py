@@ -56,13 +56,14 @@ class PointArrays:
         self.usable: Flags = np.all(np.isfinite(measured) & (measured > 0), axis=1)
         self.velocity, pressure_drop = np.where(self.usable, measured.T, np.nan)
         self.diameter = column([p.tube.diameter for p in points])
+        self.length = column([p.tube.length for p in points])
         self.roughness = column([p.tube.roughness for p in points])
         self.smooth = column([p.tube.smooth for p in points]) == 1
         self.direction = column([p.direction for p in points])
         self.said_laminar = column([p.laminar is not None and p.laminar for p in points]) == 1
         self.said_turbulent = column([p.laminar is not None and not p.laminar for p in points]) == 1
         self.rate = pseudo_shear_rate(self.velocity, self.diameter)
-        self.stress = wall_stress(pressure_drop, self.diameter, column([p.tube.length for p in points]))
+        self.stress = wall_stress(pressure_drop, self.diameter, self.length)
         # Relative, at 95 %.
         self.rate_error = np.nan_to_num(column([p.velocity_uncertainty for p in points]) / self.velocity)
         self.stress_error = np.nan_to_num(
@@ -70,7 +71,7 @@ class PointArrays:
         )
         self._names = [p.name or str(place) for place, p in enumerate(points, start=1)]
         numbers: dict[Tube, int] = {}
-        index = column([numbers.setdefault(p.tube, len(numbers)) for p in points])
+        index = self.tube_number = column([numbers.setdefault(p.tube, len(numbers)) for p in points])
         self.tubes: dict[Tube, Flags] = {tube: (index == n) & self.usable for tube, n in numbers.items()}
 
     def without(self, left_out: Flags) -> "PointArrays":

@@ -1,7 +1,8 @@
-"""The Herschel-Bulkley fluid and its laminar flow in a tube."""
+"""Herschel-Bulkley and Casson fluids, and their laminar flow in a tube."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,22 +15,29 @@ from analysis.tube.roots import solve_rising
 
 @dataclass(frozen=True)
 class Rheology:
-    """τ = τy + K·γⁿ. Newtonian, power-law and Bingham fluids are its special cases."""
+    """τ = τy + K·γⁿ. Newtonian, power-law and Bingham fluids are its special cases.
+
+    A fit tries many fluids at once, by giving a column of values for each parameter.
+    """
 
     yield_stress: float
     consistency: float
     flow_index: float
 
     def __post_init__(self) -> None:
-        positive = 0 < self.consistency < math.inf and 0 < self.flow_index < math.inf
-        if not (positive and 0 <= self.yield_stress < math.inf):
+        signs = (self.yield_stress >= 0) & (self.consistency > 0) & (self.flow_index > 0)
+        if not np.all(signs & np.isfinite(self.yield_stress + self.consistency + self.flow_index)):
             raise AnalysisError(
                 "A fluid needs a yield stress of zero or more, and a consistency and flow index above zero, "
                 f"not {self.yield_stress:g}, {self.consistency:g} and {self.flow_index:g}."
             )
 
+    @property
+    def newtonian(self) -> bool:
+        return self.yield_stress == 0 and self.flow_index == 1
+
     def stress(self, shear_rate: ArrayLike) -> Floats:
-        return self.yield_stress + self.consistency * np.power(shear_rate, float(self.flow_index))
+        return self.yield_stress + self.consistency * np.asarray(shear_rate, dtype=float) ** self.flow_index
 
     def shear_rate(self, stress: ArrayLike) -> Floats:
         """The true shear rate; zero below the yield stress."""
@@ -41,14 +49,14 @@ class Rheology:
 
     def pseudo_shear_rate(self, wall_stress: ArrayLike) -> Floats:
         """8V/D of laminar flow at this wall stress."""
-        plug = self.yield_stress / np.maximum(wall_stress, max(self.yield_stress, 1e-300))
+        plug = self.yield_stress / np.maximum(wall_stress, np.maximum(self.yield_stress, 1e-300))
         return self.shear_rate(wall_stress) * self._rate_ratio(1 - plug)
 
     def wall_stress(self, pseudo_shear_rate: ArrayLike) -> Floats:
         """The wall stress of laminar flow at this 8V/D; the yield stress at rest."""
         rate = np.asarray(pseudo_shear_rate, dtype=float)
         target = np.log(np.where(rate == 0, 1.0, rate))
-        n, log_consistency = self.flow_index, math.log(self.consistency)
+        n, log_consistency = self.flow_index, np.log(self.consistency)
         # Newton's method on ln(τ₀ - τy). Its slope stays between 1/n and 1 + 1/n, so a few steps do.
         log_excess = log_consistency + n * target
         for _ in range(40):
@@ -80,6 +88,48 @@ class Rheology:
         n, plug = self.flow_index, 1 - sheared
         profile = sheared**2 / (1 + 3 * n) + 2 * sheared * plug / (1 + 2 * n) + plug**2 / (1 + n)
         return 4 * n * sheared * profile
+
+
+@dataclass(frozen=True)
+class Casson(Rheology):
+    """√τ = √τy + √(η·γ). K and n are those of a stand-in, for formulas that know only Herschel-Bulkley."""
+
+    viscosity: float
+
+    @classmethod
+    def of(cls, yield_stress: Any, viscosity: Any, rates: tuple[float, float] = (30.0, 1000.0)) -> "Casson":
+        """The stand-in has the same yield stress, and the same stress at the two shear `rates`."""
+        low, high = (2 * np.sqrt(yield_stress * viscosity * rate) + viscosity * rate for rate in rates)
+        index = np.log(high / low) / math.log(rates[1] / rates[0])
+        return cls(yield_stress, low / rates[0] ** index, index, viscosity)
+
+    def stress(self, shear_rate: ArrayLike) -> Floats:
+        return (np.sqrt(self.yield_stress) + np.sqrt(np.multiply(self.viscosity, shear_rate))) ** 2
+
+    def shear_rate(self, stress: ArrayLike) -> Floats:
+        return np.maximum(np.sqrt(stress) - np.sqrt(self.yield_stress), 0.0) ** 2 / self.viscosity
+
+    def wall_stress(self, pseudo_shear_rate: ArrayLike) -> Floats:
+        rate = np.asarray(pseudo_shear_rate, dtype=float)
+        target, root = np.log(self.viscosity * np.where(rate == 0, 1.0, rate)), np.sqrt(self.yield_stress)
+        log_excess = target / 2  # Newton's method on ln(√τ₀ - √τy)
+        for _ in range(40):
+            excess = np.exp(log_excess)
+            ratio = self._ratio(root / (root + excess))
+            slope = 2 * excess / (root + excess) * (4 / ratio - 3)
+            step = (2 * log_excess + np.log(ratio) - target) / slope
+            log_excess = log_excess - step
+            if not (np.abs(step) > 1e-7).any():
+                break
+        return (root + np.exp(log_excess) * (rate != 0)) ** 2
+
+    def _rate_ratio(self, sheared: Floats) -> Floats:
+        return self._ratio(np.sqrt(1 - sheared))
+
+    @staticmethod
+    def _ratio(root: Floats) -> Floats:
+        """(1 - 16√ξ/7 + 4ξ/3 - ξ⁴/21)/(1 - √ξ)², factored so that nothing cancels near the yield stress."""
+        return (1 - root) * (21 + root * (15 + root * (10 + root * (6 + root * (3 + root))))) / 21
 
 
 @dataclass(frozen=True)
