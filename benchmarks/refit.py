@@ -11,7 +11,7 @@ import timeit
 from functools import partial
 
 from analysis.tube import analyse_set
-from analysis.tube.fitting import fit_model
+from analysis.tube.fitting import curve_through
 from tests.support.tube_sets import FLUIDS, made_set
 
 LIMIT = 0.3
@@ -22,7 +22,7 @@ def main() -> int:
     for name, (density, *_) in FLUIDS.items():
         whole = partial(analyse_set, made_set(name, count=38)[:300], density)
         curve = whole()
-        single = partial(fit_model, "herschel-bulkley", curve.points, curve.fitted)
+        single = partial(curve_through, "herschel-bulkley", curve.points, curve.fitted)
         refit, fit = (statistics.median(timeit.repeat(each, number=1, repeat=7)) for each in (whole, single))
         print(f"{name:14}{refit * 1e3:5.0f} ms, {refit / fit:4.1f} times a single fit")
         slowest = max(slowest, refit)

@@ -41,6 +41,7 @@ analyse.command()(analyse_pump.pump)
 analyse.command()(analyse_tube.bbtv)
 analyse.command()(analyse_tube.roughness)
 analyse.command()(analyse_tube.rheology)
+analyse.command()(analyse_tube.flow_curve)
 analyse.command()(analyse_pulsation.pulsation)
 for group in (
     running_rig.commands,

@@ -8,11 +8,14 @@ import numpy as np
 import typer
 
 from analysis.bbtv import Run, RunSetup
-from analysis.tube import TITLES, Fit, FlowCurve, WaterCheck, pseudo_shear_rate, wall_stress
-from analysis.tube.fitting import PARAMETERS
+from analysis.tube import Casson, Fit, FlowCurve, Suggestion, WaterCheck, pseudo_shear_rate, wall_stress
+from analysis.tube.corrections import Correction
+from analysis.tube.fitting import Fitted
+from analysis.tube.intervals import PARAMETERS
+from analysis.tube.rotational import RotationalCurve
 from cli.output import print_table
 from daq.kinds.tubes.directions import DIRECTIONS
-from daq.kinds.tubes.results import suggestion_words, transition_words, water_statements
+from daq.kinds.tubes.results import water_statements
 from daq.model.units import show
 
 
@@ -60,7 +63,7 @@ def water_json(check: WaterCheck) -> dict[str, Any]:
         "deviation": check.deviation,
     }
     columns["outlier"] = check.outliers
-    keys = ("roughness", "roughness_uncertainty", "law", "passed")
+    keys = ("roughness", "roughness_uncertainty", "law", "passed", "sand_grain")
     return {key: getattr(check, key) for key in keys} | {"points": _rows(columns)}
 
 
@@ -77,8 +80,10 @@ def print_water(check: WaterCheck) -> None:
     typer.echo("\n".join(["", *water_statements(check)]))
 
 
-def flow_curve_json(curve: FlowCurve) -> dict[str, Any]:
-    data, pair, next_run = curve.points, curve.pseudo_bingham, curve.suggestion
+def flow_curve_json(
+    curve: FlowCurve, statements: list[str], d85: float, method: str | None
+) -> dict[str, Any]:
+    data, pair = curve.points, curve.pseudo_bingham
     columns = {
         "laminar": np.where(curve.laminar | curve.turbulent, curve.laminar, np.array(None)),
         "outlier": curve.outliers,
@@ -87,65 +92,120 @@ def flow_curve_json(curve: FlowCurve) -> dict[str, Any]:
         "wall_stress": data.stress,
         "true_shear_rate": curve.true_shear_rate,
     }
-    return (_fit_json(curve.chosen) if curve.chosen else dict.fromkeys(("model", *PARAMETERS))) | {
-        "statement": curve.statement,
+    own = Fitted(curve.fits, curve.chosen, curve.statement, curve.plausible)
+    return _fitted_json(own) | {
+        "headline": statements[0],
+        "statements": statements,
         "warnings": curve.warnings,
-        "fits": [_fit_json(fit) for fit in curve.fits.values()],
         "pseudo_bingham": asdict(pair) if pair else None,
         "tubes": [
             {
                 "name": tube.name,
                 "diameter": tube.diameter,
-                "transition_velocity": velocity,
+                "transition_velocity": curve.transition_velocity.get(tube),
                 "pseudo_bingham_transition_velocity": pair
                 and pair.transition_velocity(curve.density, tube.diameter),
+                "deposition_velocity": curve.deposition_velocity.get(tube),
             }
-            for tube, velocity in curve.transition_velocity.items()
+            for tube in curve.transition_velocity or curve.deposition_velocity
         ],
-        "suggestion": next_run
-        and {"tube": next_run.tube.name, "velocity": next_run.velocity, "flow": next_run.flow},
+        "suggestion": _run_json(curve.suggestion),
+        "narrowing": _run_json(curve.narrowing),
+        "settling": curve.settling,
+        "corrected": curve.correction and _correction_json(curve.correction),
+        "drift": curve.drift and {"change": curve.drift.change, "clear": curve.drift.clear},
+        "turbulent": _turbulent_json(curve, d85, method),
         "points": _rows(columns),
     }
 
 
-def print_flow_curve(curve: FlowCurve) -> None:
+def rotational_json(curve: RotationalCurve, statements: list[str]) -> dict[str, Any]:
+    loop = curve.hysteresis
+    columns = {
+        "shear_rate": curve.rate,
+        "shear_stress": curve.stress,
+        "fitted": curve.used,
+        "outlier": curve.outliers,
+    }
+    return _fitted_json(curve.fitted) | {
+        "headline": statements[0],
+        "statements": statements,
+        "warnings": curve.warnings,
+        "narrowing": curve.narrowing_rate and {"shear_rate": curve.narrowing_rate},
+        "thixotropic": loop and loop.clear and loop.change < 0,
+        "hysteresis": loop and loop._asdict(),
+        "points": _rows(columns),
+    }
+
+
+POINT_HEADERS = ["Point", "Tube", "Velocity", "8V/D", "Wall stress", "Flow"]
+
+
+def point_rows(curve: FlowCurve) -> list[list[str]]:
     data = curve.points
     names = {index: tube.name for tube, members in data.tubes.items() for index in members.nonzero()[0]}
-    print_table(
-        ["Point", "Tube", "Velocity", "8V/D", "Wall stress", "Flow"],
-        (
-            [
-                str(index + 1),
-                name,
-                show(data.velocity[index], "m/s"),
-                show(data.rate[index], "1/s"),
-                show(data.stress[index], "Pa"),
-                "outlier" if curve.outliers[index] else "laminar" if curve.laminar[index] else "turbulent",
-            ]
-            for index, name in sorted(names.items())
-        ),
-    )
-    if curve.fits:
-        typer.echo("\nFits to the laminar points, with 95 % intervals:")
-        headers = ["Model", "Yield stress, Pa", "Consistency, Pa·sⁿ", "Flow index", "Log standard error"]
-        print_table(headers, (_fit_row(fit, fit is curve.chosen) for fit in curve.fits.values()))
-    lines = ["", curve.statement, *transition_words(curve), *suggestion_words(curve)]
-    typer.echo("\n".join(lines + [f"Warning: {warning}" for warning in curve.warnings]))
-
-
-def _fit_json(fit: Fit) -> dict[str, Any]:
-    keys = ("intervals", "correlation", "log_standard_error")
-    return {"model": fit.model} | asdict(fit.rheology) | {key: getattr(fit, key) for key in keys}
-
-
-def _fit_row(fit: Fit, chosen: bool) -> list[str]:
-    cells = [
-        "{:.4g} ({:.3g} to {:.3g})".format(getattr(fit.rheology, name), *fit.intervals[name])
-        if name in fit.intervals
-        else ""
-        for name in PARAMETERS
+    not_laminar = "settling" if curve.settling else "turbulent"
+    return [
+        [
+            str(index + 1),
+            name,
+            show(data.velocity[index], "m/s"),
+            show(data.rate[index], "1/s"),
+            show(data.stress[index], "Pa"),
+            "outlier" if curve.outliers[index] else "laminar" if curve.laminar[index] else not_laminar,
+        ]
+        for index, name in sorted(names.items())
     ]
-    return [TITLES[fit.model] + " (chosen)" * chosen, *cells, f"{fit.log_standard_error:.4f}"]
+
+
+def print_findings(statements: list[str], rows: Sequence[list[str]] = ()) -> None:
+    typer.echo(f"{statements[0]}\n")
+    if rows:
+        print_table(POINT_HEADERS, rows)
+        typer.echo()
+    typer.echo("\n".join(statements[1:]))
+
+
+def _fitted_json(found: Fitted) -> dict[str, Any]:
+    """The intervals are the set's, so every model has the same."""
+    intervals = found.plausible.intervals if found.plausible else dict.fromkeys(PARAMETERS)
+
+    def of(fit: Fit) -> dict[str, Any]:
+        values = {name: getattr(fit.rheology, name) for name in PARAMETERS}
+        if isinstance(fit.rheology, Casson):
+            values["casson_viscosity"] = fit.rheology.viscosity
+        quality = {"correlation": fit.correlation, "log_standard_error": fit.log_standard_error}
+        return {"model": fit.model} | values | {"intervals": intervals} | quality
+
+    none = dict.fromkeys(("model", *PARAMETERS)) | {"intervals": dict.fromkeys(PARAMETERS)}
+    fits = [of(fit) for fit in found.fits.values()]
+    return (of(found.chosen) if found.chosen else none) | {"statement": found.statement, "fits": fits}
+
+
+def _run_json(run: Suggestion | None) -> dict[str, Any] | None:
+    if run is None:
+        return None
+    rate = pseudo_shear_rate(run.velocity, run.tube.diameter)
+    return {"tube": run.tube.name, "velocity": run.velocity, "flow": run.flow, "pseudo_shear_rate": rate}
+
+
+def _correction_json(found: Correction) -> dict[str, Any]:
+    stress, rate = found.tubes.middle[:2]
+    return _fitted_json(found.fitted) | {
+        "for": found.names,
+        "wall_stress": stress,
+        "slip_velocity": found.slip_velocity(stress)[0],
+        "pseudo_shear_rate": rate,
+        "end_loss": found.end_loss(rate)[0],
+    }
+
+
+def _turbulent_json(curve: FlowCurve, d85: float, asked: str | None) -> dict[str, Any] | None:
+    if not (curve.chosen and curve.turbulent.any()):
+        return None
+    flow = curve.turbulence(d85, asked)
+    method, factor = flow.choice(curve.points.roughness[curve.turbulent].min())
+    return {"method": method, "factor": factor, "scores": {k: v._asdict() for k, v in flow.scores.items()}}
 
 
 def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:

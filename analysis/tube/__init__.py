@@ -6,11 +6,11 @@ from analysis.tube.flow_curve import FlowCurve, analyse_set
 from analysis.tube.friction import colebrook_white, fanning, nikuradse, pseudo_shear_rate, wall_stress
 from analysis.tube.points import Tube, TubePoint
 from analysis.tube.rheology import Casson, PseudoBingham, Rheology
-from analysis.tube.turbulent import TURBULENT_MODELS, pressure_gradient, turbulent_wall_stress
+from analysis.tube.turbulent import pressure_gradient, turbulent_wall_stress
 from analysis.tube.water_check import WATER_BAND, WaterCheck, check_water
 
 __all__ = [
-    "MODELS", "TITLES", "TURBULENT_MODELS", "WATER_BAND", "Casson", "Fit",
+    "MODELS", "TITLES",  "WATER_BAND", "Casson", "Fit",
     "FlowCurve", "PseudoBingham", "Rheology",
     "Suggestion", "Tube", "TubePoint", "WaterCheck", "analyse_set", "check_water", "colebrook_white",
     "fanning", "nikuradse", "pressure_gradient", "pseudo_shear_rate", "turbulent_wall_stress", "wall_stress",

@@ -176,8 +176,8 @@ def _choose(fits: dict[str, Fit], rate: Floats, variance: float, spare: int) -> 
             continue
         if fullest.log_standard_error < 0.8 * fit.log_standard_error:
             return fit, (
-                f"The {TITLES[fit.model]} model is kept for want of points: {rival} fits closer (log standard "
-                f"error {fullest.log_standard_error:.4f} against {fit.log_standard_error:.4f}), but "
+                f"The {TITLES[fit.model]} model is kept for want of points: {rival} fits closer (log "
+                f"standard error {fullest.log_standard_error:.4f} against {fit.log_standard_error:.4f}), but "
                 f"{len(rate)} points are too few to show that this is more than chance."
             )
         return fit, f"{opening}: {rival} does no better than the scatter of the points explains."

@@ -36,3 +36,13 @@ def colebrook_white(reynolds: ArrayLike, relative_roughness: ArrayLike) -> Float
 def nikuradse(relative_roughness: ArrayLike) -> Floats:
     """Friction factor of fully rough flow."""
     return colebrook_root(np.inf, relative_roughness) ** -2
+
+
+def sand_roughened(roughness_reynolds: ArrayLike, relative_roughness: ArrayLike) -> Floats:
+    """Nikuradse's measured friction for uniform sand, from ρV*k/μ. It dips before it becomes fully rough."""
+    wall = np.log10(roughness_reynolds)
+    # His five straight lines of B, less the fully rough 8.48.
+    excess = np.where(
+        wall < 0.55, 5.75 * wall - 2.98, np.interp(wall, [0.55, 0.85, 1.15, 1.83], [0.18, 1.1, 1.1, 0])
+    )
+    return (colebrook_root(np.inf, relative_roughness) + excess / np.sqrt(2)) ** -2

@@ -61,7 +61,7 @@ def _falls(data: PointArrays, laminar: Flags) -> bool:
 
 
 def _settling_law(data: PointArrays) -> Floats:
-    """The relative errors of the closest sum of turbulent carrier and settling solids; NaN if there is none."""
+    """Relative errors of the closest sum of turbulent carrier and settling solids; NaN if there is none."""
     used, best = data.usable, np.full(len(data.usable), np.nan)
     velocity, bore, (density, viscosity) = data.velocity[used], data.diameter[used], WATER
     reynolds = np.maximum(density * velocity * bore / viscosity, 4000)

@@ -38,13 +38,6 @@ def slatter(fluid: Rheology, density: float, stress: ArrayLike, diameter: float,
     return _shear_velocity(stress, density) * (_log_law(diameter, roughness) + b)
 
 
-TURBULENT_MODELS: dict[str, TurbulentModel] = {
-    "Torrance": torrance,
-    "Wilson and Thomas": wilson_thomas,
-    "Slatter": slatter,
-}
-
-
 def roughness_reynolds(fluid: Rheology, density: float, stress: ArrayLike, roughness: ArrayLike) -> Floats:
     return fluid.reynolds(density, _shear_velocity(stress, density), roughness)
 

@@ -24,6 +24,14 @@ TURBULENT_METHODS = {
 _MODELS = {"wilson-thomas": wilson_thomas, "torrance": torrance, "slatter": slatter}
 
 
+def require_method(name: str | None) -> str | None:
+    if name and name.lower() not in TURBULENT_METHODS:
+        raise AnalysisError(
+            f"'{name}' is not a turbulent method. Choose one of {', '.join(TURBULENT_METHODS)}."
+        )
+    return name.lower() if name else None
+
+
 class Score(NamedTuple):
     """Of predicted over measured stress, less one."""
 
@@ -42,12 +50,6 @@ class Turbulence:
     pair: PseudoBingham | None = None  # as measured
     scores: Mapping[str, Score] = field(default_factory=dict)  # the best first
     asked: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.asked is not None and self.asked not in TURBULENT_METHODS:
-            raise AnalysisError(
-                f"'{self.asked}' is not a turbulent method. Choose one of {', '.join(TURBULENT_METHODS)}."
-            )
 
     def methods(self, roughness: float) -> list[str]:
         """Torrance and Slatter need a roughness or a particle size."""
@@ -95,7 +97,7 @@ class Turbulence:
         )
 
     def _slope(self, diameter: float) -> float:
-        """With no measured pair, that of the laminar curve in this pipe from a third of transition up to it."""
+        """With no measured pair, that of the laminar curve in this pipe from a third of transition to it."""
         if self.pair:
             return self.pair.slope
         top = np.nan_to_num(self.fluid.transition_velocity(self.density, diameter), nan=1.0)

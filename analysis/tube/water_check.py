@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Flags, Floats
 from analysis.errors import AnalysisError
-from analysis.tube.friction import colebrook_white, fanning, nikuradse
+from analysis.tube.friction import colebrook_white, fanning, nikuradse, sand_roughened
 from analysis.tube.outliers import far_from_the_rest, outlier_note
 from analysis.tube.points import PointArrays, TubePoint
 
@@ -16,6 +16,7 @@ WATER_BAND = 0.05
 FULLY_TURBULENT = 4000.0
 FULLY_ROUGH = 70.0  # ρV*k/μ
 ROUGHEST = 0.1  # k/D
+HYDRAULICALLY_SMOOTH = 5.0  # ρV*k/μ
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class WaterCheck:
     reynolds: Floats
     deviation: Floats  # measured over predicted pressure drop, less 1; NaN for a point left out
     outliers: Flags  # they have a deviation, but no part in the fit
+    sand_grain: float | None  # the size, if friction follows Nikuradse's sand-roughened tubes
     notes: list[str]
 
     @property
@@ -104,8 +106,19 @@ def check_water(
         notes.append("Friction is no more than a perfectly smooth tube's, so no roughness can be measured.")
     if roughness > 0.99 * ROUGHEST * bore.min():
         notes.append("Friction is more than any wall roughness explains. Check the units and the tappings.")
-    if fully_rough and (np.sqrt(data.stress * density) * roughness / viscosity)[used].min() < FULLY_ROUGH:
-        notes.append("The flow is not fully rough, so Nikuradse's law overstates k. Use Colebrook-White.")
+    wall_reynolds = (np.sqrt(data.stress * density) / viscosity)[used]  # for each metre of roughness
+    sand = _sand_grain(measured[used], reynolds[used], wall_reynolds, bore)
+    if sand and wall_reynolds.min() * sand < FULLY_ROUGH:
+        notes.append(
+            "Friction dips at the lower flows, as in a sand-roughened tube, so both laws understate k, "
+            f"Colebrook-White the more. Nikuradse's measured curve gives {sand * 1e6:.0f} µm. Use his law "
+            "at the highest flows."
+        )
+    elif fully_rough and wall_reynolds.min() * roughness < FULLY_ROUGH:
+        notes.append(
+            "The flow is not fully rough. In a commercial pipe Nikuradse's law then overstates k: use "
+            "Colebrook-White. In a sand-roughened tube it understates k: keep it, and run faster."
+        )
     uncertainty = float(stdtrit(count - 1, 0.975) * scatter / sensitivity)
     return WaterCheck(
         data,
@@ -117,8 +130,21 @@ def check_water(
         reynolds,
         deviation,
         outliers,
+        sand,
         notes,
     )
+
+
+def _sand_grain(friction: Floats, reynolds: Floats, wall_reynolds: Floats, bore: Floats) -> float | None:
+    """The size of uniform sand that gives this friction, if it fits clearly better than Colebrook-White."""
+    if len(friction) < 4:
+        return None
+    sizes = np.geomspace(1e-6, ROUGHEST * bore.min(), 1500 if len(friction) < 200 else 300)[:, None]
+    as_sand = np.sum(np.log(sand_roughened(sizes * wall_reynolds, sizes / bore) / friction) ** 2, axis=1)
+    as_drawn = np.sum(np.log(colebrook_white(reynolds, sizes / bore) / friction) ** 2, axis=1)
+    size = float(sizes[as_sand.argmin(), 0])
+    clear = as_drawn.min() > max(3 * as_sand.min(), len(friction) * 0.005**2)
+    return size if clear and size * wall_reynolds.max() > HYDRAULICALLY_SMOOTH else None
 
 
 def _law(reynolds: Floats, relative_roughness: Floats | float, fully_rough: bool) -> Floats:

@@ -5,7 +5,6 @@ from scipy.integrate import quad
 
 from analysis.errors import AnalysisError
 from analysis.tube import (
-    TURBULENT_MODELS,
     PseudoBingham,
     Rheology,
     Tube,
@@ -83,7 +82,7 @@ def test_turbulent_models_against_sums_worked_step_by_step():
     assert wilson_thomas(fluid, *flow) == pytest.approx(0.2 * expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("model", TURBULENT_MODELS.values())
+@pytest.mark.parametrize("model", [torrance, wilson_thomas, slatter])
 def test_turbulent_stress_inverts_each_model(model):
     velocity = model(KAOLIN, 1080, [20, 200], 0.028, 15e-6)
     assert turbulent_wall_stress(KAOLIN, 1080, velocity, 0.028, 15e-6, model) == pytest.approx([20, 200])

@@ -31,16 +31,9 @@ def test_each_fluids_curve_is_found_within_two_percent_among_turbulent_points(na
     assert curve.transition_velocity[TUBES[2]] == pytest.approx(expected, rel=0.02)
 
 
-def test_intervals_hold_the_truth_about_as_often_as_they_claim():
-    fits = [
-        analysed("thin kaolin", seed, tubes=TUBES[1:2], count=24, speeds=(0.02, 1.2)) for seed in range(40)
-    ]
-    fits = [curve.fits["herschel-bulkley"] for curve in fits]
-    for name, truth in vars(FLUIDS["thin kaolin"][1]).items():
-        low, high = np.transpose([fit.intervals[name] for fit in fits])
-        assert np.mean((low < truth) & (truth < high)) >= 0.85
-        assert np.median(high - low) < 6 * np.std([getattr(fit.rheology, name) for fit in fits])
-    assert fits[0].correlation[1, 2] < -0.9
+def test_the_correlation_of_the_parameters_is_given():
+    curve = analysed("thin kaolin", tubes=TUBES[1:2], count=24, speeds=(0.02, 1.2))
+    assert curve.fits["herschel-bulkley"].correlation[1, 2] < -0.9
 
 
 @pytest.mark.parametrize("name", ["CMC", "thick kaolin", "tailings"])

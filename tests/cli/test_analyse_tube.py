@@ -60,7 +60,7 @@ def test_the_published_limestone_slurry():
 
 def test_the_text_names_both_bingham_pairs_and_takes_an_overrule():
     out = slurrydaq("analyse", "rheology", LIMESTONE, "--density", "1.68 kg/L", "--turbulent", 3).out
-    assert "Bingham (chosen)" in out and "Pseudo-Bingham pair" in out and out.count("turbulent") == 3
+    assert "\nBingham: yield" in out and "Pseudo-Bingham pair" in out and out.count("turbulent\n") == 3
 
 
 def test_water_has_no_rheology_to_fit():
@@ -120,7 +120,7 @@ def test_a_log_with_no_transfer_says_so(tmp_path):
         (["roughness", WATER, "--temperature", "25.85"], "'25.85 degC'"),
         (["roughness", WATER], "--temperature"),
         (["rheology", LIMESTONE, "--density", "1.68"], "relative density"),
-        (["rheology", LIMESTONE, "--density", "1680", "--model", "casson"], "herschel-bulkley"),
+        (["rheology", LIMESTONE, "--density", "1680", "--model", "carreau"], "herschel-bulkley"),
         (["rheology", LIMESTONE, "--density", "1680", "--laminar", "9"], "from 1 to 8"),
         (["rheology", LIMESTONE, "--density", "1680", "--d85", "15"], "15 um"),
         (["bbtv", WATER, *RIG], "--column time"),

@@ -1,4 +1,4 @@
-"""Random fluids in random tubes, with their truth. Laminar flow is integrated here, not taken from the fit."""
+"""Random fluids in random tubes, with their truth. Laminar flow is integrated here, apart from the fit."""
 
 from dataclasses import dataclass
 

@@ -7,7 +7,6 @@ import numpy as np
 from analysis.arrays import Flags, Floats
 from analysis.tube import (
     TITLES,
-    TURBULENT_MODELS,
     WATER_BAND,
     FlowCurve,
     Tube,
@@ -15,70 +14,137 @@ from analysis.tube import (
     colebrook_white,
     fanning,
     pseudo_shear_rate,
-    turbulent_wall_stress,
 )
+from analysis.tube.fitting import Fitted
 from analysis.tube.friction import TRANSITION_REYNOLDS
 from analysis.tube.points import PointArrays
+from analysis.tube.rotational import RotationalCurve
 from analysis.tube.turbulent import roughness_function, roughness_reynolds, slatter_roughness_function
+from analysis.tube.turbulent_choice import TURBULENT_METHODS, Turbulence
 from daq.model.figures import Axis, Figure, Series
 from daq.model.units import show
 
 NEUTRAL = 7  # grey, for curves that belong to no tube
 WALL_STRESS = Axis("Wall stress", "Pa", log=True)
+RHEOGRAM = (Axis("Shear rate", "1/s"), Axis("Shear stress", "Pa"))
 PSEUDO_SHEAR_RATE = Axis("Pseudo shear rate 8V/D", "1/s", log=True)
 
 
-def flow_curve_figures(curve: FlowCurve, d85: float = 0.0) -> list[Figure]:
-    """Every figure that has something to show."""
-    others = [rheogram(curve), friction_factors(curve), roughness_functions(curve, d85)]
-    others += [turbulent_predictions(curve, tube, d85) for tube in curve.points.tubes]
-    return [pseudo_shear_diagram(curve, d85), *(figure for figure in others if figure.series)]
+def flow_curve_figures(
+    curve: FlowCurve, d85: float = 0.0, method: str | None = None, rotational: RotationalCurve | None = None
+) -> list[Figure]:
+    """Every figure that has something to show. `method` overrules the choice of turbulent method."""
+    if curve.settling:
+        return [gradient_figure(curve.points.without(curve.outliers), curve.deposition_velocity)]
+    flow = curve.turbulence(d85, method) if curve.chosen else None
+    others = [corrected_diagram(curve), rheogram(curve, rotational), friction_factors(curve)]
+    others.append(roughness_functions(curve, d85))
+    others += [turbulent_predictions(curve, tube, flow) for tube in curve.points.tubes if flow]
+    return [pseudo_shear_diagram(curve, flow), *(figure for figure in others if figure.series)]
 
 
 def empty_diagram() -> Figure:
     return Figure("Pseudo-shear diagram", PSEUDO_SHEAR_RATE, WALL_STRESS)
 
 
-def pseudo_shear_diagram(curve: FlowCurve, d85: float = 0.0, prediction: str = "Wilson and Thomas") -> Figure:
-    """With one of `TURBULENT_MODELS` over the turbulent points of each tube."""
+def pseudo_shear_diagram(curve: FlowCurve, flow: Turbulence | None) -> Figure:
+    """With the closest turbulent method, or the one asked for, over the turbulent points of each tube."""
     data, series = curve.points, []
+    method = flow and (flow.asked or next(iter(flow.scores), None))
     for group, (tube, members) in enumerate(data.tubes.items()):
         series += _measured(curve, members, _label(tube), group)
-        series += _predicted(curve, tube, d85, prediction, "", group)
+        if flow and method:
+            series += _predicted(curve, tube, flow, method, "", group)
     if curve.chosen:
-        rates, name = _across(data.rate[curve.fitted]), TITLES[curve.chosen.model]
-        series.append(Series(f"{name} fit", rates, curve.chosen.rheology.wall_stress(rates), "line", NEUTRAL))
+        own = Fitted(curve.fits, curve.chosen, "", curve.plausible)
+        series += _fitted(own, _across(data.rate[curve.fitted]), in_tube=True)
     if (far := curve.outliers).any():
         series.append(Series("outlier, left out", data.rate[far], data.stress[far], "crosses", NEUTRAL))
     nothing = np.empty(0)  # for the legend alone
     if curve.turbulent.any():
         series.append(Series("hollow: turbulent", nothing, nothing, "hollow", NEUTRAL))
-    if any(each.style == "dashed" for each in series):
-        series.append(Series(prediction, nothing, nothing, "dashed", NEUTRAL))
+    if method and any(each.style == "dashed" for each in series):
+        series.append(Series(TURBULENT_METHODS[method], nothing, nothing, "dashed", NEUTRAL))
     return replace(empty_diagram(), series=series)
 
 
-def turbulent_predictions(curve: FlowCurve, tube: Tube, d85: float = 0.0) -> Figure:
-    """One tube's turbulent points against all three models."""
+def corrected_diagram(curve: FlowCurve) -> Figure:
+    if not (found := curve.correction):
+        return empty_diagram()
+    rate, stress = np.full((2, len(curve.laminar)), np.nan)
+    rate[curve.fitted], stress[curve.fitted] = found.rate, found.stress
+    shown = (rate > 0) & (stress > 0)
+    series = _by_tube(curve.points, shown, rate, stress)
+    series += _fitted(found.fitted, _across(rate[shown]), in_tube=True) if shown.any() else []
+    return replace(empty_diagram(), title=f"Corrected for {' and '.join(found.names)}", series=series)
+
+
+def gradient_figure(data: PointArrays, deposition: dict[Tube, float]) -> Figure:
+    gradient = 4 * data.stress / data.diameter
+    series = _by_tube(data, data.usable, data.velocity, gradient)
+    least = [(v, gradient[data.tubes[tube]].min()) for tube, v in deposition.items() if np.isfinite(v)]
+    if least:
+        velocities, gradients = np.transpose(least)
+        series.append(Series("deposition velocity", velocities, gradients, "star", NEUTRAL))
+    return Figure("Settling slurry", Axis("Velocity", "m/s"), Axis("Pressure gradient", "kPa/m"), series)
+
+
+def turbulent_predictions(curve: FlowCurve, tube: Tube, flow: Turbulence) -> Figure:
+    """One tube's turbulent points against every method."""
     series = [
         each
-        for group, name in enumerate(TURBULENT_MODELS, start=1)
-        for each in _predicted(curve, tube, d85, name, name, group)
+        for group, (name, title) in enumerate(TURBULENT_METHODS.items(), start=1)
+        for each in _predicted(curve, tube, flow, name, title, group)
     ]
     if series:
         series += _measured(curve, curve.points.tubes[tube] & curve.turbulent, "measured", 0)
     return Figure(f"Turbulent in tube {tube.name}", PSEUDO_SHEAR_RATE, WALL_STRESS, series)
 
 
-def rheogram(curve: FlowCurve) -> Figure:
+def rheogram(curve: FlowCurve, rotational: RotationalCurve | None = None) -> Figure:
+    """The tubes' true shear rates, with a rheometer's points laid over them."""
     known = np.isfinite(curve.true_shear_rate)
     series = _by_tube(curve.points, known, curve.true_shear_rate, curve.points.stress)
     if curve.chosen and known.any():
-        rates, name = _across(curve.true_shear_rate[known]), TITLES[curve.chosen.model]
-        series.append(Series(f"{name} fit", rates, curve.chosen.rheology.stress(rates), "line", NEUTRAL))
-    return Figure(
-        "Rabinowitsch-Mooney rheogram", Axis("Shear rate", "1/s"), Axis("Shear stress", "Pa"), series
-    )
+        series += _fitted(curve.best, _from_rest(curve.true_shear_rate[known]), in_tube=False)
+    if rotational:
+        series += _ramps(rotational, "rheometer, ", len(curve.points.tubes))
+    return Figure("Rabinowitsch-Mooney rheogram", *RHEOGRAM, series)
+
+
+def rheometer_figure(curve: RotationalCurve) -> Figure:
+    series = _ramps(curve, "", 0)
+    if curve.fitted.chosen:
+        series += _fitted(curve.fitted, _from_rest(curve.rate[curve.used]), in_tube=False)
+    return Figure("Flow curve", *RHEOGRAM, series)
+
+
+def _ramps(curve: RotationalCurve, prefix: str, group: int) -> list[Series]:
+    up = np.isin(curve.ramp, np.flatnonzero(curve.rising))
+    down = np.isfinite(curve.ramp) & ~up
+    series = [
+        Series(prefix + "up", curve.rate[up], curve.stress[up], "points", group),
+        Series(prefix + "down", curve.rate[down], curve.stress[down], "hollow", group),
+        Series(
+            "outlier, left out", curve.rate[curve.outliers], curve.stress[curve.outliers], "crosses", NEUTRAL
+        ),
+    ]
+    return [each for each in series if len(each.x)]
+
+
+def _fitted(found: Fitted, rates: Floats, *, in_tube: bool) -> list[Series]:
+    """The chosen curve, in the band of all those that are not ruled out."""
+    assert found.chosen and found.plausible
+    fluid, (low, high) = found.chosen.rheology, found.plausible.band(rates, in_tube=in_tube)
+    stress = fluid.wall_stress(rates) if in_tube else fluid.stress(rates)
+    return [
+        Series("95 % band", rates, (low + high) / 2, "band", NEUTRAL, None, (high - low) / 2),
+        Series(f"{TITLES[found.chosen.model]} fit", rates, stress, "line", NEUTRAL),
+    ]
+
+
+def _from_rest(rates: Floats) -> Floats:
+    return rates.max() * np.linspace(0, 1, 80) ** 3
 
 
 def friction_factors(curve: FlowCurve) -> Figure:
@@ -163,17 +229,16 @@ def _measured(curve: FlowCurve, members: Flags, label: str, group: int) -> list[
     return series
 
 
-def _predicted(curve: FlowCurve, tube: Tube, d85: float, model: str, label: str, group: int) -> list[Series]:
+def _predicted(
+    curve: FlowCurve, tube: Tube, flow: Turbulence, method: str, label: str, group: int
+) -> list[Series]:
     measured = curve.points.velocity[curve.points.tubes[tube] & curve.turbulent]
-    if not (curve.chosen and len(measured)):
+    if not len(measured):
         return []
     velocity = _across(
         np.array([np.fmin(curve.transition_velocity[tube], measured.min()), 1.05 * measured.max()])
     )
-    fluid, roughness = curve.chosen.rheology, max(tube.roughness, d85)
-    stress = turbulent_wall_stress(
-        fluid, curve.density, velocity, tube.diameter, roughness, TURBULENT_MODELS[model]
-    )
+    stress = flow.by(method, velocity, tube.diameter, tube.roughness)
     known = np.isfinite(stress)
     rate = pseudo_shear_rate(velocity, tube.diameter)
     return [Series(label, rate[known], stress[known], "dashed", group)] if known.any() else []

@@ -38,6 +38,8 @@ def overview(found: TubeSet, context: Mapping[str, Any]) -> Overview:
             verdict = "no values"
         elif analysis.curve and analysis.curve.outliers[index]:
             verdict = "outlier, left out"
+        elif analysis.curve and analysis.curve.settling:
+            verdict = "settling"
         elif analysis.curve:
             verdict = "laminar" if analysis.curve.laminar[index] else "turbulent"
             verdict += " (overruled)" if point.laminar is not None else ""

@@ -8,21 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from analysis.errors import AnalysisError
-from analysis.tube import TITLES, WATER_BAND, Fit, FlowCurve, WaterCheck, check_water
-from daq.kinds.base import ForOperator
-from daq.kinds.tubes.figures import empty_diagram, flow_curve_figures, water_check_figure
-from daq.kinds.tubes.sets import D85, METHOD, TEMPERATURE, TubeSet
+from analysis.tube import MODELS, WATER_BAND, FlowCurve, WaterCheck, check_water
+from analysis.tube.rotational import RotationalCurve, analyse_flow_curve
+from analysis.tube.turbulent_choice import TURBULENT_METHODS
+from daq.kinds.tubes import words
+from daq.kinds.tubes.figures import empty_diagram, flow_curve_figures, rheometer_figure, water_check_figure
+from daq.kinds.tubes.sets import D85, FLOW_CURVE, METHOD, TEMPERATURE, TURBULENT, TubeSet
 from daq.model.figures import Figure
-from daq.model.units import show
 
 WATER_LAWS = {"colebrook-white": "Water check: Colebrook-White", "nikuradse": "Water check: Nikuradse"}
-METHODS = {"": "Choose the model for me"} | {k: v[0].upper() + v[1:] for k, v in TITLES.items()} | WATER_LAWS
+METHODS = {"": "Choose the model for me"} | {name: words.model_title(name) for name in MODELS} | WATER_LAWS
 ROOM_TEMPERATURE = 293.15
-_PARAMETERS = {
-    "yield_stress": ("yield stress", " Pa"),
-    "consistency": ("K", " Pa·sⁿ"),
-    "flow_index": ("n", ""),
-}
+TURBULENT_CHOICES = {"": "The closest to my points"} | TURBULENT_METHODS
 
 
 class Analysis(NamedTuple):
@@ -43,16 +40,36 @@ def particle_size(found: TubeSet, context: Mapping[str, Any]) -> float:
 
 def analyse(found: TubeSet, context: Mapping[str, Any]) -> Analysis:
     """`context` holds the attachments that say how."""
+    model = context.get(METHOD) if context.get(METHOD) in MODELS else None
+    rotational = _rotational(found, context, model)
+    if rotational and not found.members:
+        return Analysis([rheometer_figure(rotational)], words.rotational_statements(rotational), None, {})
     if not found.members:
         return Analysis([empty_diagram()], ["There are no accepted points yet."], None, {})
     if is_water_check(found, context):
         return _check_water(found, context)
     if found.fluid.density is None:
         return Analysis([empty_diagram()], ["Type the fluid's density to see its rheology."], None, {})
-    curve, d85 = found.curve(context.get(METHOD) or None), particle_size(found, context)
+    curve, d85, method = found.curve(model), particle_size(found, context), context.get(TURBULENT)
+    statements = words.curve_statements(curve, d85, method)
+    if not found.members[-1].origin:
+        statements[1:1] = words.reclassed_words(found.points, curve)
+    if rotational:
+        statements += rheometer_beside(rotational, curve)
     return Analysis(
-        flow_curve_figures(curve, d85), _curve_statements(curve, d85) + _make_up(found), curve, {}
+        flow_curve_figures(curve, d85, method, rotational), statements + _make_up(found), curve, {}
     )
+
+
+def rheometer_beside(rotational: RotationalCurve, curve: FlowCurve) -> list[str]:
+    own = (each for each in words.rotational_statements(rotational) if not each.startswith("Also"))
+    return words.comparison_words(rotational, curve) + [f"Rheometer. {each}" for each in own]
+
+
+def _rotational(found: TubeSet, context: Mapping[str, Any], model: str | None) -> RotationalCurve | None:
+    if not (stored := context.get(FLOW_CURVE)) or stored["fluid"] not in ("", found.fluid.name):
+        return None
+    return analyse_flow_curve(np.array(stored["rate"], float), np.array(stored["stress"], float), model)
 
 
 def set_results(found: TubeSet, context: Mapping[str, Any]) -> tuple[list[Figure], list[str]]:
@@ -98,63 +115,8 @@ def water_statements(check: WaterCheck) -> list[str]:
     if not check.passed:
         outside = check.points.name(check.outside_band)
         lone = np.array_equal(check.outside_band, check.outliers)
-        cure = "The rest pass; correct or repeat that." if lone else "Check the tappings and the DPT."
+        cure = "Check it as sand-roughened." if check.sand_grain else "Check the tappings and the DPT."
+        cure = "The rest pass; correct or repeat that." if lone else cure
         verdict = f"Failed: outside {band}: {outside}. {cure}"
     spread = f" ± {doubt:.1f} µm (95 %)" if math.isfinite(doubt) else ""
     return [f"Roughness {check.roughness * 1e6:.1f} µm{spread}.", verdict]
-
-
-def fit_words(fit: Fit) -> str:
-    parts = [
-        "{} {:.4g}{} ({:.3g} to {:.3g})".format(
-            words, getattr(fit.rheology, name), unit, *fit.intervals[name]
-        )
-        for name, (words, unit) in _PARAMETERS.items()
-        if name in fit.intervals
-    ]
-    return f"{METHODS[fit.model]}: {', '.join(parts)}; log standard error {fit.log_standard_error:.4f}."
-
-
-def _curve_statements(curve: FlowCurve, d85: float) -> list[str]:
-    """What matters most comes first, as the window shows only a few lines."""
-    chosen, lines = curve.chosen, []
-    if chosen:
-        lines.append(("Provisional. " if curve.warnings else "") + fit_words(chosen))
-    lines += [f"Warning: {each}" for each in curve.warnings]
-    lines += map(ForOperator, suggestion_words(curve))
-    lines.insert(len(lines) if chosen else 0, curve.statement)
-    lines += [f"Also fitted. {fit_words(fit)}" for fit in curve.fits.values() if fit is not chosen]
-    if curve.fits:
-        lines.append(f"Fits are to {curve.fitted.sum()} laminar points of smooth tubes; intervals are 95 %.")
-    if chosen and curve.turbulent.any():
-        size = f" and d85 = {show(d85, 'um', 3)}" if d85 else "; no d85 was given"
-        lines.append(f"Turbulent predictions use the wall's roughness{size}.")
-        if not d85:
-            lines.append(ForOperator("If the fluid has particles, type their d85 under Test set."))
-    return lines + transition_words(curve)
-
-
-def suggestion_words(curve: FlowCurve) -> list[str]:
-    if not (run := curve.suggestion):
-        return []
-    return [
-        f"To fill the largest gap, run tube {run.tube.name} at {show(run.velocity, 'm/s', 2)} "
-        f"({show(run.flow, 'L/s', 2)}; expect {show(run.pressure_drop, 'kPa', 2)})."
-    ]
-
-
-def transition_words(curve: FlowCurve) -> list[str]:
-    pair, lines = curve.pseudo_bingham, []
-    if pair:
-        lines.append(
-            "Pseudo-Bingham pair (a straight line through wall stress against 8V/D): "
-            f"{show(pair.intercept, 'Pa', 3)} and {show(pair.slope, 'Pa*s', 3)}."
-        )
-    for tube, velocity in curve.transition_velocity.items():
-        if tube in curve.points.tubes:
-            by_pair = pair.transition_velocity(curve.density, tube.diameter) if pair else math.nan
-            lines.append(
-                f"Transition in tube {tube.name}: {show(velocity, 'm/s', 3)} "
-                f"({show(by_pair, 'm/s', 3)} by the pseudo-Bingham pair)."
-            )
-    return lines

@@ -19,6 +19,7 @@ REGIMES = {"laminar": True, "turbulent": False}
 EARLIER, FLUID, METHOD, D85, TEMPERATURE = (
     "earlier_tube_points", "tube_fluid", "tube_method", "d85", "water_temperature",
 )  # fmt: skip
+TURBULENT, FLOW_CURVE = "turbulent_method", "rheometer_flow_curve"
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ class TubeSet:
         return points
 
     def curve(self, model: str | None = None) -> FlowCurve:
-        return analyse_set(self.points, self.density, model=model, tubes=self.tubes)
+        kelvin = [member.temperature or math.nan for member in self.members]
+        return analyse_set(self.points, self.density, model=model, tubes=self.tubes, temperature=kelvin)
 
 
 def rig_tubes(rig: Rig) -> dict[str, Tube]:

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QMenu, QPushButton, QSplit
 
 from daq.kinds.tubes import sets
 from daq.kinds.tubes.overview import Overview, overview
-from daq.kinds.tubes.results import METHODS, is_water_check, particle_size
+from daq.kinds.tubes.results import METHODS, TURBULENT_CHOICES, is_water_check, particle_size
 from daq.kinds.tubes.sets import Member, TubeSet
 from daq.model.fluids import Fluid, check_density
 from desk import tube_study
+from desk.tables.flow_curve import stored_flow_curve
 from gui.charts.results_view import ResultsView
 from gui.kinds.tubes.set_table import SetTable
 from gui.widgets import Dropdown, QuantityEdit, button, column, holding, label, named, row
@@ -57,8 +58,9 @@ class SetPanel(QSplitter):
         self.regimes = [button(words, partial(self._overrule, name)) for words, name in REGIMES.items()]
         self.table.selectionModel().selectionChanged.connect(self._enable)
         files = row(button("A&dd archives or tables…", self._choose_files), self.remove)
+        rheometer = button("Add a rheometer's &flow curve…", self._choose_flow_curve)
         overrule = row(label("Count it as"), *self.regimes)
-        self.addWidget(holding(column(files, self._form(), self.save, self.table, overrule)))
+        self.addWidget(holding(column(files, rheometer, self._form(), self.save, self.table, overrule)))
         self.addWidget(self.results)
         self.setStretchFactor(1, 1)
         self.setSizes([430, 860])
@@ -70,6 +72,11 @@ class SetPanel(QSplitter):
         self.fluid.activated.connect(self._choose_fluid)
         self.method.addItems(list(METHODS.values()))
         self.method.activated.connect(lambda at: self.keeper.attach(sets.METHOD, list(METHODS)[at] or None))
+        self.turbulent = Dropdown()
+        self.turbulent.addItems(list(TURBULENT_CHOICES.values()))
+        self.turbulent.activated.connect(
+            lambda at: self.keeper.attach(sets.TURBULENT, list(TURBULENT_CHOICES)[at] or None)
+        )
         self.d85, self.temperature = QuantityEdit("um", "d85"), QuantityEdit("degC", "Water temperature")
         self.d85.setToolTip("85 % of the solids are finer than this. It sets the turbulent predictions.")
         self.temperature.setToolTip("For points that were taken with no thermometer")
@@ -86,6 +93,7 @@ class SetPanel(QSplitter):
         form.addRow("Fluid of a table", row(self.table_fluid, self.table_density))
         form.addRow("F&luid shown", self.fluid)
         form.addRow("&Model", self.method)
+        form.addRow("&Turbulent method", self.turbulent)
         form.addRow("&Particle size d85", self.d85)
         form.addRow("&Water temperature", self.temperature)
         return form
@@ -111,6 +119,8 @@ class SetPanel(QSplitter):
         self.fluid.addItems([each.words for each in (found.fluid, *found.others) if found.members])
         self.method.setCurrentText(METHODS[context.get(sets.METHOD) or ""])
         water = is_water_check(found, context)
+        self.turbulent.setCurrentText(TURBULENT_CHOICES[context.get(sets.TURBULENT) or ""])
+        self.form.setRowVisible(self.turbulent, not water)
         unmeasured = any(member.temperature is None for member in found.members)
         for edit, value, shown in (
             (self.d85, particle_size(found, context) or None, not water),
@@ -120,7 +130,11 @@ class SetPanel(QSplitter):
             if not edit.isModified():
                 edit.set_value(value)
         files = {each["source"]: each["origin"] for each in context.get(sets.EARLIER) or ()}
-        _offer(self.remove, [(name, partial(self._remove, source)) for source, name in files.items()])
+        removals: list[tuple[str, Callable[[], None]]]
+        removals = [(name, partial(self._remove, source)) for source, name in files.items()]
+        if rotational := context.get(sets.FLOW_CURVE):
+            removals.append((rotational["origin"], partial(self.keeper.attach, sets.FLOW_CURVE, None)))
+        _offer(self.remove, removals)
         if save := self._save_roughness:
             _offer(self.save, [(f"Tube {name}", partial(save, name, overview)) for name in overview.checks])
         self.save.setVisible(bool(save and water))
@@ -133,6 +147,19 @@ class SetPanel(QSplitter):
 
     def _choose_files(self) -> None:
         choose_files(self, "Add to the test set", FILES, self.add_files, mode="many")
+
+    def _choose_flow_curve(self) -> None:
+        choose_files(
+            self, "A table of shear rate and stress", FILES, lambda paths: self.add_flow_curve(paths[0])
+        )
+
+    def add_flow_curve(self, path: Path) -> None:
+        def added(stored: dict[str, Any]) -> None:
+            self.keeper.attach(sets.FLOW_CURVE, stored)
+            say(self, f"The flow curve of {path.name} is on the rheogram.", "good")
+
+        fluid = self.overview.found.fluid.name if self.overview else ""
+        when_done(self, in_background(lambda: stored_flow_curve(path, fluid)), added)
 
     def add_files(self, paths: list[Path]) -> None:
         def add() -> None:

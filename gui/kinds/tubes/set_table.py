@@ -12,6 +12,11 @@ from gui.charts.points_table import Index, Role
 HEADERS = ("Point", "Tube", "8V/D [1/s]", "τ₀ [Pa]", "Verdict", "From")
 
 
+def cells(row: Row) -> tuple[str, ...]:
+    numbers = (units.show(row.rate, "1"), units.show(row.stress, "1"))
+    return (str(row.member.number), row.tube, *numbers, row.verdict, row.member.origin or "this test")
+
+
 class _Model(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
@@ -29,11 +34,7 @@ class _Model(QAbstractTableModel):
         )
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role != Role.DisplayRole:
-            return None
-        member, tube, rate, stress, verdict = self.rows[index.row()]
-        numbers = (units.show(rate, "1"), units.show(stress, "1"))
-        return (str(member.number), tube, *numbers, verdict, member.origin or "this test")[index.column()]
+        return cells(self.rows[index.row()])[index.column()] if role == Role.DisplayRole else None
 
 
 class SetTable(QTableView):

@@ -11,6 +11,7 @@ from daq.kinds.tubes.sets import TubeSet, set_in_view
 from daq.system import folders
 from desk.jobs import whole
 from gui.kinds.tubes.set_panel import SetPanel
+from gui.kinds.tubes.set_table import HEADERS, cells
 from gui.reporting import Writing, ask_where
 from gui.widgets import column
 from gui.window import Window
@@ -26,6 +27,7 @@ class TubeSetWindow(Window):
         self.context: dict[str, Any] = {}
         self.panel = SetPanel(self)
         self.file_menu.addAction("Save the &plots…", self._choose_picture)
+        self.file_menu.addAction("Save a &report…", self._choose_report)
         self.fill(column(self.panel), SIZE)
         self.say("Add the archives or tables of one fluid. The files themselves are not changed.")
 
@@ -43,3 +45,13 @@ class TubeSetWindow(Window):
         Writing(
             self, path, whole, "desk.reports.drawing:save_figures", self.panel.results.results.figures, path
         )
+
+    def _choose_report(self) -> None:
+        ask_where(self, "PDF (*.pdf)", folders.home() / "test-set", self.save_report)
+
+    def save_report(self, path: Path) -> None:
+        if shown := self.panel.overview:
+            table = [list(HEADERS), *(list(cells(each)) for each in shown.rows)] if shown.rows else []
+            simulated = any(member.simulated for member in shown.found.members)
+            findings = ("Rheology", shown.results, [], table, path, simulated)
+            Writing(self, path, whole, "desk.reports.findings:save_findings", *findings)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from analysis.bbtv import Readings, find_runs
-from analysis.tube import TURBULENT_MODELS, analyse_set
+from analysis.tube import analyse_set
+from analysis.tube.turbulent_choice import TURBULENT_METHODS
 from daq.kinds.bbtv.figures import run_figures
 from daq.kinds.tubes.figures import (
     flow_curve_figures,
@@ -25,9 +26,10 @@ def test_the_diagram_shows_every_point_once_with_turbulent_ones_hollow(tailings)
     assert counts == [tailings.laminar.sum(), tailings.turbulent.sum()]
     assert [each.label for each in series if each.label] == [
         *(tube.name if "rough" in tube.name else f"Tube {tube.name}" for tube in TUBES),
+        "95 % band",
         "Bingham fit",
         "hollow: turbulent",
-        "Wilson and Thomas",
+        "Slatter",
     ]
 
 
@@ -40,8 +42,8 @@ def test_points_made_by_slatters_model_lie_on_its_curves(tailings):
     *points, line = roughness_functions(tailings, 85e-6).series
     for each in points:
         assert each.y == pytest.approx(np.interp(each.x, line.x, line.y), abs=0.4)
-    *models, measured = turbulent_predictions(tailings, TUBES[5], 85e-6).series
-    assert [each.label for each in models] == list(TURBULENT_MODELS)
+    *models, measured = turbulent_predictions(tailings, TUBES[5], tailings.turbulence(85e-6)).series
+    assert [each.label for each in models] == list(TURBULENT_METHODS.values())
     assert measured.y == pytest.approx(np.interp(measured.x, models[2].x, models[2].y), rel=0.04)
 
 
