@@ -96,6 +96,24 @@ class Turbulence:
             past, np.maximum(laminar, self.turbulent_stress(velocity, diameter, roughness)), laminar
         )
 
+    def stress_range(self, velocity: Floats, diameter: float, roughness: float) -> tuple[Floats, Floats]:
+        """In turbulent flow: the method's measured error either way or, with none, the methods' spread."""
+        laminar = self.fluid.wall_stress(pseudo_shear_rate(velocity, diameter))
+        if not (past := self.past_transition(velocity, diameter)).any():
+            return laminar, laminar
+        method, factor = self.choice(roughness)
+        if method and (method in self.scores or self.fluid.newtonian):
+            error = 1 + (self.scores[method].error if method in self.scores else 0)
+            ends = factor * self.by(method, velocity, diameter, roughness) * np.array([[1 / error], [error]])
+        else:
+            ends = np.array(
+                [self.by(name, velocity, diameter, roughness) for name in self.methods(roughness)]
+            )
+        low, high = (
+            np.where(past, np.fmax(laminar, pick.reduce(ends)), laminar) for pick in (np.fmin, np.fmax)
+        )
+        return low, high
+
     def _slope(self, diameter: float) -> float:
         """With no measured pair, that of the laminar curve in this pipe from a third of transition to it."""
         if self.pair:

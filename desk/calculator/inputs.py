@@ -27,6 +27,10 @@ def _value(wanted: Input, text: str | None, bare_is_si: bool) -> Any:
         raise InputError("this is needed. Give it.")
     if not text:
         return None
+    if wanted.kind == "count":
+        if not (text.isdecimal() and len(text) < 4 and 1 <= int(text) <= wanted.most):
+            raise InputError(f"it has to be a whole number from 1 to {wanted.most:g}, not {text}.")
+        return int(text)
     if wanted.kind != "number":
         return Path(text) if wanted.kind == "file" else text
     si = units.si_unit(wanted.unit)

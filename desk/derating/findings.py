@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -81,7 +82,38 @@ def statements(study: Study, assessment: Assessment) -> list[str]:
         reason for each in shown for reason, where in each.marks.items() for _ in np.flatnonzero(where)
     )
     said += [f"{counted(count, 'point')} marked: {reason}." for reason, count in marks.items()]
-    return said + assessment.doubts + list(assessment.method.caveats)
+    return said + _interval_words(study, assessment) + assessment.doubts + list(assessment.method.caveats)
+
+
+def predicted_ranges(study: Study, assessment: Assessment, number: int) -> dict[str, Floats]:
+    """The least and greatest prediction of each point over a slurry's plausible rheologies, as two rows."""
+    test, method = study.tests[number], assessment.method
+    duty = (test.points.speed, test.points.flow, assessment.constants)
+    found = [assessment.predictions[number]] + [
+        method.predict(study.pump, replace(test.slurry, rheology=each), *duty)
+        for each in study.file.fluids[number].plausible_fluids()
+    ]
+    return {
+        name: np.array([pick.reduce([getattr(each, name) for each in found]) for pick in (np.fmin, np.fmax)])
+        for name in QUANTITIES
+    }
+
+
+def _interval_words(study: Study, assessment: Assessment) -> list[str]:
+    said = []
+    for number, (entry, test) in enumerate(zip(study.file.fluids, study.tests, strict=True)):
+        predicted = assessment.predictions[number]
+        scored = study.pump.comparable(test.points) & (predicted.head > 0) & (predicted.efficiency > 0)
+        if entry.plausible and scored.any():
+            head, efficiency = (
+                100 * np.abs(ends[:, scored] / getattr(predicted, name)[scored] - 1).max()
+                for name, ends in predicted_ranges(study, assessment, number).items()
+            )
+            said.append(
+                f"{entry.name}: within its rheology's 95 % interval, the predicted head moves by up to "
+                f"{head:.1f} %, and the efficiency by up to {efficiency:.1f} %."
+            )
+    return said
 
 
 def screenings(study: Study) -> list[str]:
@@ -132,8 +164,10 @@ def point_rows(study: Study, assessment: Assessment) -> list[dict[str, Any]]:
             "efficiency_ratio": efficiency_ratio,
             "scored": study.pump.comparable(points),
         }
+        ranges = predicted_ranges(study, assessment, number) if study.file.fluids[number].plausible else {}
         rows += [
             {"fluid": test.slurry.name}
+            | {f"predicted_{name}_interval": ends[:, at].tolist() for name, ends in ranges.items()}
             | {name: values[at].item() for name, values in columns.items()}
             | {"marks": predicted.reasons(at), "left_out_marks": apart.reasons(at) if apart else []}
             for at in range(len(points.flow))

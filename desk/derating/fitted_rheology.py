@@ -1,11 +1,16 @@
 """A slurry's rheology from its pipe or BBTV tests, as a study or the calculator takes it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from analysis.tube import FlowCurve, Rheology
+from analysis.tube.intervals import PARAMETERS
+from analysis.tube.turbulent_choice import Turbulence
 from daq.errors import InputError
-from daq.kinds.tubes.sets import fluids_of, gather
+from daq.kinds.tubes.sets import TubeSet, fluids_of, gather
+from daq.kinds.tubes.words import headline
 from daq.model.fluids import SAME_DENSITY, Fluid, check_density
 from daq.model.units import show
 from desk.tables.tubes import with_files
@@ -15,6 +20,24 @@ class FittedRheology(NamedTuple):
     values: dict[str, float]  # density, yield_stress, consistency and flow_index
     statements: list[str]
     provisional: bool
+    curve: FlowCurve
+
+    @property
+    def plausible(self) -> tuple[Rheology, ...]:
+        return self.curve.best.plausible.fluids if self.curve.best.plausible else ()
+
+    def turbulence(self, density: float, d85: float, asked: str | None) -> Turbulence:
+        return replace(self.curve.turbulence(d85, asked), density=density)
+
+    def reach_words(self, rate: float) -> list[str]:
+        """For laminar flow at this 8V/D."""
+        measured = self.curve.points.rate[self.curve.fitted]
+        if measured.min() / 1.5 <= rate <= measured.max() * 1.5:
+            return []
+        return [
+            f"8V/D is {show(rate, '1/s', 3)} here, outside the {measured.min():.3g} to "
+            f"{show(measured.max(), '1/s', 3)} that were measured."
+        ]
 
 
 def _meant(fluids: list[Fluid], density: float | None) -> Fluid:
@@ -29,14 +52,20 @@ def _meant(fluids: list[Fluid], density: float | None) -> Fluid:
     return likely[0]
 
 
-def fit_rheology(paths: Sequence[Path], density: float | None) -> FittedRheology:
+def set_of_files(paths: Sequence[Path], density: float | None) -> TubeSet:
     check_density(density)
     members = with_files([], paths, Fluid("", density))
-    fluid = _meant(fluids_of(members), density)
-    curve = gather(members, fluid).curve()
-    if curve.chosen is None:
-        raise InputError(curve.statement)
-    rates = curve.chosen.rheology.shear_rate(curve.points.stress[curve.fitted])
+    return gather(members, _meant(fluids_of(members), density))
+
+
+def fit_rheology(paths: Sequence[Path], density: float | None) -> FittedRheology:
+    found = set_of_files(paths, density)
+    fluid, curve = found.fluid, found.curve()
+    if (chosen := curve.best.chosen) is None:
+        raise InputError(headline(curve))
+    rates = chosen.rheology.shear_rate(
+        curve.correction.stress if curve.correction else curve.points.stress[curve.fitted]
+    )
     origin = (
         f"Fitted to {f'{fluid.words} in ' if fluid.name else ''}{', '.join(path.name for path in paths)}, "
         f"at shear rates from {show(rates.min(), '1', 3)} to {show(rates.max(), '1/s', 3)}."
@@ -44,7 +73,6 @@ def fit_rheology(paths: Sequence[Path], density: float | None) -> FittedRheology
     doubts = list(curve.warnings)
     if density and abs(curve.density / density - 1) > 0.02:
         doubts.append(f"Those tests are of {show(curve.density, 'kg/m^3')}. Is it the same slurry?")
-    values = {"density": density or curve.density} | vars(curve.chosen.rheology)
-    return FittedRheology(
-        {name: float(value) for name, value in values.items()}, [origin, *doubts], bool(doubts)
-    )
+    values = {name: float(getattr(chosen.rheology, name)) for name in PARAMETERS}
+    values["density"] = density or curve.density
+    return FittedRheology(values, [origin, headline(curve), *doubts], bool(doubts), curve)

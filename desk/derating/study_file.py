@@ -1,12 +1,14 @@
 """The study file. Its paths are relative to the file's own folder."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import tomlkit
 from pydantic import AfterValidator, Field, model_validator
 
+from analysis.tube import Casson, Rheology
 from daq.errors import InputError
 from daq.kinds.pump.forecast import UNITS
 from daq.model import units
@@ -72,6 +74,33 @@ class RheologyEntry(Settings):
 class FluidEntry(RheologyEntry, PointsEntry):
     name: str = Field(min_length=1)
     rheology_from: str = ""  # a note for the report
+    # The ends of the rheology's interval: each is [τy, K, n], or Casson's [τy, η].
+    plausible: list[Annotated[list[float], Field(min_length=2, max_length=3)]] = Field([], max_length=200)
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if not all(
+            0 <= each[0] < 1e5 and all(0 < value < 1e9 for value in each[1:]) for each in self.plausible
+        ):
+            raise ValueError(
+                "'plausible' holds an impossible fluid. Fit the rheology again, or delete that key."
+            )
+        return self
+
+    def plausible_fluids(self) -> list[Rheology]:
+        return [Rheology(*each) if len(each) == 3 else Casson.of(each[0], each[1]) for each in self.plausible]
+
+
+def listed_fluids(fluids: Iterable[Rheology]) -> list[list[float]]:
+    """As `plausible` holds them."""
+    rows = (
+        (
+            each.yield_stress,
+            *([each.viscosity] if isinstance(each, Casson) else [each.consistency, each.flow_index]),
+        )
+        for each in fluids
+    )
+    return [[float(f"{value:.5g}") for value in row] for row in rows]
 
 
 class ConstantsEntry(Settings):

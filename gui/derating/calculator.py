@@ -1,12 +1,19 @@
 """The slurry calculator's window."""
 
+from pathlib import Path
+
+from PySide6.QtGui import QFont, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QStackedWidget, QWidget
 
+from daq.system import folders
+from desk.calculator.answer import Answer
 from desk.calculator.sums import SUMS
-from desk.calculator.working import Answer, work_out
+from desk.calculator.working import report_parts, work_out
+from desk.jobs import whole
 from gui.charts.figure_view import FigureView, legend
 from gui.derating.forms import Form
 from gui.derating.views import legend_label
+from gui.reporting import Writing, ask_where
 from gui.widgets import STRETCH, button, column, holding, label, named, row, scrolling
 from gui.window import Window
 from gui.work import in_background, say, when_done
@@ -40,8 +47,9 @@ class SumPage(QWidget):
     def work_out(self) -> None:
         self._forget()
         typed, asked = self.form.texts(), self._asked
+        fitted = self.form.fitted
         say(self, "")
-        job = in_background(lambda: work_out(self.name, typed, bare_is_si=False))
+        job = in_background(lambda: work_out(self.name, typed, bare_is_si=False, fitted=fitted))
         when_done(self, job, lambda answer: self._display(answer) if asked == self._asked else None)
 
     def restyle(self) -> None:
@@ -54,8 +62,13 @@ class SumPage(QWidget):
 
     def _display(self, answer: Answer) -> None:
         self.answer = answer
-        lines = [f"{caption}: {value}" for caption, value in answer.rows()]
-        self.text.setPlainText("\n".join(lines + answer.statements))
+        self.text.setPlainText("\n".join(answer.lines()))
+        if answer.headline:
+            bold, cursor = QTextCharFormat(), QTextCursor(self.text.document())
+            bold.setFontWeight(QFont.Weight.Bold)
+            cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+            cursor.mergeCharFormat(bold)
+            self.text.setCurrentCharFormat(QTextCharFormat())
         self.view.setVisible(bool(answer.figures))
         for figure in answer.figures:
             self.view.draw(figure)
@@ -68,7 +81,7 @@ class CalculatorWindow(Window):
         super().__init__("Slurry calculator", "calculator", parent)
         self.choice, stack = named(QListWidget(), "Sum"), QStackedWidget()
         self.choice.setWordWrap(True)
-        self.choice.setSpacing(4)
+        self.choice.setSpacing(2)
         self.pages = {name: SumPage(name) for name in SUMS}
         for name, page in self.pages.items():
             self.choice.addItem(SUMS[name].title)
@@ -77,8 +90,22 @@ class CalculatorWindow(Window):
         self.choice.currentRowChanged.connect(stack.setCurrentIndex)
         self.choice.currentRowChanged.connect(lambda: self.say(""))
         self.choice.setCurrentRow(0)
+        self.file_menu.addAction("Save a &report of this sum…", self._choose_report)
         self.fill(row(self.choice, stack), (1150, 570))
 
     def turn_to(self, name: str) -> SumPage:
         self.choice.setCurrentRow(list(SUMS).index(name))
         return self.pages[name]
+
+    def _choose_report(self) -> None:
+        ask_where(self, "PDF (*.pdf)", folders.home() / "calculation", self.save_report)
+
+    def save_report(self, path: Path) -> None:
+        page = list(self.pages.values())[self.choice.currentRow()]
+        if not page.answer.lines():
+            self.say("Work the sum out first.", "warning")
+            return
+        parts = report_parts(
+            page.name, page.form.texts(), page.answer, bare_is_si=False, fitted=page.form.fitted
+        )
+        Writing(self, path, whole, "desk.reports.findings:save_findings", *parts, [], path)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
 from analysis.derating import DEFAULT_METHOD, METHODS
 from daq.errors import InputError
+from daq.kinds.tubes.results import TURBULENT_CHOICES
 from daq.model import units
 from desk.calculator.sums import DENSITY, RHEOLOGY, Input
 from desk.derating.fitted_rheology import FittedRheology, fit_rheology
@@ -83,6 +84,7 @@ class Form(QWidget):
                 self.rows.addRow(self._fit)
                 self.rows.addRow(self._origin)
         self.rheology_from = ""
+        self.fitted: FittedRheology | None = None  # until the rheology is typed over
 
     @property
     def rheology_from(self) -> str:
@@ -133,8 +135,9 @@ class Form(QWidget):
         if self.archived_density:
             del values["density"]
         self.display(values)
+        self.fitted = fitted
         self.rheology_from = " ".join(fitted.statements)
-        say(self, self.rheology_from, "warning" if fitted.provisional else "good")
+        say(self, fitted.statements[1], "warning" if fitted.provisional else "good")
         self.changed.emit()
 
     def _ask_for_tests(self) -> None:
@@ -150,6 +153,12 @@ class Form(QWidget):
             field = box = method_box()
             box.currentIndexChanged.connect(self.changed)
             self._readers[wanted.name] = box.currentData
+        elif wanted.kind == "turbulent":
+            field = methods = self.turbulent = named(Dropdown(), wanted.label)
+            for name, title in (TURBULENT_CHOICES | {"": "Choose for me"}).items():
+                methods.addItem(title, name)
+            methods.currentIndexChanged.connect(self.changed)
+            self._readers[wanted.name] = methods.currentData
         else:
             field = edit = self.edits[wanted.name] = QuantityEdit(wanted.unit, wanted.label)
             edit.setText(wanted.default or "")
@@ -167,5 +176,5 @@ class Form(QWidget):
 
     def _edited(self, wanted: Input) -> None:
         if any(wanted.name == each.name for each in RHEOLOGY):
-            self.rheology_from = ""
+            self.rheology_from, self.fitted = "", None
         self.changed.emit()

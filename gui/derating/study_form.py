@@ -11,7 +11,7 @@ from daq.errors import InputError
 from desk.calculator.sums import Input
 from desk.derating import picking
 from desk.derating.measured_points import read_archived
-from desk.derating.study_file import StudyFile, locate, parse_study, written
+from desk.derating.study_file import StudyFile, listed_fluids, locate, parse_study, written
 from gui.derating.forms import SLURRY, TESTS, FileField, Form
 from gui.widgets import STRETCH, Dropdown, button, column, holding, label, named, row, scrolling
 from gui.window import choose_files
@@ -47,13 +47,16 @@ class EntryForm(Form):
         self.kept = {key: value for key, value in entry.items() if key not in self.edits}
         self.rheology_from = entry.get("rheology_from", "")
         self.display(entry)
+        self.fitted = None
         if "density" in self.edits:
             archived = entry.get("points", "").lower().endswith(".h5")
             self.archived_density = partial(_archived_density, entry) if archived else None
             self.edits["density"].setPlaceholderText("as in the archive" if archived else "")
 
     def table(self) -> dict[str, Any]:
-        return written(self.kept | self.values() | {"rheology_from": self.rheology_from or None})
+        plausible = listed_fluids(self.fitted.plausible) if self.fitted else self.kept.get("plausible")
+        origin = {"rheology_from": self.rheology_from, "plausible": plausible or None}
+        return written(self.kept | self.values() | (origin if self.rheology_from else dict.fromkeys(origin)))
 
 
 class StudyForm(QTabWidget):

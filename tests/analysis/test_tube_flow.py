@@ -124,3 +124,17 @@ def test_nikuradse_suits_only_fully_rough_flow():
 def test_a_water_test_with_no_turbulent_point_is_refused():
     with pytest.raises(AnalysisError, match="only in turbulent flow"):
         check_water(water_points(0, [0.01, 0.02]), 293.15)
+
+
+@pytest.mark.parametrize("fully_rough", [False, True])
+def test_a_sand_roughened_tube_is_not_sent_to_colebrook_white(fully_rough):
+    """Nikuradse's B against ρV*k/μ, for 136 µm sand in a 27 mm tube."""
+    points = []
+    for wall_reynolds, b in ((5, 9.04), (8, 9.58), (13, 9.58), (25, 9.24), (50, 8.75)):
+        shear_velocity = wall_reynolds * 1.0034e-6 / 136e-6
+        velocity = shear_velocity * (2.5 * np.log(13.5 / 0.136) - 3.75 + b)
+        points.append(TubePoint(Tube("sand", 0.027, 2), velocity, 8 / 0.027 * 998.2 * shear_velocity**2))
+    check = check_water(points, 293.15, fully_rough=fully_rough)
+    assert check.roughness < 0.85 * 136e-6 and check.sand_grain == pytest.approx(136e-6, rel=0.03)
+    assert "understate" in check.notes[0] and "Use Colebrook" not in check.notes[0]
+    assert check_water(water_points(136e-6, [0.5, 1, 2, 4, 8]), 293.15).sand_grain is None

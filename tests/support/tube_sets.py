@@ -40,3 +40,16 @@ def made_set(
             errors = 1 + noise * random.standard_normal(2)
             points.append(TubePoint(tube, velocity * errors[0], drop * errors[1], direction=direction))
     return points
+
+
+def rheometer_table(folder, stress, *, down=1.0, noise=0.005):
+    """A ramp up to 500 1/s and back, on which the stress is `down` times as much."""
+    up = np.geomspace(1, 500, 20)
+    rate = np.concatenate([up, up[-2::-1]])
+    measured = stress(rate) * np.where(np.arange(39) < 20, 1, down)
+    measured *= 1 + noise * np.random.default_rng(0).standard_normal(39)
+    header, path = "Shear Rate [1/s],Shear Stress [Pa]", folder / "rheometer.csv"
+    np.savetxt(
+        path, np.transpose([rate, measured]), "%.6g", ",", header=header, comments="", encoding="utf-8"
+    )
+    return path

@@ -257,7 +257,7 @@ def rotational_statements(curve: RotationalCurve) -> list[str]:
     elif loop.clear:
         lines.append(
             f"The later ramp lies {100 * abs(loop.change):.1f} % {'below' if loop.change < 0 else 'above'} the "
-            f"first, and the loop between is {abs(loop.area):.4g} Pa/s. Only the later ramp is fitted; "
+            f"first, and the loop is {abs(loop.area):.4g} Pa/s. Only the later ramp is fitted; "
             "a pipe restarted after a rest may need more."
         )
     else:

@@ -5,9 +5,10 @@ import shutil
 
 import pytest
 
+from analysis.tube import Rheology, Tube, TubePoint
 from daq.errors import InputError
 from daq.kinds.tubes.overview import overview
-from daq.kinds.tubes.sets import EARLIER, FLUID, gather, set_in_view
+from daq.kinds.tubes.sets import EARLIER, FLUID, Member, gather, set_in_view
 from daq.model.fluids import Fluid
 from daq.model.logbook import plain
 from desk import tube_study
@@ -80,3 +81,15 @@ def test_a_table_needs_a_density():
 )
 def test_only_water_gets_the_water_check(name, density, water):
     assert Fluid(name, density).is_water == water
+
+
+def test_a_run_whose_verdict_changes_is_named():
+    """A fast run is out of the curve's reach until another bridges the gap."""
+    fluid, tube = Rheology(0, 0.05, 1), Tube("46", 0.046, 2)
+    runs = [
+        TubePoint(tube, v, 8 / 0.046 * fluid.stress(8 * v / 0.046)) for v in (0.05, 0.1, 0.15, 0.2, 1.8, 0.9)
+    ]
+    members = [Member(run, Fluid("syrup", 1200), number) for number, run in enumerate(runs, start=1)]
+    before, after = (overview(gather(members[:count]), {}) for count in (5, 6))
+    assert (before.rows[4].verdict, after.rows[4].verdict) == ("turbulent", "laminar")
+    assert "changed the verdict on point 5, to laminar" in after.results.statements[1]

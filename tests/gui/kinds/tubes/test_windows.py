@@ -7,6 +7,7 @@ from gui.kinds.tubes.set_window import TubeSetWindow
 from tests.support.beam import Beam
 from tests.support.commands import EXAMPLES
 from tests.support.rigs import running
+from tests.support.tube_sets import rheometer_table
 from tests.support.windows import live_window, press, showing, type_into, until
 
 
@@ -26,6 +27,13 @@ def test_a_set_from_a_table_with_no_rig(qapp, tmp_path):
         until(lambda: "d85 = 50.0 µm" in findings(panel.results))
         type_into(panel.d85, "50 m")
         until(lambda: "d85 goes from" in window.message.words and panel.d85.text() == "50 µm")
+        assert "by pseudo-Bingham, the closest" in findings(panel.results)
+        panel.turbulent.activated.emit(panel.turbulent.findText("Slatter"))
+        until(lambda: "by Slatter, as asked" in findings(panel.results))
+        panel.add_flow_curve(rheometer_table(tmp_path, lambda rate: 18 + 0.02 * rate))
+        until(lambda: "the rheometer reads" in findings(panel.results))
+        panel.remove.menu().actions()[1].trigger()
+        until(lambda: "rheometer" not in findings(panel.results))
         panel.table.selectRow(0)
         press(panel, "Turbulent")
         until(lambda: panel.table.selected.verdict == "turbulent (overruled)")
