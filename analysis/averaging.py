@@ -122,18 +122,24 @@ def _plain_average(value: Floats, spikes: int) -> Average:
     if variance == 0:
         return Average(mean, 0.0, count, count, 0.0, _student(count - 1), spikes)
     lag_one = _dot(offset[1:], offset[:-1]) / (variance * (count - 1))
-    lag_one = min(max(lag_one + (1 + 6 * lag_one) / count, 0.0), max(1 - 2 / count, 0.0))
+    unbiased = lag_one + (1 + 6 * lag_one) / count
+    lag_one = min(max(unbiased, 0.0), max(1 - 2 / count, 0.0))
     independent = count * (1 - lag_one) / (1 + lag_one)
     cosines = min(max(round(0.8 * independent ** (2 / 3)), 3), count - 1, MOST_COSINES)
-    damping = 2 * lag_one / (1 - lag_one) ** 2
-    powers = (
-        2 * amplitude**2 / count * (1 + damping * (1 - math.cos(math.pi * turn / count)))
-        for turn, amplitude in enumerate(_amplitudes(offset)[:cosines], start=1)
+    plain = damped = 0.0
+    for turn, amplitude in enumerate(_amplitudes(offset)[:cosines], start=1):
+        plain += (share := 2 * amplitude**2 / count / cosines)
+        damped += share * (1 - math.cos(math.pi * turn / count))
+    # A short stretch may be damped far more than it looks, so its interval allows for that much.
+    doubt = min(1.5, 6 / math.sqrt(count)) * math.sqrt((1 - lag_one**2) / count)
+    power, utmost = (
+        plain + damped * 2 * each / (1 - each) ** 2
+        for each in (lag_one, min(max(unbiased + doubt, 0.0), 1 - 1 / count))
     )
-    power = sum(powers) / cosines
     effective = min(max(count * variance / max(power, 1e-300), 1.0), count)
     error = math.sqrt(max(power, variance) / count)
-    return Average(mean, math.sqrt(variance), count, effective, error, _student(cosines), spikes)
+    coverage = _student(cosines) * math.sqrt(max(utmost, variance) / max(power, variance))
+    return Average(mean, math.sqrt(variance), count, effective, error, coverage, spikes)
 
 
 def _amplitudes(offset: Floats) -> list[float]:

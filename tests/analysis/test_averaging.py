@@ -16,6 +16,13 @@ def test_the_interval_holds_the_truth_95_times_in_100(count, correlation):
     assert np.median([each.effective_count for each in found]) == pytest.approx(independent, rel=0.35)
 
 
+@pytest.mark.parametrize(("count", "correlation"), [(16, 0.8), (16, 0.9), (30, 0.9)])
+def test_so_does_that_of_a_short_damped_stretch(count, correlation):
+    rng = np.random.default_rng(count)
+    found = [average(np.arange(count), damped_noise(rng, count, correlation)) for _ in range(1500)]
+    assert 0.92 <= np.mean([abs(each.mean) < each.uncertainty for each in found]) <= 0.98
+
+
 def test_bad_readings_are_left_out():
     found = average([0, 1, 2, 3], [1, np.nan, 2, 3])
     assert (found.mean, found.scatter, found.count) == (2, 1, 3)

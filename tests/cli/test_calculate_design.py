@@ -38,7 +38,8 @@ def test_the_laminar_floor_is_not_passed_off_as_a_turbulent_method():
 
 def test_with_no_turbulent_point_the_design_is_on_the_most_cautious_method():
     found = calculate(
-        "pipe --density 1680 --yield-stress 18 --consistency 0.02 --length 100 --bore 0.15 --velocity 4 --d85 '50 um'"
+        "pipe --density 1680 --yield-stress 18 --consistency 0.02 --length 100 --bore 0.15 "
+        "--velocity 4 --d85 '50 um'"
     )
     losses = found["turbulent"]["friction_losses"].values()
     assert len(losses) == 4 and found["friction_loss"] == pytest.approx(max(losses))
@@ -121,7 +122,8 @@ def test_the_speed_for_a_duty(tmp_path):
 
 
 def test_the_speed_found_from_a_study_gives_that_duty():
-    line = "--density 1347 --yield-stress 40 --consistency 5 --flow-index 0.3 --bore 0.1 --length 50 --static-head 10"
+    kaolin = "--density 1347 --yield-stress 40 --consistency 5 --flow-index 0.3"
+    line = f"{kaolin} --bore 0.1 --length 50 --static-head 10"
     found = calculate(f"speed {line} --flow 0.02 --pump", STUDY)
     duty = calculate(f"duty {line} --speed {found['speed']} --pump", STUDY)
     assert duty["duty_points"][-1]["flow"] == pytest.approx(0.02, rel=0.005)

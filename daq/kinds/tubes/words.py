@@ -256,7 +256,7 @@ def rotational_statements(curve: RotationalCurve) -> list[str]:
         lines.append("There is one ramp, so thixotropy cannot show. Measure up and then down.")
     elif loop.clear:
         lines.append(
-            f"The later ramp lies {100 * abs(loop.change):.1f} % {'below' if loop.change < 0 else 'above'} the "
+            f"The later ramp is {100 * abs(loop.change):.1f} % {'below' if loop.change < 0 else 'above'} the "
             f"first, and the loop is {abs(loop.area):.4g} Pa/s. Only the later ramp is fitted; "
             "a pipe restarted after a rest may need more."
         )

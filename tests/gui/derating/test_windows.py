@@ -84,11 +84,14 @@ def test_a_study_is_made_from_files_saved_and_reported(tmp_path, monkeypatch):
         saved = read_study(until(lambda: window.path))
         assert taken.read_text("utf-8") == "not a study"
         assert saved.tests[0].slurry.name == "kaolin-30" and "limestone" in saved.file.fluids[0].rheology_from
+        assert min(each.yield_stress for each in saved.file.fluids[0].plausible_fluids()) < 18.1
         window.save_report(tmp_path / "study.pdf")
+        assert "rheology's 95 % interval" in str([each.statements for each in reports[0].sections])
         assert "limestone-pipes.csv" in str(reports[0].chapters[0].sections[0].facts)
 
         slurry.edits["flow_index"].textEdited.emit("0.5")
         assert not window.view.isVisible() and not window.report.isEnabled() and not slurry.rheology_from
+        assert "plausible" not in slurry.table()
 
 
 def test_working_out_can_be_cancelled(monkeypatch):
@@ -127,6 +130,19 @@ def test_the_calculator_takes_bare_numbers_in_the_units_shown():
         until(lambda: "Settling velocity: 2.610 m/s" in page.text.toPlainText())
         page.form.edits["bore"].textEdited.emit("15")
         assert not page.text.toPlainText()
+
+
+def test_the_calculator_keeps_a_fits_turbulent_points_until_it_is_typed_over():
+    with showing(CalculatorWindow()) as window:
+        page = window.turn_to("pipe")
+        fill_in(page.form, density="1680", bore="150", length="100", velocity="2.38")
+        page.form.fit([EXAMPLES / "limestone-pipes.csv"])
+        until(lambda: page.form.fitted)
+        page.work_out()
+        until(lambda: "pseudo-Bingham, the closest" in page.text.toPlainText())
+        page.form.edits["yield_stress"].textEdited.emit("18")
+        page.work_out()
+        until(lambda: "the most cautious" in page.text.toPlainText())
 
 
 def test_a_prediction_is_drawn_behind_a_tests_points_and_removed(tmp_path_factory):
