@@ -49,6 +49,7 @@ def duty(
         flow, head, _ = stable[-1]
         weak, strong = curve.head_range or (curve.head, curve.head)
         ends = [_last_flow(coarse, weak[::20], high), _last_flow(coarse, strong[::20], low)]
+        ends = [float(np.minimum(ends[0], flow)), float(np.maximum(ends[1], flow))]
         extra["intervals"] = {"flow": ends}
         if not math.isclose(*ends, rel_tol=0.005):
             least, most = (show(each, "L/s", 3) if math.isfinite(each) else "" for each in ends)

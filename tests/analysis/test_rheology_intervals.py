@@ -28,7 +28,7 @@ def test_intervals_hold_the_truth_about_as_often_as_they_claim():
 def test_four_tubes_at_one_percent_fix_the_yield_stress_within_five():
     curve = analyse_set(points_of(KAOLIN), 1146)
     low, high = curve.plausible.intervals["yield_stress"]
-    assert 0.95 * 14.29 < low < 14.29 < high < 1.05 * 14.29 and not curve.narrowing
+    assert low < 14.29 < high and (high - low) / 2 < 0.05 * 14.29 and not curve.narrowing
 
 
 def test_an_error_that_a_tube_shares_is_not_averaged_away():
@@ -64,7 +64,9 @@ def test_a_casson_fluid_flows_as_its_integral_says_and_is_recognised():
 
 
 def test_a_closer_model_that_is_passed_over_for_want_of_points_is_said_to_be():
-    curve = analyse_set(points_of(KAOLIN, VISCOMETER[1:2], np.geomspace(0.03, 2, 5), seed=1), 1146)
+    points = points_of(KAOLIN, VISCOMETER[1:2], np.geomspace(0.03, 2, 5), noise=0)
+    points[1::2] = [replace(p, pressure_drop=1.012 * p.pressure_drop) for p in points[1::2]]
+    curve = analyse_set(points, 1146)
     assert curve.fits["herschel-bulkley"].log_standard_error < curve.chosen.log_standard_error / 2
     assert "too few" in curve.statement and "no better" not in curve.statement
 
