@@ -41,6 +41,7 @@ class Step:
     target: float | None = None  # the reference to aim for; None if there is only something to do
     exact: bool = False  # the target is itself the reference, as when vented, unless another is given
     action: Literal["set range", "set zero"] | None = None  # what HART can do for the operator here
+    load: str = ""  # the target in a word or two, where its number alone would not say it
 
 
 @dataclass(frozen=True)
@@ -82,11 +83,11 @@ def _up_and_down(high: float, steps_down: int, read: str, at_top: str = "") -> l
     """Half range is met on the way up as well as down, which shows hysteresis."""
     falling = [high * step / steps_down for step in range(steps_down - 1, 0, -1)]
     return [
-        Step("Leave the transducer open to the air, and record the zero.", 0.0, exact=True),
+        Step("Leave the transducer open to the air, and record the zero.", 0.0, True, load="Vented"),
         Step(f"Close the vent and pump up to about the target, half range. {read}", high / 2),
         Step(f"Pump up to the target, full range, without going over it. {at_top}{read}", high),
         *(Step(f"Let air out slowly, down to about the target. {read}", each) for each in falling),
-        Step("Open the vent fully, and record the zero again.", 0.0, exact=True),
+        Step("Open the vent fully, and record the zero again.", 0.0, True, load="Vented"),
     ]
 
 
@@ -163,8 +164,10 @@ def load_cell(
     capacity: float = 5500 / GRAVITY,
     accuracy: float = 0.0003,
     signal_span: float = 0.005,
+    side_by_side: bool = False,
 ) -> Procedure:
-    """The beam's imbalance in kg, left minus right. The cell reads to ±`capacity` kg."""
+    """The beam's imbalance in kg, left minus right. The cell reads to ±`capacity` kg. The weights go left
+    and right in turn, unless they are added up on one side and then on the other."""
     span = _span((-capacity, capacity), accuracy, signal_span)
     if not 0 < heaviest <= capacity:
         raise CalibrationError(
@@ -173,13 +176,17 @@ def load_cell(
     steps = [
         Step(_EMPTY),
         Step("Leave the load cell's supply on from now on: switching it off voids the calibration."),
-        Step("With no weights on either vessel, record the zero.", 0.0, exact=True),
+        Step("With no weights on either vessel, record the zero.", 0.0, True, load="No weights"),
     ]
-    for ninths in (2, 4, 6, 9):
-        mass = heaviest * ninths / 9
-        for side, sign in (("left", 1), ("right", -1)):
-            words = f"Take all weights off, then put {mass:.4g} kg on the {side.upper()} vessel only."
-            steps.append(Step(f"{words} Enter the mass if it differs.", sign * float(f"{mass:.4g}"), True))
+    loads = [sign * float(f"{heaviest * ninths / 9:.4g}") for ninths in (2, 4, 6, 9) for sign in (1, -1)]
+    for load in sorted(loads, key=lambda load: load < 0) if side_by_side else loads:
+        mass, (side, other) = f"{abs(load):g} kg", ("LEFT", "right") if load > 0 else ("RIGHT", "left")
+        words = (
+            f"Bring the weights on the {side} vessel to {mass} in all, with none on the {other}."
+            if side_by_side
+            else f"Take all weights off, then put {mass} on the {side} vessel only."
+        )
+        steps.append(Step(f"{words} Enter the mass if it differs.", load, True, load=f"{mass} {side}"))
     return Procedure(
         "load-cell",
         "kg",
@@ -194,6 +201,12 @@ def load_cell(
     )
 
 
+def mass_lifted(procedure: Procedure) -> float:
+    """Onto the vessels, over a whole calibration of the load cell."""
+    loads = np.array([step.target for step in procedure.steps if step.target is not None])
+    return float(sum(np.diff((sign * loads).clip(0)).clip(0).sum() for sign in (1, -1)))
+
+
 def torque(
     highest: float, *, capacity: float = 1000, accuracy: float = 0.002, signal_span: float = 10
 ) -> Procedure:
@@ -204,7 +217,7 @@ def torque(
         "Bring the torque to about the target with the pump's speed and valve. Enter what the display shows."
     )
     steps = [
-        Step("With the shaft at rest, enter what the torque display shows.", 0.0),
+        Step("With the shaft at rest, enter what the torque display shows.", 0.0, load="At rest"),
         *(Step(load, highest * fifths / 5) for fifths in (1, 2, 3, 4, 5, 3, 1)),
         Step("Check the speed against a hand tachometer, then stop the pump."),
     ]
@@ -220,7 +233,7 @@ def flowmeter(highest: float, *, accuracy: float = 0.015, signal_span: float = 4
         "weigh tank and enter the mass and the time."
     )
     steps = [
-        Step("With the pipe full and the flow stopped, record the zero.", 0.0, exact=True),
+        Step("With the pipe full and the flow stopped, record the zero.", 0.0, True, load="No flow"),
         *(Step(measure, highest * fifths / 5) for fifths in range(1, 6)),
         Step("Stop the pump."),
     ]
@@ -238,5 +251,6 @@ def zero_check(full: Procedure) -> Procedure:
         "N*m": ("Stop the pump, and wait until the shaft is at rest.", ""),
         "m^3/s": ("Stop the flow, and leave the pipe full.", ""),
     }[full.unit]
-    step = Step(f"{unload} Then record the zero.", 0.0, exact=True)
+    unloaded = next(step.load for step in full.steps if step.target == 0)
+    step = Step(f"{unload} Then record the zero.", 0.0, True, load=unloaded)
     return replace(full, name=ZERO_CHECK, steps=(step,), references=(), afterwards=afterwards)

@@ -14,6 +14,7 @@ from calibrations.record import Calibration, Point
 from calibrations.settling import Settling, settle
 
 _WAITING = Settling(False, "Waiting for readings.")
+_AWAITING_LOAD = Settling(False, "Waiting for you to change the load.")
 _UNMOVED = "The signal has not moved since the last point. If the load is on, {}."
 _LOWEST_SUPPLY = 1.0  # V
 _NOTABLE_GAIN_SHIFT = 0.05
@@ -30,7 +31,9 @@ class Wizard:
         )
         self._previous = previous if same_units else None
         self.settling = _WAITING
+        self.unmoved = ""  # what is wrong if the load is on; only the operator knows whether it is
         self._to_do = list(range(len(procedure.steps)))
+        self._done: list[int] = []  # steps, in the order in which they were done or skipped
         self._points: dict[int, Point] = {}  # by step
         self._supplies: dict[int, float] = {}
         self._supply = math.nan
@@ -86,21 +89,23 @@ class Wizard:
         self.settling = settle(
             t[fresh], values, procedure.steady_within, procedure.average_for, procedure.fewest_readings
         )
-        if self.settling.steady and self._unmoved(self.settling.mean):
+        self.unmoved = ""
+        if self.settling.steady and self._is_unmoved(self.settling.mean):
             wrong_side = "it is on the wrong side, or the load cell is dead"
             cause = wrong_side if procedure.over_supply else "the sensor is dead or valved off"
-            self.settling = Settling(False, _UNMOVED.format(cause))
+            self.settling, self.unmoved = _AWAITING_LOAD, _UNMOVED.format(cause)
         if supply is not None and fresh.any():
             self._supply = float(np.asarray(supply, np.float64)[-max(self.settling.count, 1) :].mean())
             if not abs(self._supply) >= _LOWEST_SUPPLY:
                 self.settling = Settling(False, "The load cell has no supply. Switch it on and start again.")
+                self.unmoved = ""
         return self.settling
 
     def confirm(self) -> None:
         """The operator has done a step that records nothing."""
         if self.step is None or self.step.target is not None:
             raise CalibrationError("There is no instruction to confirm now.")
-        self._go_on(self._to_do[1:])
+        self._pass_on()
 
     def record(self, reference: float | None = None) -> Point:
         """Keeps the steady average. The reference may be left out only where the step's target is exact."""
@@ -108,7 +113,7 @@ class Wizard:
         if step is None or step.target is None:
             raise CalibrationError("There is no point to record now.")
         if not settling.steady:
-            raise CalibrationError(f"The point was not recorded. {settling.reason}")
+            raise CalibrationError(f"The point was not recorded. {self.unmoved or settling.reason}")
         if reference is None and step.exact:
             reference = step.target
         if reference is None or not math.isfinite(reference):
@@ -118,21 +123,28 @@ class Wizard:
         self._points[self._last_recorded] = point
         if math.isfinite(self._supply):
             self._supplies[self._to_do[0]] = self._supply
-        self._go_on(self._to_do[1:])
+        self._pass_on()
         return point
 
     def retake(self, index: int) -> None:
         """Drops `points[index]` and makes its step the present one; the rest follow as before."""
         if not 0 <= index < len(self._points):
             raise CalibrationError(f"There is no point {index + 1} to take again.")
-        step = sorted(self._points)[index]
-        del self._points[step]
-        self._supplies.pop(step, None)
-        self._go_on([step, *self._to_do])
+        self._undo(sorted(self._points)[index])
+
+    @property
+    def can_go_back(self) -> bool:
+        return bool(self._done)
+
+    def back(self) -> None:
+        """Returns to the step that was done last, and drops its point."""
+        if not self._done:
+            raise CalibrationError("This is the first step.")
+        self._undo(self._done[-1])
 
     def skip(self) -> None:
         """Passes over a step that cannot be done. The rule still demands enough points and range."""
-        self._go_on(self._to_do[1:])
+        self._pass_on()
 
     def average_from(self, time: float) -> None:
         """Earlier readings do not count towards this step's point, even those that have yet to arrive."""
@@ -178,12 +190,22 @@ class Wizard:
             problems=verdict.problems,
         )
 
-    def _unmoved(self, signal: float) -> bool:
+    def _is_unmoved(self, signal: float) -> bool:
         """Steady, but still at the last point's load."""
         last, step = self._points.get(self._last_recorded), self.step
         if not (last and step) or step.target == self.procedure.steps[self._last_recorded].target:
             return False
         return abs(signal - last.signal) <= self.procedure.steady_within
 
+    def _pass_on(self) -> None:
+        self._done += self._to_do[:1]
+        self._go_on(self._to_do[1:])
+
+    def _undo(self, step: int) -> None:
+        self._done.remove(step)
+        self._points.pop(step, None)
+        self._supplies.pop(step, None)
+        self._go_on([step, *self._to_do])
+
     def _go_on(self, to_do: list[int]) -> None:
-        self._to_do, self._step_began, self.settling = to_do, self._latest, _WAITING
+        self._to_do, self._step_began, self.settling, self.unmoved = to_do, self._latest, _WAITING, ""

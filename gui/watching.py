@@ -57,7 +57,7 @@ class WatchWindow(Window):
         place.setStretch(1, 1)
         purpose = label("The page only shows: nobody can change or stop anything from it.", wrap=True)
         close = row(STRETCH, button("Close this window", self.close))
-        self.fill(column(purpose, place, self.switch, self._served, STRETCH, self.broker, close), (580, 480))
+        self.fill(column(purpose, place, self.switch, self._served, STRETCH, self.broker, close), (580, 440))
         self._busy = False
         self._switches = 0  # so that an answer from before the last one is not shown
         self._timer = QTimer(self)
@@ -123,7 +123,9 @@ class WatchWindow(Window):
 
 def watch_button(test: LiveTest) -> QWidget:
     """Only whoever launched the engine knows its card."""
-    return WatchButton(test.card, bool(test.rig.mqtt)) if isinstance(test, GuardedTest) else QWidget()
+    if isinstance(test, GuardedTest):
+        return WatchButton(test.card, bool(test.rig.mqtt))
+    return QWidget(visible=False)
 
 
 class WatchButton(Button):

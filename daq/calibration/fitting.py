@@ -58,7 +58,9 @@ def _level(given: str | float, record: Record, name: str) -> float:
     return units.parse_quantity(str(given), record.rig.channels[name].si)
 
 
-def procedure_for(record: Record, name: str, method: str, limits: Range) -> Procedure:
+def procedure_for(
+    record: Record, name: str, method: str, limits: Range, side_by_side: bool = False
+) -> Procedure:
     """`limits` is a pressure transmitter's range. For the others only its top counts, as the highest load."""
     channel = record.rig.channels[name]
     if method not in methods(record, name) or method == NOMINAL:
@@ -83,7 +85,8 @@ def procedure_for(record: Record, name: str, method: str, limits: Range) -> Proc
     elif method == "torque":
         made = procedures.torque(limits[1], capacity=span, **given)
     else:
-        made = procedures.load_cell(limits[1], **given | ({"capacity": span / 2} if channel.range else {}))
+        given |= {"capacity": span / 2} if channel.range else {}
+        made = procedures.load_cell(limits[1], side_by_side=side_by_side, **given)
     return replace(made, signal_unit=record.channels[name].raw_unit)
 
 

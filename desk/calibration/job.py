@@ -11,7 +11,7 @@ import numpy as np
 from calibrations import procedures
 from calibrations.errors import CalibrationError
 from calibrations.procedures import Procedure, Range
-from calibrations.record import SUPPLY_DROP, Calibration, nominal_calibration, same_range
+from calibrations.record import SUPPLY_DROP, Calibration, Point, nominal_calibration, same_range
 from calibrations.settling import Settling
 from calibrations.wizard import Wizard
 from calibrations.zero import ZeroCheck, check_zero
@@ -116,7 +116,7 @@ class Job:
         comparable = self.previous and not self.previous.range_differs(limits)
         self.wizard = Wizard(procedure, channel, self.previous if comparable else None)
         self.transmitter = transmitter_of(test, channel)
-        self.own_reference = False  # some point's reference came from the transmitter itself
+        self._read_from: dict[Point, str] = {}  # the transmitter that gave a point's reference
         self._spoiled = ""
         # A zero so far out that the current is off its scale is a failed check, not a bad reading.
         self._sound = (*_SOUND, Quality.OUT_OF_RANGE) if procedure.name == procedures.ZERO_CHECK else _SOUND
@@ -127,8 +127,10 @@ class Job:
         self.wizard.average_from(test.now())
 
     @classmethod
-    def calibration(cls, test: LiveTest, channel: str, method: str, limits: Range) -> "Job":
-        procedure = procedure_for(test, channel, method, limits)
+    def calibration(
+        cls, test: LiveTest, channel: str, method: str, limits: Range, side_by_side: bool = False
+    ) -> "Job":
+        procedure = procedure_for(test, channel, method, limits, side_by_side)
         sets_range = any(step.action for step in procedure.steps)
         return cls(test, channel, procedure, limits if sets_range else None)
 
@@ -136,7 +138,8 @@ class Job:
     def zero_check(cls, test: LiveTest, channel: str) -> "Job":
         method = methods(test, channel)[0]
         if not (limits := usual_range(test, channel, method) or present_range(test, channel)):
-            raise CalibrationError(f"Give {channel} a range in the rig file, to judge its zero against.")
+            label = test.channels[channel].label
+            raise CalibrationError(f"Give {label} a range in the rig file, to judge its zero against.")
         if "damaged" in test.status.calibration_warnings.get(channel, {}):
             raise CalibrationError("Its calibration cannot be read, so there is no zero to check.")
         return cls(test, channel, procedures.zero_check(procedure_for(test, channel, method, limits)), None)
@@ -171,7 +174,8 @@ class Job:
         elif quality not in self._sound and (settling.steady or quality in _WHY_BAD or supply is None):
             words = f"There is no good reading ({quality.words}). Check the instrument and its cable."
             settling = Settling(False, _WHY_BAD.get(quality, words))
-        self.wizard.settling = settling
+        if settling is not self.wizard.settling:
+            self.wizard.settling, self.wizard.unmoved = settling, ""
         return settling
 
     def confirm(self) -> None:
@@ -183,8 +187,7 @@ class Job:
     def record(self, reference: float | None = None, *, read_from: str = "") -> None:
         """`read_from` names the transmitter that gave the reference, if one did."""
         self.observe()
-        self.wizard.record(reference)
-        self.own_reference |= bool(read_from) and read_from == self.transmitter
+        self._read_from[self.wizard.record(reference)] = read_from
         if (ratio := self.test.rig.channels[self.channel].ratio) and self._first_supply is None:
             self._first_point_at, self._first_supply, *_ = self.test.read(ratio[1])
 
@@ -195,6 +198,25 @@ class Job:
         if step.action == "set range":
             return self.test.send(AdjustTransmitter(name, "set_range", self.limits))
         return self.test.send(AdjustTransmitter(name, "zero"))
+
+    def adjusted(self, answer: Configuration | float, unit: str) -> str:
+        """What the transmitter said afterwards, in words."""
+        if isinstance(answer, Configuration):
+            return f"The transmitter confirms its range: {between((answer.lower, answer.upper), unit)}."
+        return f"The transmitter confirms its zero: it reads {self.in_words(answer, unit)}."
+
+    def in_words(self, value: float, unit: str) -> str:
+        """To the same decimals all through the procedure."""
+        targets = (abs(step.target or 0) for step in self.procedure.steps)
+        span = max(targets, default=0) or 400 * self.procedure.rule.accuracy
+        decimals = max(3 - math.floor(math.log10(units.from_si(span, unit))), 0)
+        number = f"{units.from_si(value, unit):z.{decimals}f}" if math.isfinite(value) else "–"
+        return f"{number} {units.symbol(unit)}"
+
+    @property
+    def references_read(self) -> set[str]:
+        """The transmitters that gave the reference of a point that is kept."""
+        return {name for point in self.wizard.points if (name := self._read_from.get(point))}
 
     def references(self) -> list[str]:
         """The transmitters that can be read as the reference, its own first."""
@@ -213,10 +235,12 @@ class Job:
         self.observe()
         if self._spoiled:
             raise CalibrationError(self._spoiled)
+        if not signature.reference_instrument.strip():
+            raise CalibrationError("Enter the reference used: which gauge, meter or weights.")
         if self.limits:
             _require_range(self.test, self.channel, self.limits)
         # A transmitter held against its own digital reading keeps all of its sensor's error.
-        least = self.procedure.rule.accuracy if self.own_reference else 0.0
+        least = self.procedure.rule.accuracy if self.transmitter in self.references_read else 0.0
         looped = self._converter.signal and self.transmitter
         made = self.wizard.finish(
             signature.who,

@@ -1,5 +1,6 @@
 """The fit as it grows: line, residuals, figures and points."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +11,7 @@ from daq.calibration import listing
 from daq.model import units
 from daq.model.figures import Axis, Figure, Series
 from desk.calibration.figures import fit_figure, residual_figure
-from gui import preferences
+from gui import preferences, theme
 from gui.calibration.parts import form
 from gui.charts.figure_view import FigureView, legend
 from gui.text_table import TextTable
@@ -36,7 +37,7 @@ class FitView(QWidget):
         self.legend.setWordWrap(True)
         self.figures = {name: label(wrap=True) for name in _FIGURES}
         self.points = TextTable("Points", ["", "Reference", "Residual"], wide=2)
-        self.points.setFixedWidth(255)
+        self.points.setFixedWidth(round(255 * theme.text_scale()))
         self.retake = button("", lambda: retake(self.points.selected or 0))
         self.points.itemSelectionChanged.connect(self._offer_retake)
         figures = column(form(*self.figures.items()), STRETCH)
@@ -70,13 +71,20 @@ class FitView(QWidget):
         self.legend.setText(legend([off]) or " ")
         for name, shown in self.figures.items():
             shown.setText(words.get(name, "–"))
+        # The same decimals all down a column: two digits of the rated accuracy.
+        accuracy = units.from_si(wizard.procedure.rule.accuracy, unit, difference=True)
+        decimals = max(1 - math.floor(math.log10(accuracy)), 0)
+
+        def shown_as(value: float, sign: str = "") -> str:
+            return f"{units.from_si(value, unit):{sign}z.{decimals}f} {units.symbol(unit)}"
+
         self.points.display(
             [
                 (
                     str(index + 1),
-                    units.show(reference, unit) if reference else f"0 {units.symbol(unit)}",
+                    shown_as(reference),
                     ("★ " if index in verdict.suspects else "")
-                    + (units.show(fit.residuals[index], unit, 2) if fit else "–"),
+                    + (shown_as(fit.residuals[index], "+") if fit else "–"),
                 )
                 for index, reference in enumerate(references)
             ]

@@ -6,13 +6,16 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from calibrations.procedures import TITLES, Range
+from calibrations.errors import CalibrationError
+from calibrations.procedures import TITLES, Range, mass_lifted
 from calibrations.record import NOMINAL
-from daq.calibration.fitting import methods, usual_range
+from daq.calibration.fitting import methods, procedure_for, usual_range
+from daq.errors import InputError
 from daq.link.commands import ReleaseChannel, SaveCalibration
 from daq.link.live import LiveTest
+from daq.model import units
 from desk.calibration.job import Job, nominal, present_range
-from gui import preferences
+from gui import preferences, theme
 from gui.calibration.history_view import HistoryView
 from gui.calibration.parts import form, step_button
 from gui.calibration.signing import SigningForm
@@ -41,6 +44,7 @@ _NEEDS = {
     "flowmeter": _IN_PLACE,
     NOMINAL: "The instrument's own range is taken on trust.",
 }
+_ORDERS = ("Left and right in turn", "All left, then all right")
 NOMINAL_DAYS = 365
 
 
@@ -55,6 +59,10 @@ class Overview(QWidget):
         self.warning = Status(wrap=True)
         self.method = named(Dropdown(), "Procedure")
         self.low, self.high = QuantityEdit("1", "Bottom of the range"), QuantityEdit("1", "Top of the range")
+        self.order = named(Dropdown(), "Order of the weights")
+        self.order.addItems(_ORDERS)
+        self.order.setCurrentIndex(preferences.settings().value("calibration/side_by_side") == "yes")
+        self.high.textChanged.connect(self._show_lifting)
         self._to = label("to")
         self._range_label, self.needs = label(), label("", "dim", wrap=True)
         self.signing: SigningForm | None = None
@@ -63,13 +71,14 @@ class Overview(QWidget):
         self.check = step_button("Check the &zero", lambda: self._start(Job.zero_check), "main")
         self.put_back = step_button("Put it &back in service", self._put_back, "main")
         self.history = HistoryView(test)
-        choices = form(("&Procedure", self.method))
+        choices = self._choices = form(("&Procedure", self.method))
         choices.addRow(self._range_label, row(self.low, self._to, self.high))
+        choices.addRow("&Order", self.order)
         start = column(choices, self._signing_place, self.needs, row(self.begin, self.check))
         left = column(label("Choose a channel", "heading"), self.table, self.warning, self.put_back, start)
         left.setStretchFactor(self.table, 1)
         side = holding(left)
-        side.setFixedWidth(470)
+        side.setFixedWidth(round(490 * theme.text_scale()))
         layout = row(side, self.history)
         layout.setSpacing(12)
         self.setLayout(layout)
@@ -144,11 +153,12 @@ class Overview(QWidget):
         limits = present_range(test, channel) if ranged else usual_range(test, channel, method)
         for edit, end in zip((self.low, self.high), limits or (None, None), strict=True):
             edit.unit = preferences.shown(test.channels[channel].unit)
-            edit.setPlaceholderText(edit.unit)
+            edit.setPlaceholderText(units.symbol(edit.unit))
             edit.set_value(end)
         self.low.setVisible(ranged)
         self._to.setVisible(ranged)
         self._range_label.setText("Its range" if ranged else "Up to")
+        self._choices.setRowVisible(self.order, method == "load-cell")
         self.needs.setText(_NEEDS[method])
         self.begin.setText("Put it in for&ce" if method == NOMINAL else "&Calibrate")
         if self.signing:
@@ -157,6 +167,16 @@ class Overview(QWidget):
         self.signing = SigningForm(test, channel, NOMINAL_DAYS, measured=False) if method == NOMINAL else None
         if self.signing:
             self._signing_place.addWidget(self.signing)
+
+    def _show_lifting(self) -> None:
+        for index, words in enumerate(_ORDERS if self.method.currentData() == "load-cell" else ()):
+            try:
+                made = procedure_for(
+                    self.test, self.channel, "load-cell", (0, self.high.value()), bool(index)
+                )
+                self.order.setItemText(index, f"{words}: {mass_lifted(made):.0f} kg to lift")
+            except (InputError, CalibrationError):  # it is being typed
+                self.order.setItemText(index, words)
 
     def _limits(self) -> Range:
         return 0.0 if self.low.isHidden() else self.low.value(), self.high.value()
@@ -170,9 +190,12 @@ class Overview(QWidget):
                 saving = test.send(SaveCalibration(made))
                 when_done(self, saving, lambda _: say(self, "The nominal span is in force.", "good"))
 
-            attempt(self, save)
+            if not attempt(self, save):
+                signing.take_focus()
         else:
-            attempt(self, lambda: self._start(Job.calibration, method, self._limits()))
+            side_by_side = bool(self.order.currentIndex())
+            preferences.settings().setValue("calibration/side_by_side", "yes" if side_by_side else "no")
+            attempt(self, lambda: self._start(Job.calibration, method, self._limits(), side_by_side))
 
     def _start(self, make: Callable[..., Job], *settings: object) -> None:
         say(self, "")

@@ -9,6 +9,7 @@ from calibrations import references
 from daq.errors import InputError
 from daq.model import units
 from daq.model.fluids import check_density
+from daq.rig.labels import instrument_label
 from desk.calibration.job import Job
 from gui.calibration.parts import form
 from gui.widgets import Dropdown, QuantityEdit, label, named
@@ -29,14 +30,16 @@ class ReferenceEntry(QWidget):
     def __init__(self, job: Job, unit: str) -> None:
         super().__init__()
         self.job, self.unit = job, unit
-        self.way = named(Dropdown(), "How the reference is given")
+        self.way = named(Dropdown(minimumContentsLength=10), "How the reference is given")
         for way in job.procedure.references:
             if way != "hart":
                 self.way.addItem(_WAYS[way], (way, ""))
                 continue
             for name in job.references():
-                whose = "this transmitter" if name == job.transmitter else name
-                self.way.addItem(f"read over HART from {whose}", (way, name))
+                whose = (
+                    "this transmitter" if name == job.transmitter else instrument_label(job.test.rig, name)
+                )
+                self.way.addItem(f"HART: {whose}", (way, name))
         self.typed = QuantityEdit(unit, "Reference")
         self.height_of_mercury = QuantityEdit("mm", "Difference between the mercury levels")
         self.left, self.right = (QLineEdit(placeholderText="kg, such as 50 + 25 + 25") for _ in range(2))
@@ -75,12 +78,15 @@ class ReferenceEntry(QWidget):
                 gravity = self.job.test.rig.rig.gravity
                 return references.manometer_pressure(self.height_of_mercury.value(), gravity=gravity)
             case "masses":
-                if not (self.left.text().strip() or self.right.text().strip()):
+                left, right = _masses(self.left), _masses(self.right)
+                if not (left or right):
                     raise InputError("Type the weights that are on the left or the right vessel.")
-                return references.imbalance(_masses(self.left), _masses(self.right))
+                return references.imbalance(left, right)
             case "weighed flow":
                 check_density(density := self.density.value())
                 return references.weighed_flow(self.mass.value(), self.time.value(), density)
+        if not self.typed.text().strip():
+            raise InputError("Type what the reference shows first.")
         return self.typed.value()
 
     def fill(self, value: float | None) -> None:
@@ -102,7 +108,8 @@ class ReferenceEntry(QWidget):
     def take_focus(self) -> bool:
         edits = [field for _, field in self._fields[self._chosen[0]] if isinstance(field, QLineEdit)]
         if edits:
-            edit = next((each for each in edits[:2] if each.text()), edits[0])
+            weights = self._chosen[0] == "masses"  # of which one side is enough
+            edit = next((each for each in edits if bool(each.text().strip()) == weights), edits[0])
             edit.setFocus()
             edit.selectAll()
         return bool(edits)

@@ -26,7 +26,7 @@ class SigningForm(QWidget):
         self.who = QLineEdit(test.logbook.details.operator, maxLength=100)
         serial = known.serial if known else previous.sensor_serial if previous else ""
         self.serial = QLineEdit(serial, maxLength=100, placeholderText="from its nameplate")
-        self.reference = QLineEdit(maxLength=140, placeholderText="which gauge or weights")
+        self.reference = QLineEdit(maxLength=140, placeholderText="which gauge, meter or weights")
         self.doubt = QLineEdit(placeholderText=f"if known: {units.symbol(self.unit)}, or % of reading")
         self.doubt.setToolTip("At 95 %. Left empty, points keep the instrument's rated accuracy.")
         self.valid_until = _DateEdit(QDate.currentDate().addDays(days))
@@ -35,13 +35,18 @@ class SigningForm(QWidget):
         layout = form(
             ("&Your name", self.who),
             ("Sensor &serial", self.serial),
-            ("Referenc&e", self.reference),
+            ("Referenc&e used", self.reference),
             ("Its &uncertainty", self.doubt),
             ("Val&id until", self.valid_until),
         )
         for field in (self.reference, self.doubt):
             layout.setRowVisible(field, measured)
         self.setLayout(layout)
+
+    def take_focus(self) -> None:
+        """In the first field that has to be filled in."""
+        needed = [each for each in (self.who, self.reference) if not each.isHidden()]
+        next((each for each in needed if not each.text().strip()), self.who).setFocus()
 
     def signature(self) -> Signature:
         """Raises InputError or CalibrationError."""

@@ -8,7 +8,9 @@ from calibrations.record import Calibration
 from calibrations.zero import ZeroCheck
 from daq.link.commands import ReleaseChannel, SaveCalibration
 from daq.model import units
+from daq.rig.labels import instrument_label
 from desk.calibration.job import Job
+from gui import theme
 from gui.calibration.fit_view import FitView
 from gui.calibration.parts import step_button
 from gui.calibration.signing import SigningForm
@@ -33,16 +35,21 @@ class WizardView(QWidget):
         self.heading = label("", "heading", wrap=True)
         self.cancel = step_button("&Cancel", self._cancel)
         self.sure = label("Drop the points taken?", "heading")
-        self.go_back = step_button("No", lambda: self._ask_if_sure(False))
+        self.back = step_button("B&ack", self._back)
+        self.keep = step_button("No", lambda: self._ask_if_sure(False))
         self.steps = StepPanel(job, self.hands)
         self.steps.moved_on.connect(self._moved_on)
         self.fit = FitView(job.wizard, job.info.unit, self._retake)
+        self.steps.busy.connect(self.back.setDisabled)
+        self.steps.busy.connect(self.fit.setDisabled)
         self.finding = Status(wrap=True)
 
         self.verdict = Status("step", wrap=True)
         self.signing = SigningForm(job.test, job.channel, job.procedure.valid_for_days)
         self.save = step_button("", self._save, "main")
         self.result = holding(column(self.verdict, self.signing, self.save, STRETCH))
+        for edit in (self.signing.who, self.signing.reference):
+            edit.returnPressed.connect(self.save.setFocus)
         self.outcome = Status("step", wrap=True)
         self.back_at_work = step_button(
             "Done, it is &back in service" if job.procedure.afterwards else "&Back to the list",
@@ -52,10 +59,10 @@ class WizardView(QWidget):
         afterwards = label(job.procedure.afterwards, "step", wrap=True)
         self.ending = holding(column(self.outcome, afterwards, self.back_at_work, STRETCH))
 
-        top = row(self.heading, self.sure, self.go_back, self.cancel)
+        top = row(self.heading, self.sure, self.keep, self.back, self.cancel)
         top.setStretch(0, 1)
         side = scrolling(inside := holding(column(self.steps, self.result, self.ending)))
-        side.setFixedWidth(SIDE_WIDTH)
+        side.setFixedWidth(round(SIDE_WIDTH * theme.text_scale()))
         for each in (side.viewport(), inside):
             each.setAutoFillBackground(False)
         self.no_points = label(
@@ -120,7 +127,10 @@ class WizardView(QWidget):
         self.save.setText("&Put it in force" if verdict.accepted else "Kee&p it on record as failed")
         for each in (self.save, self.signing):
             each.setVisible(verdict.fit is not None)
-        self.signing.who.setFocus()
+        if (read := self.job.references_read) and not self.signing.reference.text():
+            names = sorted(instrument_label(self.job.test.rig, name) for name in read)
+            self.signing.reference.setText(f"{', '.join(names)}, over HART")
+        self.signing.take_focus()
 
     def _moved_on(self) -> None:
         self.display()
@@ -140,6 +150,13 @@ class WizardView(QWidget):
         words = f"{check.message.partition(': ')[2]} It reads {read}; ±{allowed} is allowed."
         self._finish(words[0].upper() + words[1:], "good" if check.passed else "warning")
 
+    def _back(self) -> None:
+        self.job.observe()
+        count = len(self.wizard.points)
+        if attempt(self, self.wizard.back):
+            say(self, "That point was dropped. Take it again." * (len(self.wizard.points) < count))
+            self.display()
+
     def _retake(self, index: int) -> None:
         self.job.observe()
         if attempt(self, lambda: self.wizard.retake(index)):
@@ -158,7 +175,8 @@ class WizardView(QWidget):
             saving = self.job.test.send(SaveCalibration(made))
             when_done(self, saving, lambda _: saved(made), lambda: self.setEnabled(True))
 
-        attempt(self, begin)
+        if not attempt(self, begin):
+            self.signing.take_focus()
 
     def _cancel(self) -> None:
         if len(self.wizard.points) > 1 and self.sure.isHidden():
@@ -169,7 +187,8 @@ class WizardView(QWidget):
 
     def _ask_if_sure(self, asking: bool) -> None:
         self.sure.setVisible(asking)
-        self.go_back.setVisible(asking)
+        self.keep.setVisible(asking)
+        self.back.setVisible(self.wizard.can_go_back and not (asking or self._outcome or self._checking_zero))
         self.cancel.setText("Yes, &cancel" if asking else "&Cancel")
 
     def _finish(self, words: str, level: str) -> None:

@@ -73,11 +73,43 @@ def test_a_weight_on_the_wrong_side_is_shown_and_retaken():
     assert [point.reference for point in wizard.points] == targets("load cell")
 
 
-def test_a_dead_sensor_is_named_at_the_second_point():
+def test_weights_added_side_by_side_give_the_same_loads_for_less_lifting():
+    in_turn, added = procedures.load_cell(), procedures.load_cell(side_by_side=True)
+    assert [step.target for step in added.steps[2:]] == [0, 100, 200, 300, 450, -100, -200, -300, -450]
+    assert (procedures.mass_lifted(in_turn), procedures.mass_lifted(added)) == (2100, 900)
+    assert in_turn.steps[-1].load == added.steps[-1].load == "450 kg RIGHT"
+    bench = bench_for("load cell")
+    bench.wizard = Wizard(added, "load cell")
+    assert bench.run().verdict.fit.slope == pytest.approx(SENSORS["load cell"][1], rel=1e-3)
+
+
+def test_back_undoes_steps_in_the_order_in_which_they_were_done():
+    bench = bench_for("load cell")
+    wizard = at_first_point(bench)
+    for load in (0, 100, -100):
+        bench.apply(load)
+        wizard.record()
+    wizard.skip()
+    wizard.retake(1)
+    bench.apply(100)
+    wizard.record()
+    met = []
+    while wizard.can_go_back:
+        wizard.back()
+        met.append((wizard.step.target, len(wizard.points)))
+    assert met == [(100, 2), (200, 2), (-100, 1), (0, 0), (None, 0), (None, 0)]
+    with pytest.raises(CalibrationError, match="first step"):
+        wizard.back()
+    assert [point.reference for point in bench.run().points] == targets("load cell")
+
+
+def test_a_dead_sensor_is_named_at_the_second_point_but_not_before_the_load_is_said_to_be_on():
     wizard = at_first_point(bench_for("low dpt"))
     wizard.observe(TIMES, np.ones(60))
     wizard.record()
-    assert "dead or valved off" in wizard.observe(TIMES + 100, np.ones(60)).reason
+    assert wizard.observe(TIMES + 100, np.ones(60)).reason == "Waiting for you to change the load."
+    with pytest.raises(CalibrationError, match="dead or valved off"):
+        wizard.record()
 
 
 def test_all_weights_on_the_wrong_sides_get_a_remark():

@@ -1,6 +1,5 @@
 """Each wizard through the real window, on simulated sensors that are 3 % out of calibration."""
 
-import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -17,45 +16,16 @@ from tests.support import wizards
 from tests.support.calibrating import Calibrated, line
 from tests.support.rigs import running
 from tests.support.windows import live_window, press, showing, type_into, until
+from tests.support.wizards import error_at, settled
 
 SPEED = 40
 
 
-def settled(rig, channel):
-    """The mean of readings that were all taken after this call."""
-    session = rig.session
-    start = rig.bench.truth()["time"]
-    until(lambda: rig.bench.truth()["time"] > start + 3)
-    first = session.now()
-
-    def good():
-        samples = session.samples(channel, first, np.inf)
-        values = samples.value[samples.quality == Quality.GOOD]
-        return len(values) >= 8 and [values[-5:].mean()]
-
-    return until(good, f"readings of {channel}")[0]
-
-
-def error_at(rig, channel, value):
-    """As a share of the instrument's rated accuracy."""
-    controls = (
-        [("left_weight", max(value, 0)), ("right_weight", max(-value, 0))]
-        if channel == "imbalance"
-        else [("calibration_sensor", channel), ("calibration_value", value)]
-    )
-    for control in controls:
-        rig.bench.set(*control)
-    error = settled(rig, channel) - value
-    rig.bench.set("calibration_sensor", "none")
-    return abs(error) / rig.session.rig.channels[channel].error_bound(value)
-
-
 @pytest.mark.slow
-def test_the_viscometer_load_cell_and_manometer(qapp, tmp_path):
+def test_a_weight_on_the_wrong_side_is_taken_again_and_a_lost_supply_voids_the_load_cell(qapp, tmp_path):
     with running(tmp_path, "bbtv", speed=SPEED) as rig, live_window(rig) as window:
         page = window.page("Calibrate")
-        for sensor in ("load_cell", "dp_high"):
-            rig.bench.set_fault(f"{sensor}.out_of_calibration")
+        rig.bench.set_fault("load_cell.out_of_calibration")
         view = wizards.begin(page, "imbalance")
         wizards.do_steps(view, points=3)
 
@@ -72,14 +42,6 @@ def test_the_viscometer_load_cell_and_manometer(qapp, tmp_path):
         rig.bench.set("left_contents", 0)
         rig.bench.set("right_contents", 0)
         assert max(error_at(rig, "imbalance", load) for load in (-400, 330)) < 1
-
-        view = wizards.begin(page, "dp_high")
-        wizards.do_steps(view, points=1)
-        # 100.8 kPa, which the bench gives as 101, is 820.5 mm of mercury under water
-        wizards.do_step(view, lambda view: view.steps.entry.height_of_mercury.setText("82,05 cm"))
-        wizards.do_steps(view)
-        wizards.sign(page)
-        assert max(error_at(rig, "dp_high", load) for load in (20e3, 190e3)) < 1
 
         rig.bench.set_fault("load_cell.supply_off")
         until(lambda: rig.session.read("load_cell_supply").value < 1)
@@ -112,20 +74,6 @@ def pump_rig(qapp, tmp_path_factory):
         with running(folder, speed=SPEED) as rig, live_window(rig) as window:
             rig.ready()
             yield rig, window, window.page("Calibrate")
-
-
-@pytest.mark.parametrize(
-    ("channel", "loads"),
-    [("suction_pressure", (-60e3, 170e3)), ("torque", (20, 150)), ("flow", (0.01, 0.04))],
-)
-@pytest.mark.slow
-def test_a_channel_reads_true_after_its_wizard(pump_rig, channel, loads):
-    rig, _, page = pump_rig
-    rig.bench.set_fault(f"{channel}.out_of_calibration")
-    assert error_at(rig, channel, loads[1]) > 1.5
-    wizards.do_steps(wizards.begin(page, channel))
-    wizards.sign(page)
-    assert max(error_at(rig, channel, load) for load in loads) < 1
 
 
 @pytest.mark.slow

@@ -35,7 +35,7 @@ def picture(tab):
     pixels, shown = QPixmap(), QLabel()
     pixels.loadFromData(tab.screenshot())
     shown.setPixmap(pixels)
-    shown.adjustSize()
+    shown.setFixedSize(pixels.size())
     return shown
 
 
@@ -46,13 +46,13 @@ def scenes(folder):
         yield "watch-switch", switch
     with watching.chromium() as browser:
         with (
-            running(folder, speed=10) as rig,
+            running(folder, speed=5) as rig,
             watching.viewer_of(rig) as viewer,
             watching.turning(page := Page(viewer, ACCESS)),
         ):
-            rig.client().send(StartPlan(validate(Plan, PLAN, "plan"), rig.ready().state.stops)).result()
-            wait_until(lambda: len(viewer.logbook.points) > 8, "points", 300)
             tab = watching.open_tab(browser, page.address, watching.DESKTOP)
+            rig.client().send(StartPlan(validate(Plan, PLAN, "plan"), rig.ready().state.stops)).result()
+            wait_until(lambda: len(viewer.logbook.points) > 7, "points", 300)
             tab.locator("#legend", has_text="1200").wait_for()
             tab.locator("#charts canvas").first.wait_for()
             shown = picture(tab)
