@@ -32,12 +32,15 @@ class Publisher:
         self._root = f"{settings.prefix}/{settings.name or topic_level(test.rig.rig.name)}"
         self._retained: dict[str, Any] = {}  # as last sent
         self._due = {"status": 0.0, "readings": 0.0}
-        self._events_told = 0
-        self._points_told: list[Point] = []
+        # A test that goes on from an earlier one brings that one's alarms and points, which are no news.
+        self._events_told = len(test.logbook.events)
+        self._points_told = test.logbook.points if test.status.earlier else []
         self._reconnected = threading.Event()
         ca_file = test.rig.beside(settings.ca_file) if settings.ca_file else None
         self._broker = BrokerLink(settings.address, ca_file, self._reconnected.set)
         self._broker.client.will_set(f"{self._root}/link", "lost", qos=1, retain=True)
+        for alarm in test.status.alarms:
+            self._tell_alarm(alarm.since, alarm.text, alarm.key, alarm.level)
         self._broker.open()
         self.address = f"{settings.address}, under {self._root}/"
 
@@ -64,8 +67,7 @@ class Publisher:
         self._tell_news()
         glance = glance_at(self._test, ending or "lost")
         if ending == "lost":
-            alarm = {"key": "engine", "level": "alarm", "change": "raised", "text": ENGINE_LOST}
-            self._send("alarm", self._at(glance.time) | alarm)
+            self._tell_alarm(glance.time, ENGINE_LOST, "engine")
         self._tell_state(glance)
         with suppress(RuntimeError, ValueError):  # there is no broker, or its queue is full
             last = self._send("status", glance.model_dump(mode="json"), retain=True)
@@ -93,13 +95,17 @@ class Publisher:
         for event in events:
             trouble = event.kind == "alarm" or (event.kind == "warning" and "change" in event.data)
             if trouble and not event.data.get("key", "").startswith(SET_ASIDE):
-                facts = {"key": "", "level": "alarm", "change": "raised"}
-                facts = {name: event.data.get(name, usual) for name, usual in facts.items()}
-                self._send("alarm", self._at(event.time) | facts | {"text": event.text})
+                facts = {name: event.data[name] for name in ("key", "level", "change") if name in event.data}
+                self._tell_alarm(event.time, event.text, **facts)
         told, self._points_told = self._points_told, logbook.points
         for index, point in enumerate(self._points_told if told is not self._points_told else ()):
             if index >= len(told) or told[index] is not point:
                 self._send("point", self._point(point))
+
+    def _tell_alarm(
+        self, moment: float, text: str, key: str = "", level: str = "alarm", change: str = "raised"
+    ) -> None:
+        self._send("alarm", self._at(moment) | {"text": text, "key": key, "level": level, "change": change})
 
     def _point(self, point: Point) -> dict[str, Any]:
         shown = self._test.units
@@ -122,7 +128,7 @@ class Publisher:
 
     def _at(self, moment: float) -> dict[str, Any]:
         rig, started = self._test.rig.rig, self._test.header.started.astimezone(UTC)
-        when: datetime = started + timedelta(seconds=moment / rig.clock_speed)
+        when = datetime.now(UTC) - timedelta(seconds=(self._test.now() - moment) / rig.clock_speed)
         return {
             "format_version": FORMAT_VERSION,
             "rig": rig.name,

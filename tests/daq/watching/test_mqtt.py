@@ -26,15 +26,17 @@ ROOT = "slurrydaq/pump-rig-2"
 
 
 @contextmanager
-def publishing(folder, broker, **settings):
+def publishing(folder, broker, beforehand=lambda rig: None, **settings):
     def edit(document):
         document["rig"]["name"] = "Pump rig #2 +/"
         document["mqtt"] = {"broker": broker.url} | settings
 
-    with running(folder, speed=10, edit=edit) as rig, viewer_of(rig) as viewer:
-        rig.publisher = Publisher(viewer, viewer.rig.mqtt)
-        with turning(rig.publisher) as rig.end:
-            yield rig
+    with running(folder, speed=10, edit=edit) as rig:
+        beforehand(rig)
+        with viewer_of(rig) as viewer:
+            rig.publisher = Publisher(viewer, viewer.rig.mqtt)
+            with turning(rig.publisher) as rig.end:
+                yield rig
 
 
 @pytest.mark.slow
@@ -77,9 +79,15 @@ def test_a_rig_publishes_status_readings_points_and_alarms_and_subscribes_to_not
 
 @pytest.mark.slow
 def test_a_restarted_broker_gets_the_state_again_and_the_alarms_that_it_missed(tmp_path, broker, monkeypatch):
-    with publishing(tmp_path, broker) as rig:
+    def beforehand(rig):
+        annunciate(rig, "Long over", briefly=True)
         annunciate(rig, "Tank is low")
-        broker.subscribe().await_one("alarms", lambda each: "Tank is low" in each.text)
+
+    heard = broker.subscribe()
+    with publishing(tmp_path, broker, beforehand) as rig:
+        heard.await_one("alarms", lambda each: "Tank is low" in each.text)
+        heard.await_one("alarm", lambda each: "Tank is low" in each.text)
+        assert not [each for each in heard.messages if "Long over" in each.text]
         broker.kill()
         wait_until(lambda: "cannot be reached" in rig.publisher.trouble, "the loss to be noticed")
         annunciate(rig, "Gland is dry", briefly=True)

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTabBar, QWidget
-from tests.support.legibility import clipped, identifiers, texts
 
 from calibrations import History
 from gui.calibration.page import CalibrationPage
 from tests.support.calibrator import LEFT, Calibrator
+from tests.support.legibility import clipped, identifiers, texts
 from tests.support.rigs import running
 from tests.support.windows import live_window, until
 from tests.support.wizards import error_at
