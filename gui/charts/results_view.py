@@ -70,6 +70,10 @@ class ResultsView(QWidget):
     def toggles(self) -> dict[str, bool]:
         return {name: box.isChecked() for name, box in self.boxes.items()}
 
+    @property
+    def drawing(self) -> bool:
+        return self._busy or bool(self._undrawn)
+
     def work_out(self, inputs: object, results: Callable[[], Results]) -> None:
         """Calls `results` on another thread, if `inputs` have changed since it was last called."""
         if not self._busy and inputs != self._inputs:

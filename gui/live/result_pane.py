@@ -13,6 +13,17 @@ from gui.charts.results_view import verdict_level
 from gui.widgets import STRETCH, Dropdown, Status, button, column, holding, named, row, scrolling
 
 NEWS_TIME = 5.0  # real seconds
+MOST_LETTERS = 180  # under the plot, unless the first finding alone is longer
+
+
+def _lead(statements: list[str]) -> str:
+    """The first finding, and after it what to do next or else the findings that there is room for."""
+    if advice := [each for each in statements[1:] if isinstance(each, ForOperator)]:
+        return f"{statements[0]} {advice[0]}"
+    lines = statements[: 1 if statements and verdict_level(statements[0]) else 3]
+    while len(lines) > 1 and len("".join(lines)) > MOST_LETTERS:
+        lines.pop()
+    return "\n".join(lines)
 
 
 class ResultPane(QWidget):
@@ -72,8 +83,7 @@ class ResultPane(QWidget):
             self.choice.addItems(titles)
             self.choice.setCurrentText(chosen)
         self.choice.setVisible(bool(titles))
-        advice = [each for each in results.statements[1:] if isinstance(each, ForOperator)]
-        lead = " ".join([*results.statements[:1], *advice[:1]])
+        lead = _lead(results.statements)
         self.finding.display(lead, verdict_level(lead) or "calm")
         self.finding.setVisible(bool(lead))
         self.restyle()

@@ -92,7 +92,7 @@ def settled(rig, window):
     until(
         lambda: (
             look(window)
-            and not page.workbench.results._busy
+            and not page.workbench.results.drawing
             and not (hands.isVisible() and hands._looked > time.monotonic())
         )
     )

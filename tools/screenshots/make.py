@@ -19,6 +19,8 @@ def main() -> None:
     sys.path.insert(0, str(HERE.parents[1]))
     from PySide6.QtWidgets import QApplication
 
+    from gui.charts.results_view import ResultsView
+
     application = QApplication([])
     for name in sys.argv[1:] or sorted(path.stem for path in (HERE / "scenes").glob("*.py")):
         with tempfile.TemporaryDirectory(prefix="lab-") as folder:
@@ -30,7 +32,9 @@ def main() -> None:
                     widget.showNormal()
                     widget.resize(*SIZE)
                 settled = time.monotonic() + 0.5
-                while time.monotonic() < settled:
+                while time.monotonic() < settled or any(
+                    view.drawing for view in widget.findChildren(ResultsView)
+                ):
                     application.processEvents()
                     time.sleep(0.01)
                 path = HERE.parents[1] / "docs" / "screenshots" / f"{picture}.png"

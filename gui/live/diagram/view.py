@@ -34,7 +34,7 @@ class Tag(Lettered):
     def paint(self, painter: QPainter) -> None:
         shown, unit, width = self.shown, self.height() / TAG[1], self.width() - 6
         ground, ink, faint = inks(shown.level)
-        painter.fillRect(self.rect(), theme.colour("base"))
+        painter.fillRect(self.rect().adjusted(-2, -2, 2, 2), theme.colour("base"))  # scaled edges too
         self.ground(painter, ground if shown.level else "window")
         label = shown.label.removesuffix(", mean").replace(" temperature", " temp.")
         self.write(painter, QRectF(3, unit, width, 15 * unit), label, 12 * unit, faint, CENTRE)

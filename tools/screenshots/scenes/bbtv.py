@@ -26,7 +26,7 @@ def scenes(folder):
             rig.wait(4)
             rig.plant.set("valve", "shut")
             rig.plant.set("air_pressure", 0.0)
-            rig.wait(8)
+            rig.wait(12)
     with rig.window() as window:
         window.test_page.workbench.attach("d85", {"kaolin-thin": 15e-6})
         transfer(rig, 1.1)
