@@ -55,6 +55,7 @@ def run(rig, kind, points):
             if kind == "pipe":
                 plant.set("route", "81.2")
             if kind == "npsh" and index:
+                rig.valve.hold_flow(logbook.points[0]["flow"].mean)
                 plant.aim("npsh_available", rig.guide.target.value)
             else:
                 rig.valve.set_position(0.6 if kind == "npsh" else 1 - 0.15 * index)

@@ -1,6 +1,7 @@
 """A plan with a hand valve, and a slurry against water."""
 
 from daq.control.plans.plan import Plan
+from daq.kinds.pump.references import WATER
 from tests.support.commands import EXAMPLES
 from tests.support.run_scenes import settled
 from tests.support.stepped import Stepped
@@ -15,7 +16,7 @@ def scenes(folder):
     with rig.window() as window:
         rig.plant.set("valve", 1.0)
         window.test_page.workbench.extras[0].use_water(EXAMPLES / "warman-4x3" / "water.csv")
-        until(lambda: rig.session.logbook.attachments.get("water"))
+        until(lambda: rig.session.logbook.attachments.get(WATER))
         rig.run_plan(Plan(**PLAN))
         for index, flow in enumerate((*FLOWS[:5], 6.5)):
             rig.until(lambda index=index: (state := rig.session.plan.state).index == index and state.approach)
