@@ -99,7 +99,8 @@ def show(
     if certificate:
         from desk.calibration.certificate import write_certificate
 
-        write_certificate(certificate, made, found, unit)
+        channel = rig.channels.get(made.channel) if rig else None
+        print_notes(write_certificate(certificate, made, found, unit, channel.label if channel else ""))
     fit, signal_unit = made.fit, listing.usual_unit(made.signal_unit)
     figures = [fit_figure(fit, signal_unit, unit), residual_figure(fit, unit)] if fit else []
     save_plot([*figures, drift_figure(found.drift, found.zero_checks, unit)], plot)

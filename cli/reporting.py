@@ -38,6 +38,34 @@ def report(
     _done(write_report(archives, out), out, as_json)
 
 
+def verify(
+    archive: Annotated[Path, typer.Argument(metavar="F.h5")],
+    report: Annotated[list[str], typer.Argument(metavar="F.pdf|F.html|DIGEST")],
+    as_json: AsJson = False,
+) -> None:
+    """Say whether an archive still holds the data that a report was made from. Exits 1 if it does not."""
+    from daq.archive.reading import Archive
+    from desk.reports.digest import digests_named, match, number_of, revision_of
+
+    digests, opened = digests_named(" ".join(report)), Archive(archive)
+    found, number, revision = match(opened, digests), number_of(opened), revision_of(opened.logbook)
+    since = [f"{each.text} ({each.data['reviewer']}, {each.data['reviewed'][:10]})" for each in found.since]
+    if as_json:
+        revisions = {"revision": revision, "report_revision": found.revision}
+        print_json({"matches": found.current, "number": number, **revisions, "changes": since})
+    elif found.current:
+        typer.echo(f"MATCHES. {archive.name} holds the data of report no. {number}, revision {revision}.")
+    elif found.revision:
+        typer.echo(
+            f"CHANGED since the report, which is revision {found.revision}. The readings are the same."
+        )
+        typer.echo("\n".join(since))
+    else:
+        typer.echo(f"DOES NOT MATCH. The report is of another test, or {archive.name} has been altered.")
+    if not found.current:
+        raise typer.Exit(1)
+
+
 def _done(notes: list[str], out: Path, as_json: bool) -> None:
     print_notes(notes)
     if as_json:

@@ -17,8 +17,7 @@ def write_report(paths: list[Path], out: Path, progress: Progress = lambda share
     require_suffix(out, "a report", *SUFFIXES)
     studies = [path for path in paths if path.suffix.lower() == ".toml"]
     archives = [Archive(path) for path in dict.fromkeys(paths) if path not in studies]
-    save_report(with_studies(report_of(archives) if archives else None, studies), out, progress)
-    return []
+    return save_report(with_studies(report_of(archives) if archives else None, studies), out, progress)
 
 
 def write_export(
@@ -34,5 +33,4 @@ def whole(write: str, *arguments: Any, progress: Callable[[float], None]) -> lis
     """`write` is "module:function", so that the window need not load what draws."""
     function = resolve_name(write)
     progress(0.5)
-    function(*arguments)
-    return []
+    return function(*arguments) or []

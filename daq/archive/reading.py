@@ -15,6 +15,7 @@ from daq.archive.opening import opened, require_format
 from daq.buffers.trace import Envelope, as_envelope, into_bins
 from daq.errors import InputError
 from daq.model.events import Event, EventKind
+from daq.model.job_card import JobCard, job_card
 from daq.model.logbook import Details, Logbook
 from daq.model.points import Point
 from daq.model.samples import Samples
@@ -39,7 +40,7 @@ class Archive(Record):
             self.logbook = Logbook.of(layout.stored(file, "logbook"))
             self.duration = float(layout.stored(file, "summary")["duration"])
         self.rig = _recorded_rig(self.path, self.header)
-        self.reviewer = _login()
+        self.reviewer = self.logbook.details.operator or _login()
         self._saved = len(self.logbook.entries)
         self._saving = threading.Lock()
         self._identity = saving.identity(self.path)
@@ -68,6 +69,10 @@ class Archive(Record):
     @property
     def details(self) -> Details:
         return self.logbook.details
+
+    @property
+    def job_card(self) -> JobCard:
+        return job_card(self.logbook.attachments)
 
     @property
     def events(self) -> list[Event]:

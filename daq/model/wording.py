@@ -1,6 +1,8 @@
 """Points and times in words, the same on screen and on paper."""
 
 import math
+from collections.abc import Iterable
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from daq.model import units
@@ -52,3 +54,9 @@ def verdict(point: "Point") -> str:
     return ("by hand" if point.by_hand else "steady") + (
         f", {counted(spikes, 'spike')} left out" if spikes else ""
     )
+
+
+def spans_of(numbers: Iterable[int]) -> str:
+    """Like '1–4, 7'."""
+    runs = (list(run) for _, run in groupby(enumerate(sorted(set(numbers))), lambda each: each[1] - each[0]))
+    return ", ".join(f"{run[0][1]}–{run[-1][1]}" if len(run) > 1 else str(run[0][1]) for run in runs)

@@ -1,23 +1,30 @@
 """What a report of one or more archives says."""
 
 from dataclasses import replace
+from typing import Literal
 
 from daq.archive.reading import Archive
 from daq.buffers.trace import outline
-from daq.kinds.base import Kind
+from daq.kinds.base import Kind, Results
+from daq.kinds.pump.comparing import Compared, compare
 from daq.kinds.registry import kinds_for, kinds_in, results_of
-from daq.model import units
 from daq.model.figures import Axis, Figure, Series
+from daq.model.job_card import GUARANTEE
 from daq.model.points import Point
-from daq.model.wording import clock_text, in_sentence, titled, verdict, with_uncertainty
-from desk.reports import provenance
-from desk.reports.document import Chapter, Report, Section, Table
+from daq.model.wording import in_sentence
+from desk.reports import acceptance, calibrations_used, point_tables, provenance
+from desk.reports.digest import digest_of
+from desk.reports.document import Chapter, Report, Section, Verdict
+from desk.reports.front import front_of
+from desk.reports.rejections import rejections
 
-SMALLEST_PART = 0.03  # of an uncertainty; less changes it by under 0.05 %
-SIGNATURE = ("Checked by", f"{'_' * 36}   Date {'_' * 16}")
+Test = tuple[Kind, list[Point]]
+FRONT_FIGURES = 4
+FRONT_FINDINGS = 900  # characters
+_VERDICTS: dict[str, Literal["good", "bad"]] = {"PASS": "good", "FAIL": "bad"}
 
 
-def tests_in(archive: Archive) -> list[tuple[Kind, list[Point]]]:
+def tests_in(archive: Archive) -> list[Test]:
     """Each kind of test that has points, rejected ones included."""
     points = archive.points(rejected=True)
     kinds = kinds_for(archive.rig).values()
@@ -25,28 +32,140 @@ def tests_in(archive: Archive) -> list[tuple[Kind, list[Point]]]:
 
 
 def report_of(archives: list[Archive]) -> Report:
-    titles = dict.fromkeys(kind.title for archive in archives for kind, _ in tests_in(archive))
+    parts, digests = [_Part(archive) for archive in archives], [digest_of(archive) for archive in archives]
+    titles = dict.fromkeys(kind.title.removesuffix(" test") for part in parts for kind, _ in part.tests)
     first, *later = titles or ["Recording"]
-    days = sorted({archive.started.astimezone().date() for archive in archives})
-    used = (tags.get("fluid") for archive in archives for tags in provenance.conditions(archive))
-    fluids = dict.fromkeys(filter(None, used))
-    subtitle = [*dict.fromkeys(archive.rig.rig.name for archive in archives), *fluids]
-    subtitle.append(" to ".join(dict.fromkeys(f"{day:%d %B %Y}" for day in (days[0], days[-1]))))
-    chapters = [
-        Chapter(archive.path.name if len(archives) > 1 else "", _sections(archive)) for archive in archives
-    ]
-    if together := _together(archives):
-        chapters.insert(0, Chapter("All tests together", together))
-    simulated = any(archive.simulated for archive in archives)
-    return Report(" and ".join([first, *map(in_sentence, later)]), " · ".join(subtitle), chapters, simulated)
+    tested = any(kind.title.endswith(" test") for part in parts for kind, _ in part.tests)
+    title = f"{' and '.join([first, *map(in_sentence, later)])}{' test' * tested} report"
+    if len(parts) == 1:
+        (part,) = parts
+        title = "Pump test certificate" if part.found else title
+        front = front_of(archives, digests, part.verdict, part.summary)
+        chapters = [Chapter("", part.rest())]
+    else:
+        together = _together(parts)
+        front = front_of(archives, digests, None, [_overview(parts), *together[:1]])
+        chapters = [Chapter("All tests together", together[1:])] if together[1:] else []
+        for part, digest in zip(parts, digests, strict=True):
+            own = front_of([part.archive], [digest], part.verdict, [])
+            said = [own.verdict.headline, *own.verdict.reasons] if own.verdict else []
+            card = Section(
+                "Job card", [("Report", own.identity), *own.facts, ("Data", own.digest_words)], said
+            )
+            chapters.append(Chapter(part.archive.path.name, [card, *part.summary, *part.rest()]))
+    rigs = " · ".join(dict.fromkeys(archive.rig.rig.name for archive in archives))
+    return Report(title, rigs, chapters, any(archive.simulated for archive in archives), front)
 
 
-def _together(archives: list[Archive]) -> list[Section]:
-    """Tests of one kind on one rig, drawn as one."""
+class _Part:
+    """One archive: what its front page holds, and the rest."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.archive, self.tests = archive, tests_in(archive)
+        self.uses = calibrations_used.uses(archive, self.tests)
+        self.calibration = calibrations_used.status(archive, self.uses)
+        judged = (acceptance.acceptance_in(archive, kind, points) for kind, points in self.tests)
+        self.found = next(filter(None, judged), None)
+        self._results = {kind.name: _findings(archive, kind) for kind, _ in self.tests}
+        self.verdict: Verdict | None = None
+        notes = [("Calibration", self.calibration)]
+        if self.found:
+            self.verdict = acceptance.verdict_of(self.found)
+            notes += acceptance.notes(self.found)
+            self.summary = acceptance.summary(self.found)
+            self._leave_out_repeated_curves()
+        elif self.tests:
+            kind = self.tests[0][0]
+            self.summary = [self._lead(kind.name)]
+            if any(toggle.name == "affinity" for toggle in kind.toggles):
+                notes.append(
+                    ("Correction", "The curves are converted to their nominal speeds by the affinity laws.")
+                )
+        else:
+            self.summary, notes = [Section("", statements=["No steady point was taken."])], []
+        self.summary.append(Section("", notes))
+
+    def _lead(self, name: str) -> Section:
+        """Moves as much of a test's results to the front as a page holds."""
+        figures, said = self._results[name].figures, list(self._results[name].statements)
+        if judged := next((each for each in said if each[:4] in _VERDICTS), ""):
+            said.remove(judged)
+            headline, _, reason = judged.partition(": ")
+            self.verdict = Verdict(headline, _VERDICTS[judged[:4]], [reason] if reason else [])
+        count = sum(len("".join(said[: at + 1])) <= FRONT_FINDINGS for at in range(len(said)))
+        self._results[name] = Results(figures[FRONT_FIGURES:], said[count:])
+        more = ["More findings follow the signatures."] if said[count:] else []
+        return Section("", [], said[:count] + more, figures[:FRONT_FIGURES])
+
+    def _leave_out_repeated_curves(self) -> None:
+        """Unless they show other points, or a catalogue or the like, they are those of the front page."""
+        results, judged = self._results["pump"], self.found.group if self.found else None
+        labels = {series.label for figure in results.figures for series in figure.series if series.label}
+        if judged and len(labels - {"rejected"}) == 1:
+            self._results["pump"] = Results([], results.statements)
+
+    def rest(self) -> list[Section]:
+        archive, sections = self.archive, []
+        for kind, points in self.tests:
+            found = self.found if kind.name == "pump" else None
+            results = self._results[kind.name]
+            if results.figures or results.statements:
+                sections.append(Section(f"{kind.title}: results", [], results.statements, results.figures))
+            if not (accepted := [point for point in points if point.accepted]):
+                continue
+            values, spreads = point_tables.measured(archive, kind, accepted)
+            nearest = found.nearest if found else None
+            example = (
+                (nearest, "nearest the guarantee")
+                if nearest
+                else (accepted[len(accepted) // 2], "as an example")
+            )
+            converted, limits = (
+                (acceptance.converted_points(found), acceptance.against_limits(found)) if found else ([], [])
+            )
+            doubts = [*limits, spreads, *point_tables.budget(archive, kind, *example)]
+            sections.append(Section(f"{kind.title}: points", tables=[values, *converted]))
+            sections.append(Section(f"{kind.title}: uncertainty", tables=doubts))
+        used = calibrations_used.table(archive, self.uses) if self.uses else provenance.calibrations(archive)
+        charted = dict.fromkeys(
+            each.name for kind in kinds_in(archive) for each in kind.columns(archive, kind.charts)
+        )
+        return [
+            *sections,
+            Section("Calibrations", tables=[used]),
+            provenance.equipment(archive),
+            rejections(archive),
+            provenance.happenings(archive),
+            Section(
+                "The whole recording",
+                figures=_drawn([_history(archive, name) for name in charted]),
+                strips=True,
+            ),
+        ]
+
+
+def _findings(archive: Archive, kind: Kind) -> Results:
+    """Without the acceptance test, which has its own place."""
+    results = results_of(archive, kind, {GUARANTEE: None})
+    return Results(_drawn(results.figures), results.findings)
+
+
+def _overview(parts: list[_Part]) -> Section:
+    facts = []
+    for part in parts:
+        verdict = f"{part.verdict.headline}. " if part.verdict else ""
+        facts.append((part.archive.path.name, verdict + part.calibration))
+    return Section("", facts)
+
+
+def _together(parts: list[_Part]) -> list[Section]:
+    """Tests of one kind on one rig, drawn as one. Pump tests are compared at a common speed."""
     members: dict[tuple[str, str], list[tuple[Archive, Kind, list[Point]]]] = {}
-    for archive in archives:
-        for kind, points in tests_in(archive):
-            members.setdefault((archive.rig.rig.name, kind.name), []).append((archive, kind, points))
+    for part in parts:
+        for kind, points in part.tests:
+            members.setdefault((part.archive.rig.rig.name, kind.name), []).append(
+                (part.archive, kind, points)
+            )
     sections = []
     for tests in (each for each in members.values() if len(each) > 1):
         step = 10 ** len(str(max(point.id for _, _, points in tests for point in points)))
@@ -56,6 +175,9 @@ def _together(archives: list[Archive]) -> list[Section]:
             numbers = f"Its point {points[0].id} is {place * step + points[0].id} here, and so on."
             facts.append((archive.path.name, f"{provenance.fluids(archive)}. {numbers}".lstrip(". ")))
         kind = tests[-1][1]
+        if kind.name == "pump":
+            compared = compare([Compared.of(archive, archive.path.name) for archive, _, _ in tests])
+            sections.append(Section("Compared at one speed", [], compared.findings, _drawn(compared.figures)))
         results = kind.results(pooled, {toggle.name: toggle.default for toggle in kind.toggles})
         sections.append(Section(kind.title, facts, results.findings, _drawn(results.figures)))
     return sections
@@ -63,105 +185,6 @@ def _together(archives: list[Archive]) -> list[Section]:
 
 def _drawn(figures: list[Figure]) -> list[Figure]:
     return [figure for figure in figures if any(len(series.x) for series in figure.series)]
-
-
-def _sections(archive: Archive) -> list[Section]:
-    sections = [Section("Details", [*provenance.details(archive), SIGNATURE])]
-    for kind, points in (tests := tests_in(archive)):
-        results = results_of(archive, kind)
-        sections.append(Section(f"{kind.title}: results", [], results.findings, _drawn(results.figures)))
-        if accepted := [point for point in points if point.accepted]:
-            sections.append(Section(f"{kind.title}: points", tables=[_points(archive, kind, accepted)]))
-            sections.append(_budget(archive, kind, accepted[len(accepted) // 2]))
-    if not tests:
-        sections.append(Section("Results", statements=["No steady point was taken."]))
-    charted = dict.fromkeys(
-        each.name for kind in kinds_in(archive) for each in kind.columns(archive, kind.charts)
-    )
-    histories = _drawn([_history(archive, name) for name in charted])
-    return [
-        *sections,
-        _rejections(archive),
-        provenance.instruments(archive),
-        provenance.happenings(archive),
-        Section("The whole recording", figures=histories, strips=True),
-    ]
-
-
-def _points(archive: Archive, kind: Kind, points: list[Point]) -> Table:
-    columns = kind.columns(archive, kind.sheet)
-    tags = {choice.name: choice.label for choice in kind.choices()} | dict(kind.noted)
-    tags |= {"fluid": "Fluid"} if len({point.tags.get("fluid") for point in points}) > 1 else {}
-    classed = kind.classed(points, archive.logbook.attachments)
-    between = "\n" if len(columns) > 6 else " "
-    rows = [
-        [
-            f"{point.id}{'*' if verdict(point) != 'steady' else ''}",
-            *(str(point.tags.get(name) or "") for name in tags),
-            *(with_uncertainty(point[each.name], each.unit, between) for each in columns),
-            *(words.get(point.id, "–") for words in classed.values()),
-        ]
-        for point in points
-    ]
-    remarks = [f"*{point.id}: {verdict(point)}." for point in points if verdict(point) != "steady"]
-    headers = [
-        "No.",
-        *tags.values(),
-        *(titled(each.label, each.unit).replace(" [", "\n[") for each in columns),
-        *classed,
-    ]
-    return Table(headers, rows, " ".join(["Means as measured, each with its 95 % uncertainty.", *remarks]))
-
-
-def _budget(archive: Archive, kind: Kind, point: Point) -> Section:
-    columns = [each for each in kind.columns(archive, kind.table) if point[each.name].budget]
-    shares: dict[str, float] = {}
-    for each in columns:
-        for source, size in point[each.name].budget.items():
-            shares[source] = max(shares.get(source, 0.0), size / point[each.name].uncertainty)
-
-    def cells(size_of: dict[str, float]) -> list[str]:
-        sizes = ((units.from_si(size_of[each.name], each.unit, difference=True)) for each in columns)
-        return [units.show(size, "1", 2) if size >= 1e-6 else "–" for size in sizes]
-
-    rows = [
-        [source, *cells({each.name: point[each.name].budget.get(source, 0.0) for each in columns})]
-        for source in sorted(shares, key=shares.__getitem__, reverse=True)
-        if shares[source] >= SMALLEST_PART
-    ]
-    rows.append(["Combined", *cells({each.name: point[each.name].uncertainty for each in columns})])
-    rows.append(
-        ["Value", *(units.show(units.from_si(point[each.name].mean, each.unit), "1") for each in columns)]
-    )
-    caption = (
-        f"Point {point.id}, as an example. Each entry is one input's part of the 95 % uncertainty. The "
-        "inputs are taken as independent, and combine as the root of the sum of their squares."
-    )
-    table = Table(["Input", *(titled(each.label, each.unit) for each in columns)], rows, caption)
-    return Section(f"{kind.title}: uncertainty budget", tables=[table] if columns else [])
-
-
-def _rejections(archive: Archive) -> Section:
-    points = [
-        [str(point.id), clock_text(point.start), clock_text(point.end), point.rejected]
-        for point in archive.points(rejected=True)
-        if point.rejected
-    ]
-    spells: dict[str, list[float]] = {}
-    for run in archive.logbook.runs:
-        if not run.steady:
-            spells.setdefault(run.reason, []).append(run.end - run.start)
-    reasons = [
-        [reason[:1].upper() + reason[1:], str(len(lengths)), clock_text(sum(lengths))]
-        for reason, lengths in sorted(spells.items(), key=lambda each: -sum(each[1]))
-    ]
-    tables = [
-        provenance.capped(["No.", "From", "To", "Reason"], points, "Rejected points. No result uses them."),
-        provenance.capped(["Reason", "Stretches", "Time in all"], reasons, "Stretches that were not steady."),
-    ]
-    return Section(
-        "Rejections", [], [] if points else ["No point was rejected."], [], [t for t in tables if t.rows]
-    )
 
 
 def _history(archive: Archive, channel: str) -> Figure:

@@ -1,9 +1,13 @@
 """Figures drawn with matplotlib, for image files and reports."""
 
+import io
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from matplotlib import font_manager, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Page
 from matplotlib.ticker import LogFormatter
@@ -11,6 +15,7 @@ from matplotlib.ticker import LogFormatter
 from daq.errors import InputError
 from daq.model import units
 from daq.model.figures import COLOURS, Axis, Figure, Series
+from desk.reports.fonts import Fonts
 
 MARKERS = "os^Dvp<h"
 
@@ -74,7 +79,46 @@ def save_figures(figures: Sequence[Figure], path: Path) -> None:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
     columns = 1 if len(figures) < 2 else 2
     rows = max(1, math.ceil(len(figures) / columns))
-    page = Page(figsize=(6.4 * columns, 4.4 * rows), layout="constrained")
-    for index, figure in enumerate(figures, start=1):
-        draw(figure, page.add_subplot(rows, columns, index))
-    page.savefig(path, dpi=120)
+    fonts = Fonts()
+    figures = [printable(figure, fonts) for figure in figures]
+    with rc_context({"font.family": _families(fonts)}):
+        page = Page(figsize=(6.4 * columns, 4.4 * rows), layout="constrained")
+        for index, figure in enumerate(figures, start=1):
+            draw(figure, page.add_subplot(rows, columns, index))
+        page.savefig(path, dpi=120)
+
+
+def as_svg(figure: Figure, width: float, height: float, fonts: Fonts) -> bytes:
+    """Sizes are in points. Letters become outlines, so the picture needs no font."""
+    figure, picture = printable(figure, fonts), io.BytesIO()
+    if figure.title == figure.y.label:
+        figure = replace(figure, title="")
+    small = {
+        "font.size": 7.5,
+        "axes.linewidth": 0.6,
+        "axes.formatter.useoffset": False,
+        "legend.labelspacing": 0.25,
+    }
+    with rc_context({"font.family": _families(fonts), "svg.fonttype": "path", **small}):
+        page = Page(figsize=(width / 72, height / 72), layout="constrained")
+        draw(figure, page.add_subplot())
+        page.savefig(picture, format="svg", metadata={"Date": None})
+    return re.sub(rb"(?s)<!DOCTYPE.*?>|<metadata>.*?</metadata>|<!--.*?-->", b"", picture.getvalue())
+
+
+def printable(figure: Figure, fonts: Fonts) -> Figure:
+    x, y = (replace(axis, label=fonts.printable(axis.label)) for axis in (figure.x, figure.y))
+    series = [replace(each, label=fonts.printable(each.label)) for each in figure.series]
+    return replace(figure, title=fonts.printable(figure.title), x=x, y=y, series=series)
+
+
+def _families(fonts: Fonts) -> list[str]:
+    """matplotlib's own list of fonts is as old as its first run, so each is made known to it."""
+    names = ["DejaVu Sans"]
+    for face in fonts.extra:
+        names.append(name := f"fallback {face.path}")
+        if all(each.name != name for each in font_manager.fontManager.ttflist):
+            font_manager.fontManager.ttflist.append(
+                font_manager.FontEntry(fname=str(face.path), name=name, size="scalable")
+            )
+    return names

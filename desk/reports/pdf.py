@@ -1,162 +1,126 @@
 """A report laid out on A4."""
 
-import html
 import io
+import logging
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
-import matplotlib
-from reportlab import platypus
-from reportlab.lib.colors import HexColor
-from reportlab.lib.enums import TA_CENTER, TA_LEFT
-from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
-from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus.flowables import NullDraw
+from fpdf import FPDF
 
-from desk.reports.document import Report, Section, Table
+from daq.model.figures import Figure
+from desk.reports.blocks import BLUE, GREY, LEFT, PAGE, WIDTH, Blocks
+from desk.reports.document import SIMULATED, Progress, Report, Verdict
+from desk.reports.drawing import as_svg, printable
+from desk.reports.fonts import Fonts
+from desk.reports.lab import Lab
+from desk.reports.lettering import Lettering, Style
+from desk.reports.pagination import Block, paginate
 
-MARGIN = 16 * mm
-WIDTH = A4[0] - 2 * MARGIN - 12  # a frame keeps 6 points on either side
-PADDING = 2.5
-PICTURE = WIDTH / 2 - 3 * mm
-TABLE_ROOM = 26 * mm  # for a caption, the headings and a row or two
-NEARLY_EMPTY = 0.4  # of a page
-SHRUNK = (0.92, 0.84, 0.76)  # of a picture's width; smaller still, and its labels are hard to read
-BLUE, GREY = HexColor("#005a8c"), HexColor("#565e68")
-PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"  # matplotlib ships them, and they have the Greek letters
+TOP, FOOT = 36.0, 52.0
+LOGO = (130.0, 42.0)
+SMALL = Style(7, colour=GREY)
 
 
-class _Laid(NamedTuple):
-    data: bytes
-    pages: int
-    last_filled: float  # the share of the last page
+def write_pdf(report: Report, lab: Lab, made: str, path: Path, progress: Progress) -> list[str]:
+    """Returns a warning if some characters could not be printed."""
+    for library in ("fpdf", "fontTools"):  # they remark on every table of a font that they leave out
+        logging.getLogger(library).setLevel(logging.ERROR)
+    pdf, fonts = FPDF(unit="pt", format=PAGE), Fonts()
+    pdf.set_auto_page_break(False)
+    pdf.alias_nb_pages(None)  # or "{nb}" in a name would become the number of pages
+    pdf.c_margin = 0
+    text = Lettering(pdf, fonts)
+
+    def picture(figure: Figure, width: float, height: float) -> bytes:
+        return as_svg(figure, width, height, fonts)
+
+    blocks = Blocks(text, picture)
+    for figure in report.figures:
+        printable(figure, fonts)  # so that the warning below covers the plots
+    pdf.add_page()  # text cannot be measured without one
+    story = [*_letterhead(report, lab, text, blocks), *_body(report, blocks)]
+    if warning := fonts.warning():
+        story.insert(1, blocks.banner(Verdict(warning, "warning"), 8))
+    pages = paginate(story, PAGE[1] - TOP - FOOT)
+    for number, page in enumerate(pages, start=1):
+        if number > 1:
+            pdf.add_page()
+        for block, top, height in page:
+            block.draw(TOP + top, height)
+        _foot(report, lab, made, f"Page {number} of {len(pages)}", text, blocks)
+        progress(0.95 * number / len(pages))
+    pdf.set_title(f"{report.title}: {report.subtitle}".encode(errors="replace").decode())
+    pdf.set_creator("slurrydaq")
+    if report.front:
+        pdf.set_keywords(report.front.keywords)
+    path.write_bytes(pdf.output())
+    return [warning] if warning else []
 
 
-class _End(NullDraw):
-    """Takes no room, and notes how much is left."""
-
-    left = 0.0
-
-    def wrap(self, width: float, height: float) -> tuple[float, float]:
-        self.left = height
-        return 0, 0
-
-
-def _style(size: float, font: str = PLAIN, **more: Any) -> ParagraphStyle:
-    return ParagraphStyle("", fontName=font, fontSize=size, leading=1.3 * size, **more)
-
-
-def _text(text: str, style: ParagraphStyle) -> platypus.Paragraph:
-    return platypus.Paragraph(html.escape(text).replace("\n", "<br/>"), style)
-
-
-def write_pdf(report: Report, pictures: dict[int, bytes], banner: str, footer: str, path: Path) -> None:
-    for font in (PLAIN, BOLD):
-        registerFont(TTFont(font, str(Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf"))))
-    laid = _laid_out(report, pictures, banner, footer, PICTURE)
-    if laid.pages > 1 and laid.last_filled < NEARLY_EMPTY:
-        tighter = (_laid_out(report, pictures, banner, footer, share * PICTURE) for share in SHRUNK)
-        laid = next((each for each in tighter if each.pages < laid.pages), laid)
-    path.write_bytes(laid.data)
-
-
-def _laid_out(report: Report, pictures: dict[int, bytes], banner: str, footer: str, width: float) -> _Laid:
-    """`width` is that of a picture."""
-    story = [
-        _text(report.title, _style(19, BOLD, textColor=BLUE)),
-        _text(report.subtitle, _style(10.5, textColor=GREY, spaceAfter=10)),
+def _letterhead(report: Report, lab: Lab, text: Lettering, blocks: Blocks) -> list[Block]:
+    """The title on the left; the lab's logo, name and address on the right."""
+    beside = 0.42 * WIDTH if lab.name or lab.address or lab.logo else 0.0
+    left = [
+        (report.title, Style(17, True, BLUE)),
+        (report.front.identity if report.front else "", Style(9.5)),
     ]
-    if banner:
-        story.append(
-            _text(banner, _style(9, BOLD, backColor=HexColor("#ffe9b3"), borderPadding=5, spaceAfter=6))
-        )
-    for index, chapter in enumerate(report.chapters):
-        story += [platypus.PageBreak()] if index else []
-        if chapter.title:
-            story.append(_text(chapter.title, _style(14, BOLD, textColor=BLUE, spaceBefore=8)))
-        for section in chapter.sections:
-            story += _section(section, pictures, width)
+    left.append((report.subtitle, Style(8.5, colour=GREY)))
+    right = [(lab.name, Style(9.5, True)), (lab.address, Style(7.5, colour=GREY))]
+    sides = [
+        [(line, style) for words, style in side if words for line in text.wrap(words, style, width)]
+        for side, width in ((left, WIDTH - beside - 10), (right, beside))
+    ]
+    drops = (0.0, LOGO[1] + 3 if lab.logo else 0.0)
 
-    def foot(canvas: Any, document: Any) -> None:
-        canvas.setFont(PLAIN, 7.5)
-        canvas.setFillColor(GREY)
-        canvas.drawString(MARGIN + 6, 10 * mm, footer + (". SIMULATED RIG" if banner else ""))
-        canvas.drawRightString(A4[0] - MARGIN - 6, 10 * mm, f"Page {document.page}")
+    def draw(top: float, height: float) -> None:
+        if lab.logo:
+            from PIL import Image
 
-    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), MARGIN)
-    file, end = io.BytesIO(), _End()
-    pages = platypus.SimpleDocTemplate(
-        file, pagesize=A4, title=f"{report.title}: {report.subtitle}", author="", **margins
+            logo = Image.open(io.BytesIO(lab.logo_png))
+            scale = min(LOGO[0] / logo.width, LOGO[1] / logo.height)
+            text.pdf.image(
+                logo, LEFT + WIDTH - scale * logo.width, top, scale * logo.width, scale * logo.height
+            )
+        for side, drop in zip(sides, drops, strict=True):
+            for line, style in side:
+                indent = WIDTH - text.width(line, style) if side is sides[1] else 0
+                text.write(line, style, LEFT + indent, top + drop)
+                drop += style.line
+        blocks.rule(top + height - 4, colour=BLUE)
+
+    tallest = max(
+        drop + sum(style.line for _, style in side) for side, drop in zip(sides, drops, strict=True)
     )
-    pages.build([*story, end], onFirstPage=foot, onLaterPages=foot)
-    return _Laid(file.getvalue(), pages.page, 1 - end.left / pages.height)
-
-
-def _section(section: Section, pictures: dict[int, bytes], width: float) -> list[Any]:
-    images = [
-        platypus.Image(io.BytesIO(pictures[id(each)]), width, width, kind="proportional")
-        for each in section.figures
-    ]
-    # A title needs room for the beginning of what it names.
-    if section.facts or section.statements:
-        room = 10 * mm
-    else:
-        room = images[0].drawHeight + 4 * mm if images else TABLE_ROOM
-    parts = [
-        platypus.CondPageBreak(12 * mm + room),
-        _text(section.title, _style(11.5, BOLD, spaceBefore=12)),
-        platypus.HRFlowable(width="100%", thickness=0.5, color=HexColor("#c9ced6"), spaceAfter=4),
-    ]
-    if section.facts:
-        rows = [
-            [_text(name, _style(8.5, textColor=GREY)), _text(value, _style(8.5))]
-            for name, value in section.facts
-        ]
-        parts.append(platypus.Table(rows, (0.27 * WIDTH, 0.73 * WIDTH), style=_cells(0, 1), splitInRow=1))
-    parts += [_text(statement, _style(8.5, spaceBefore=2)) for statement in section.statements]
-    if images:
-        rows = [[*images[at : at + 2], ""][:2] for at in range(0, len(images), 2)]
-        parts.append(platypus.Table(rows, (WIDTH / 2,) * 2, style=_cells(1.5 * mm, 2 * mm)))
-    for table in section.tables:
-        caption = _text(table.caption, _style(8, textColor=GREY, spaceBefore=5, spaceAfter=3))
-        parts += [platypus.CondPageBreak(TABLE_ROOM), caption, _table(table)]
-    return parts
-
-
-def _cells(beside: float, above: float) -> list[tuple[Any, ...]]:
-    sides = {"LEFT": beside, "RIGHT": beside, "TOP": above, "BOTTOM": above}
     return [
-        ("VALIGN", (0, 0), (-1, -1), "TOP"),
-        *((f"{side}PADDING", (0, 0), (-1, -1), size) for side, size in sides.items()),
+        Block(tallest + 9, draw),
+        *([blocks.banner(Verdict(SIMULATED, "warning"), 8.5)] * report.simulated),
     ]
 
 
-def _table(table: Table) -> platypus.Table:
-    """Every column has room for its longest word, at a smaller size if need be; sentences share the rest."""
-    columns = list(zip(table.headers, *table.rows, strict=True))
-    words, lines = (
-        [
-            max((stringWidth(part, PLAIN, 1) for cell in each for part in cell.split(at)), default=0)
-            for each in columns
-        ]
-        for at in (None, "\n")
-    )
-    words = [min(each, 14) + 0.05 for each in words]
-    room = WIDTH - 2 * PADDING * len(columns)
-    size = min(7.5, room / sum(words))
-    wants = [min(max(line - word, 0), 60) + 0.5 for word, line in zip(words, lines, strict=True)]
-    spare = room - size * sum(words)
-    widths = [
-        size * word + spare * want / sum(wants) + 2 * PADDING for word, want in zip(words, wants, strict=True)
-    ]
-    styles = [_style(size, alignment=TA_CENTER if numeric else TA_LEFT) for numeric in table.numeric]
-    shading = [
-        ("BACKGROUND", (0, 0), (-1, 0), HexColor("#dcecf8")),
-        ("ROWBACKGROUNDS", (0, 1), (-1, -1), (None, HexColor("#f5f6f8"))),
-        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-    ]
-    cells = [list(map(_text, row, styles)) for row in (table.headers, *table.rows)]
-    return platypus.LongTable(cells, widths, repeatRows=1, style=[*_cells(PADDING, 1.5), *shading])
+def _body(report: Report, blocks: Blocks) -> list[Block]:
+    story = []
+    if front := report.front:
+        story += [Block(3), *blocks.facts(front.facts, abreast=2)]
+        story += [blocks.banner(front.verdict)] if front.verdict else []
+        story += [block for section in front.sections for block in blocks.section(section)]
+        # With no plot to take up the page, what follows begins on it.
+        full = any(section.figures for section in front.sections)
+        story[-1].joined = True
+        story.append(replace(blocks.signatures(front.signers), ends_page=full))
+    for chapter in report.chapters:
+        if chapter.title and chapter.sections:
+            title = [Block(14, shrink=4, stretch=10), *blocks.paragraph(chapter.title, Style(14, True, BLUE))]
+            story += [replace(each, joined=True) for each in title]
+        story += [block for section in chapter.sections for block in blocks.section(section)]
+    return story
+
+
+def _foot(report: Report, lab: Lab, made: str, page: str, text: Lettering, blocks: Blocks) -> None:
+    front, top = report.front, PAGE[1] - FOOT + 10
+    whose = [report.simulated and "SIMULATED RIG", front.identity if front else report.title, lab.name]
+    rows = [(" · ".join(filter(None, whose)), page), (front.digest_words if front else "", made)]
+    blocks.rule(top - 3)
+    for at, (left, right) in enumerate(rows):
+        taken = text.width(right, SMALL)
+        text.write(text.wrap(left, SMALL, WIDTH - taken - 10)[0], SMALL, LEFT, top + at * SMALL.line)
+        text.write(right, SMALL, LEFT + WIDTH - taken, top + at * SMALL.line)

@@ -6,6 +6,7 @@ from daq.archive.reading import Archive
 from daq.model import units
 from daq.model.logbook import CalibrationSpan
 from daq.model.wording import clock_text
+from daq.record import label_of
 from daq.rig.channels import ChannelSettings
 from desk.reports.document import Section, Table
 
@@ -42,23 +43,15 @@ def duration_words(seconds: float) -> str:
     return f"{hours} h {rest // 60} min" if hours else f"{rest // 60} min {rest % 60} s"
 
 
-def details(archive: Archive) -> list[tuple[str, str]]:
+def equipment_facts(archive: Archive) -> list[tuple[str, str]]:
     rig, pump = archive.rig, archive.rig.pump
-    facts = {
-        "Rig": rig.rig.name,
-        "Started": f"{archive.started.astimezone():%d %B %Y, %H:%M %Z}",
-        "Duration": duration_words(archive.duration),
-        "Operator": archive.details.operator,
-        "Fluid": fluids(archive),
-        "Notes": archive.details.notes,
-    }
+    facts = {"Rig": rig.rig.name}
     if pump:
-        impeller = f"{units.show(pump.impeller_diameter, 'mm', 3)} impeller" if pump.impeller_diameter else ""
-        facts["Pump"] = ", ".join(filter(None, (pump.name, impeller)))
         facts["Pump gauges"] = (
             f"suction bore {units.show(pump.suction_bore, 'mm')}, discharge bore "
             f"{units.show(pump.discharge_bore, 'mm')}, gauge rise {units.show(pump.gauge_rise, 'm', 3)}"
         )
+        facts["Atmosphere"] = f"{units.show(rig.rig.atmosphere, 'kPa')}, as set for the rig"
     used = {point.tags.get("tube") for point in archive.points() if "velocity" in point.values}
     for name, tube in sorted(rig.tubes.items(), key=lambda each: each[1].bore):
         if name in used:
@@ -66,7 +59,13 @@ def details(archive: Archive) -> list[tuple[str, str]]:
                 f"bore {units.show(tube.bore, 'mm')}, tappings {units.show(tube.length, 'm')} apart, "
                 f"roughness {units.show(tube.roughness, 'um', 3)}"
             )
+    facts |= {_instrument(archive, name): identity for name, identity in archive.logbook.identities.items()}
+    facts |= {"Duration": duration_words(archive.duration), "Notes": archive.details.notes}
     return [(name, value) for name, value in (facts | {"Archive": archive.path.name}).items() if value]
+
+
+def equipment(archive: Archive) -> Section:
+    return Section("Rig and recording", equipment_facts(archive))
 
 
 def calibrations(archive: Archive) -> Table:
@@ -78,21 +77,44 @@ def calibrations(archive: Archive) -> Table:
             rows.append([archive.channels[name].label, channel.formula, "from its inputs", "worked out"])
             continue
         spans = [span for span in archive.logbook.calibrations if span.channel == name]
-        source = _source(archive, channel) if channel.instrument else "output over supply"
-        shares = ((channel.accuracy.of_span, "span"), (channel.accuracy.of_reading, "reading"))
-        terms = [f"{100 * share:g} % of {what}" for share, what in shares if share]
-        if channel.accuracy.absolute:
-            terms.append(units.show(channel.accuracy.absolute, channel.unit, 2, difference=True))
         unset = "nominal scale; not calibrated" if channel.signal else "as the instrument reads it"
         words = "\n".join(_calibration(archive, span, unset) for span in spans) or unset
-        rows.append([archive.channels[name].label, source, " + ".join(terms) or "not stated", words])
+        rows.append(
+            [archive.channels[name].label, source_words(archive, channel), accuracy_words(channel), words]
+        )
     return Table(["Channel", "Read from", "Accuracy", "Calibration"], rows)
 
 
-def _source(archive: Archive, channel: ChannelSettings) -> str:
-    if str(archive.rig.instruments[channel.instrument].get("type")).lower() == "34970a":
-        return f"34970A channel {channel.input}"
-    return f"{channel.instrument}: {channel.input}"
+def accuracy_words(channel: ChannelSettings) -> str:
+    shares = ((channel.accuracy.of_span, "span"), (channel.accuracy.of_reading, "reading"))
+    terms = [f"{100 * share:g} % of {what}" for share, what in shares if share]
+    if channel.accuracy.absolute:
+        terms.append(units.show(channel.accuracy.absolute, channel.unit, 2, difference=True))
+    return " + ".join(terms) or "not stated"
+
+
+def source_words(archive: Archive, channel: ChannelSettings) -> str:
+    if not channel.instrument:
+        return "output over supply"
+    what = f" channel {channel.input}" if channel.input.isdigit() else f": {channel.input.replace('_', ' ')}"
+    return _instrument(archive, channel.instrument) + what
+
+
+def _instrument(archive: Archive, name: str) -> str:
+    """The rig file's name for it is an identifier, so it goes by its model or its channel where it can."""
+    types = {each: str(table.get("type")).lower() for each, table in archive.rig.instruments.items()}
+    if types.get(name) == "34970a" and list(types.values()).count("34970a") == 1:
+        return "34970A"
+    own = [
+        each
+        for each, channel in archive.rig.channels.items()
+        if name in (channel.transmitter, channel.instrument)
+    ]
+    return (
+        f"{archive.channels[own[0]].label} transmitter"
+        if own and types.get(name) == "hart"
+        else label_of(name)
+    )
 
 
 def _calibration(archive: Archive, span: CalibrationSpan, unset: str) -> str:
@@ -112,21 +134,19 @@ def _calibration(archive: Archive, span: CalibrationSpan, unset: str) -> str:
     return since + ", ".join(parts)
 
 
-def instruments(archive: Archive) -> Section:
-    identities = [list(each) for each in archive.logbook.identities.items()]
-    tables = [calibrations(archive), *([Table(["Instrument", "Identity"], identities)] if identities else [])]
-    return Section("Calibrations and instruments", tables=tables)
-
-
 def happenings(archive: Archive) -> Section:
     rows = []
     for event in sorted(archive.events, key=lambda each: each.time):
         raised = event.kind in ("alarm", "warning") and event.data.get("change", "raised") == "raised"
         if "reviewer" in event.data:
             signed = f"{event.text} ({event.data['reviewer']}, {event.data['reviewed'][:10]})"
-            rows.append([clock_text(event.time), "review", signed])
-        elif raised or event.kind in ("note", "calibration"):
-            rows.append([clock_text(event.time), event.kind, event.text])
+            rows.append([clock_text(event.time), "Later change", signed])
+        elif (
+            raised
+            or event.kind == "note"
+            or (event.kind == "calibration" and "calibration" not in event.data)
+        ):
+            rows.append([clock_text(event.time), event.kind.capitalize(), event.text])
     title = "Alarms, notes and later changes"
     if not rows:
         return Section(title, statements=["There were none."])

@@ -1,58 +1,46 @@
 """A report as a file."""
 
 import base64
-import io
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
 from daq.model.figures import Figure
 from daq.system.files import drafting
-from desk.reports.document import Progress, Report, require_suffix
+from desk.reports.document import SIMULATED, Progress, Report, require_suffix
+from desk.reports.lab import Lab, load_lab
 
 SUFFIXES = (".pdf", ".html", ".htm")
-SIMULATED = "SIMULATED RIG. These readings come from a computer model, not from a real test."
 
 
-def save_report(report: Report, path: Path, progress: Progress = lambda share: None) -> None:
-    suffix = require_suffix(path, "a report", *SUFFIXES)
+def save_report(report: Report, path: Path, progress: Progress = lambda share: None) -> list[str]:
+    """Returns warnings for whoever asked for it."""
+    suffix, lab = require_suffix(path, "a report", *SUFFIXES), load_lab()
+    made = f"Made with slurrydaq {version('slurrydaq')} on {date.today():%d %B %Y}"
     with drafting(path) as draft:
-        pictures = {}
-        for section in report.sections:
-            for figure in section.figures:
-                pictures[id(figure)] = _picture(figure, 1.9 if section.strips else 3.3)
-                progress(0.95 * len(pictures) / len(report.figures))
-        footer = f"Made with slurrydaq {version('slurrydaq')} on {date.today():%d %B %Y}"
-        banner = SIMULATED if report.simulated else ""
         if suffix == ".pdf":
             from desk.reports.pdf import write_pdf
 
-            write_pdf(report, pictures, banner, footer, draft)
-        else:
-            draft.write_text(_html(report, pictures, banner, footer), encoding="utf-8", errors="replace")
+            return write_pdf(report, lab, made, draft, progress)
+        return _write_html(report, lab, made, draft, progress)
 
 
-def _picture(figure: Figure, height: float) -> bytes:
-    """`height` is in inches."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure as Page
-
-    from desk.reports.drawing import draw
-
-    with rc_context({"font.size": 9.5}):
-        page, picture = Page(figsize=(4.6, height), layout="constrained"), io.BytesIO()
-        draw(figure, page.add_subplot())
-        page.savefig(picture, format="png", dpi=200)
-    return picture.getvalue()
-
-
-def _html(report: Report, pictures: dict[int, bytes], banner: str, footer: str) -> str:
+def _write_html(report: Report, lab: Lab, made: str, path: Path, progress: Progress) -> list[str]:
+    """The browser sets the text, but that in the plots is drawn here."""
     import jinja2
 
+    from desk.reports.drawing import as_svg
+    from desk.reports.fonts import Fonts
+
+    fonts, drawn = Fonts(), iter(range(1, len(report.figures) + 1))
+
+    def picture(figure: Figure, strip: bool) -> str:
+        progress(0.95 * next(drawn) / len(report.figures))
+        return base64.b64encode(as_svg(figure, *((520, 95) if strip else (260, 185)), fonts)).decode()
+
     text = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
-    return jinja2.Template(text, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
-        report=report,
-        banner=banner,
-        footer=footer,
-        picture=lambda figure: base64.b64encode(pictures[id(figure)]).decode(),
+    page = jinja2.Template(text, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
+        report=report, front=report.front, lab=lab, simulated=SIMULATED, made=made, picture=picture
     )
+    path.write_text(page, encoding="utf-8", errors="replace")
+    return [warning] if (warning := fonts.warning()) else []

@@ -14,11 +14,14 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from daq.archive.reading import Archive
+from daq.kinds.pump.guarantee import guarantee_in, whole_guarantee
 from daq.kinds.registry import results_of
 from desk.reports import provenance, sheets
 from desk.reports.contents import tests_in
-from desk.reports.document import Progress
-from desk.reports.saving import SIMULATED
+from desk.reports.digest import digest_of
+from desk.reports.document import SIMULATED, Progress
+from desk.reports.front import card_lines, front_of
+from desk.reports.lab import load_lab
 from desk.reports.workbook_charts import add_charts
 
 MOST_ROWS = 1_048_576  # Excel's limits
@@ -27,7 +30,14 @@ LONGEST_TEXT = 32_767
 
 def write_workbook(archive: Archive, path: Path, samples: bool, progress: Progress) -> None:
     book, tests = Workbook(write_only=True), tests_in(archive)
-    details = [list(fact) for fact in provenance.details(archive)]
+    front, guarantee = (
+        front_of([archive], [digest_of(archive)], None, []),
+        guarantee_in(archive.logbook.attachments),
+    )
+    facts = [("Lab", load_lab().name), *card_lines(archive).items(), *provenance.equipment_facts(archive)]
+    facts += [("Guarantee", whole_guarantee(guarantee) if guarantee else "")]
+    facts += [("Report", front.identity), ("Data", front.digest_words)]
+    details = [[name, words] for name, words in facts if words]
     details += [["Warning", SIMULATED]] if archive.simulated else []
     figures = []
     for kind, points in tests:

@@ -136,7 +136,7 @@ def _uncertainty(found: Acceptance) -> Iterator[str]:
         yield "These points state no uncertainty or fluctuation, so neither was held against the grade."
         return
     beyond = [
-        f"{name.replace('_', ' ')} ±{100 * size:.1f} % (limit {as_typed(limit, '%')})"
+        f"{name.replace('_', ' ')} ±{100 * size:.2f} % (limit {as_typed(limit, '%')})"
         for name in UNCERTAIN
         if (size := relative_uncertainty(point[name])) > (limit := found.terms[f"{name}_uncertainty"].value)
     ]

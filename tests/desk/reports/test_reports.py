@@ -8,9 +8,6 @@ import pypdf
 import pytest
 
 from daq.archive.reading import Archive
-from daq.model.figures import Axis, Figure, Series
-from desk.reports.document import Chapter, Report, Section
-from desk.reports.saving import save_report
 from tests.support.commands import slurrydaq
 from tests.support.offline import HOSTILE, water_test
 
@@ -104,26 +101,24 @@ class Page(HTMLParser):
         self.text += data + " "
 
 
-@pytest.mark.parametrize("suffix", ["pdf", "html"])
+@pytest.mark.parametrize("suffix", ["pdf", pytest.param("html", marks=pytest.mark.slow)])
 def test_a_report_has_every_part_and_text_stays_text(archive, tmp_path, suffix):
     out = written("report", archive, tmp_path / f"out.{suffix}")
     if suffix == "pdf":
         pages = pypdf.PdfReader(out).pages
-        text, pictures = (
-            " ".join(page.extract_text() for page in pages),
-            sum(len(page.images) for page in pages),
-        )
+        text = " ".join(page.extract_text() for page in pages)
+        assert not any(page.images for page in pages)  # the plots are drawn as lines
+        assert f"Page {len(pages)} of {len(pages)}" in text
     else:
         page = Page(out.read_text(encoding="utf-8"))
-        text, pictures = page.text, page.tags.count("img")
-        assert "b" not in page.tags
+        text = page.text
+        assert "b" not in page.tags and page.tags.count("img") == 7
     text = " ".join(text.split())
-    assert pictures == 7
     assert text.count(HOSTILE) >= 4
     assert "SIMULATED" not in text
-    for words in ("best efficiency", "11.2 ±0.4", "Torque: instrument", "Rejected points", "not calibrated"):
+    for words in ("best efficiency", "11.2", "Torque: instrument", "Rejected points", "NOT CALIBRATED"):
         assert words in text
-    for words in ("1 min 12 s", "34970A channel 101", "Checked by"):
+    for words in ("1 min 12 s", "34970A channel 101", "Approved by"):
         assert words in text
 
 
@@ -149,17 +144,3 @@ def test_a_bad_name_is_refused_and_leaves_nothing(archive, tmp_path, command, na
     outcome = slurrydaq(command, archive, "--out", tmp_path / name)
     assert (outcome.code, list(tmp_path.iterdir())) == (2, [])
     assert words in outcome.err
-
-
-@pytest.mark.parametrize(("rows", "pages"), [(6, [6]), (7, [7]), (10, [6, 4])])
-@pytest.mark.slow
-def test_pictures_shrink_a_little_only_to_save_a_nearly_empty_last_page(tmp_path, rows, pages):
-    """Six rows of strips and a title fill a page."""
-    line = Series("", np.arange(2.0), np.arange(2.0), "line")
-    strips = [Figure("Flow", Axis("Time", "s"), Axis("Flow", "L/s"), [line])] * (2 * rows)
-    report = Report("Test", "", [Chapter("", [Section("Readings", figures=strips, strips=True)])])
-    save_report(report, tmp_path / "out.pdf")
-    drawn = [
-        page.get_contents().get_data().count(b" Do") for page in pypdf.PdfReader(tmp_path / "out.pdf").pages
-    ]
-    assert drawn == [2 * each for each in pages]

@@ -157,7 +157,7 @@ def test_npsh_has_no_tolerance(measured, passed):
 def test_uncertainty_is_stated_beside_the_verdict_and_does_not_change_it():
     budget = {"uncertainty": 0.00045, "budget": {"Flow: instrument": 0.00045}}
     found = accept(points(flow=budget), guarantee(grade="1B"))
-    assert found.passed and "beyond the limits of grade 1B: flow ±2.3 % (limit 2 %)" in said(found)
+    assert found.passed and "beyond the limits of grade 1B: flow ±2.31 % (limit 2 %)" in said(found)
     assert "no accuracy is stated for suction pressure" in said(found)
     assert "beyond" not in said(accept(points(flow=budget), guarantee(grade="2B")))
 

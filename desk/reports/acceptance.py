@@ -1,0 +1,82 @@
+"""An acceptance test's parts of a report."""
+
+from typing import Literal
+
+import numpy as np
+
+from daq.archive.reading import Archive
+from daq.kinds.base import Kind
+from daq.kinds.pump import verdict
+from daq.kinds.pump.acceptance import FLUCTUATING, Acceptance, fluctuation
+from daq.kinds.pump.cross import acceptance_figures
+from daq.kinds.pump.figures import AXES, FLOW
+from daq.kinds.pump.guarantee import guarantee_words
+from daq.kinds.pump.kind import PumpTest
+from daq.model import units
+from daq.model.points import Point
+from daq.model.wording import spans_of
+from daq.record import label_of
+from desk.reports.document import Section, Table, Verdict
+from desk.reports.point_tables import decimals_for, figures, heading, of_columns
+
+_LEVELS: dict[bool | None, Literal["good", "bad", "warning"]] = {True: "good", False: "bad", None: "warning"}
+
+
+def acceptance_in(archive: Archive, kind: Kind, points: list[Point]) -> Acceptance | None:
+    context = archive.logbook.attachments | {"every_point": archive.logbook.points}
+    return kind.acceptance(points, context) if isinstance(kind, PumpTest) else None
+
+
+def verdict_of(found: Acceptance) -> Verdict:
+    return Verdict(verdict.headline(found), _LEVELS[found.passed], verdict.reasons(found))
+
+
+def summary(found: Acceptance) -> list[Section]:
+    """The figures behind the verdict, the curves with their cross, and what has to be read with them."""
+    rows, guarantee = verdict.check_rows(found), guarantee_words(found.guarantee)
+    return [
+        Section("", [("Guarantee", guarantee)], tables=[Table(verdict.CHECK_HEADERS, rows)] if rows else []),
+        Section("", figures=list(acceptance_figures(found).values())),
+    ]
+
+
+def notes(found: Acceptance) -> list[tuple[str, str]]:
+    facts = {"Correction": verdict.correction(found), "Remarks": "\n".join(verdict.remarks(found))}
+    return [(name, words) for name, words in facts.items() if words]
+
+
+def converted_points(found: Acceptance) -> list[Table]:
+    if not (group := found.group):
+        return []
+    axes = {"flow": FLOW} | AXES
+    columns = [
+        figures(values, decimals_for(values, units.from_si(group.errors[name], axis.unit)))
+        for name, axis in axes.items()
+        for values in [units.from_si(group.values[name], axis.unit)]
+    ]
+    columns.insert(1, figures(100 * group.values["flow"] / found.guarantee.flow, 1))
+    headers = [heading(axis.label, axis.unit) for axis in axes.values()]
+    headers.insert(1, heading("Of the guaranteed flow", "%"))
+    numbers = [point.id for point in group.points]
+    caption = f"The points that were judged ({spans_of(numbers)}), converted to {group.label}"
+    caption += f" and {units.show(found.guarantee.density, 'kg/m^3')}." if found.guarantee.density else "."
+    return [of_columns(["No.", *headers], [list(map(str, numbers)), *columns], caption)]
+
+
+def against_limits(found: Acceptance) -> list[Table]:
+    if not (found.group and (nearest := found.nearest)):
+        return []
+    rows = []
+    for name in verdict.UNCERTAIN:
+        swings = [fluctuation(point, name, found.guarantee) for point in found.group.points]
+        limited = name in FLUCTUATING
+        shares = [
+            verdict.relative_uncertainty(nearest[name]),
+            found.terms[f"{name}_uncertainty"].value,
+            np.fmax.reduce(swings) if limited else np.nan,
+            found.terms[f"{name}_fluctuation"].value if limited else np.nan,
+        ]
+        rows.append([label_of(name), *figures((100 * each for each in shares), 2)])
+    headers = [f"Uncertainty at point {nearest.id}", "Its limit", "Greatest fluctuation", "Its limit"]
+    caption = f"Against grade {found.guarantee.grade}. The limits are unconfirmed, unless they were agreed."
+    return [Table(["Quantity", *(f"{each}\n[± %]" for each in headers)], rows, caption)]
