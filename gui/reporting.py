@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QMainWindow, QMenu, QProgressBar, QWidget
 
 from daq.archive.naming import unused
@@ -26,6 +26,8 @@ EXPORTS = {
 class Writing(QWidget):
     """A file being written by `job(*arguments, progress=...)`, shown at the foot of the window."""
 
+    saved, ended = Signal(), Signal()
+
     def __init__(self, window: QMainWindow, out: Path, job: Callable[..., Any], *arguments: Any) -> None:
         super().__init__()
         self._window, self._out = window, out
@@ -44,13 +46,15 @@ class Writing(QWidget):
         if notes is None:
             say(self, "Cancelled.")
         else:
-            say(self, " ".join([f"Saved {self._out}.", *notes]), "good")
+            say(self, " ".join([f"Saved {self._out}.", *notes]), "warning" if notes else "good")
+            self.saved.emit()
         self._leave()
 
     def _leave(self) -> None:
         bar = self._window.statusBar()
         bar.removeWidget(self)
         bar.setVisible(any(each.isVisible() for each in bar.findChildren(Writing)))
+        self.ended.emit()
         self.deleteLater()
 
 

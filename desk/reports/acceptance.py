@@ -4,27 +4,18 @@ from typing import Literal
 
 import numpy as np
 
-from daq.archive.reading import Archive
-from daq.kinds.base import Kind
 from daq.kinds.pump import verdict
 from daq.kinds.pump.acceptance import FLUCTUATING, Acceptance, fluctuation
 from daq.kinds.pump.cross import acceptance_figures
 from daq.kinds.pump.figures import AXES, FLOW
 from daq.kinds.pump.guarantee import guarantee_words
-from daq.kinds.pump.kind import PumpTest
 from daq.model import units
-from daq.model.points import Point
 from daq.model.wording import spans_of
 from daq.record import label_of
 from desk.reports.document import Section, Table, Verdict
 from desk.reports.point_tables import decimals_for, figures, heading, of_columns
 
 _LEVELS: dict[bool | None, Literal["good", "bad", "warning"]] = {True: "good", False: "bad", None: "warning"}
-
-
-def acceptance_in(archive: Archive, kind: Kind, points: list[Point]) -> Acceptance | None:
-    context = archive.logbook.attachments | {"every_point": archive.logbook.points}
-    return kind.acceptance(points, context) if isinstance(kind, PumpTest) else None
 
 
 def verdict_of(found: Acceptance) -> Verdict:

@@ -7,6 +7,7 @@ from daq.archive.reading import Archive
 from daq.buffers.trace import outline
 from daq.kinds.base import Kind, Results
 from daq.kinds.pump.comparing import Compared, compare
+from daq.kinds.pump.kind import PumpTest
 from daq.kinds.registry import kinds_for, kinds_in, results_of
 from daq.model.figures import Axis, Figure, Series
 from daq.model.job_card import GUARANTEE
@@ -64,8 +65,8 @@ class _Part:
         self.archive, self.tests = archive, tests_in(archive)
         self.uses = calibrations_used.uses(archive, self.tests)
         self.calibration = calibrations_used.status(archive, self.uses)
-        judged = (acceptance.acceptance_in(archive, kind, points) for kind, points in self.tests)
-        self.found = next(filter(None, judged), None)
+        pumps = (kind for kind, _ in self.tests if isinstance(kind, PumpTest))
+        self.found = next((kind.acceptance_of(archive.logbook) for kind in pumps), None)
         self._results = {kind.name: _findings(archive, kind) for kind, _ in self.tests}
         self.verdict: Verdict | None = None
         notes = [("Calibration", self.calibration)]
@@ -77,7 +78,7 @@ class _Part:
         elif self.tests:
             kind = self.tests[0][0]
             self.summary = [self._lead(kind.name)]
-            if any(toggle.name == "affinity" for toggle in kind.toggles):
+            if isinstance(kind, PumpTest):
                 notes.append(
                     ("Correction", "The curves are converted to their nominal speeds by the affinity laws.")
                 )

@@ -8,8 +8,15 @@ from daq.archive.reading import Archive
 from daq.errors import InputError
 from daq.kinds.base import Results
 from daq.kinds.pulsation.runs import SavedRun, saved_runs
+from daq.kinds.pump.comparing import Compared, compare
 from daq.kinds.registry import kinds_for, results_of
 from daq.model.figures import Figure
+from daq.model.job_card import GUARANTEE
+
+
+def at_common_speed(archives: list[Archive], speed: float | None) -> Results:
+    """Pump tests, with their differences. With no `speed`, that which needs the least conversion."""
+    return compare([Compared.of(archive, archive.path.name) for archive in archives], speed)
 
 
 def overlaid(archives: list[Archive], test: str) -> Results:
@@ -24,7 +31,7 @@ def overlaid(archives: list[Archive], test: str) -> Results:
         if not any(point.kind == test for point in archive.points()):
             keys[-1] += " It has no accepted points of this kind of test."
             continue
-        results = results_of(archive, kinds_for(archive.rig)[test])
+        results = results_of(archive, kinds_for(archive.rig)[test], {GUARANTEE: None})
         statements += [f"{letter}: {each}" for each in results.statements]
         for figure in results.figures:
             key = (figure.title, figure.x.label, figure.y.label, figure.x.log, figure.y.log)

@@ -1,11 +1,16 @@
-"""Who tested what, which can be corrected, and the rig file as it then was."""
+"""The job card and the fluids, which can be corrected, and the rig file as it then was."""
+
+from concurrent.futures import Future
+from typing import Any
 
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QFormLayout, QGroupBox, QLineEdit, QPlainTextEdit, QWidget
 
+from daq.link.edits import Edit, FillJobCard
 from desk.review.open_review import OpenReview
 from desk.review.reviewer import Fluid
-from gui.widgets import STRETCH, QuantityEdit, button, column, label, named, row
+from gui.job_card import JobCardForm
+from gui.widgets import STRETCH, QuantityEdit, button, column, holding, label, named, row, scrolling
 from gui.work import attempt, say, when_done
 
 
@@ -14,13 +19,12 @@ class DetailsPage(QWidget):
         super().__init__()
         self.desk = desk
         archive = desk.archive
-        self.operator, self.notes = (QLineEdit(maxLength=2000) for _ in range(2))
+        self.card = JobCardForm(archive, self._fill, live=False)
+        self.notes = QLineEdit(maxLength=2000)
         self._show_details()
-        self.operator.editingFinished.connect(self._correct_details)
         self.notes.editingFinished.connect(self._correct_details)
         self.file = label(wrap=True)
         form = QFormLayout()
-        form.addRow("&Operator", self.operator)
         form.addRow("&Notes", self.notes)
         form.addRow("File", self.file)
         form.addRow("Recorded by", label(f"slurrydaq {archive.header.program_version}"))
@@ -34,14 +38,24 @@ class DetailsPage(QWidget):
         rig.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         rig.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         layout = row(
-            column(form, fluids, STRETCH), column(label("The rig file at the time", "heading"), rig), margin=8
+            scrolling(holding(column(self.card, form, fluids, STRETCH))),
+            column(label("The rig file at the time", "heading"), rig),
+            margin=8,
         )
-        layout.setStretch(0, 1)
-        layout.setStretch(1, 1)
+        layout.setStretch(0, 3)
+        layout.setStretch(1, 2)
         self.setLayout(layout)
         self._entries = -1
 
+    def _fill(self, change: Edit) -> Future[Any]:
+        """On a card that had no operator, the name that is typed signs this change too."""
+        archive = self.desk.archive
+        if isinstance(change, FillJobCard) and change.operator and not archive.details.operator:
+            archive.reviewer = change.operator
+        return self.desk.send(change)
+
     def refresh(self) -> None:
+        self.card.refresh()
         self.file.setText(str(self.desk.archive.path))
         if not self.desk.busy and self._entries != len(self.desk.archive.logbook.entries):
             self._entries = len(self.desk.archive.logbook.entries)
@@ -67,12 +81,11 @@ class DetailsPage(QWidget):
         self._fluid_form.addRow(row(name, density, button("Correct", lambda: attempt(self, correct))))
 
     def _show_details(self) -> None:
-        self.operator.setText(self.desk.archive.details.operator)
         self.notes.setText(self.desk.archive.details.notes)
 
     def _correct_details(self) -> None:
-        details, typed = self.desk.archive.details, (self.operator.text().strip(), self.notes.text().strip())
-        if typed != (details.operator, details.notes):
-            when_done(
-                self, self.desk.edit(lambda editor: editor.correct_details(*typed)), failed=self._show_details
+        if (notes := self.notes.text().strip()) != self.desk.archive.details.notes:
+            done = self.desk.edit(
+                lambda editor: editor.correct_details(editor.record.logbook.details.operator, notes)
             )
+            when_done(self, done, failed=self._show_details)

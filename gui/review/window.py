@@ -10,16 +10,19 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from daq.kinds.registry import kinds_in
+from daq.model.job_card import LONGEST
 from daq.model.wording import clock_text
 from daq.system import folders
 from desk.review.open_review import OpenReview
 from gui import lazy, preferences, reporting
+from gui.job_card import remembered_operator
 from gui.navigator import Navigator
 from gui.progress import ProgressLine
 from gui.review.compare_page import ComparePage
 from gui.review.details_page import DetailsPage
 from gui.review.points_page import PointsPage
 from gui.review.records import CalibrationsPage, ChangesPage, EventsPage, local
+from gui.review.report_bar import ReportBar
 from gui.widgets import Status, button, column, holding, label, named, row
 from gui.window import Window
 from gui.work import when_done
@@ -36,11 +39,12 @@ class ReviewWindow(Window):
         simulated = Status()
         simulated.display("SIMULATED RIG", "warning")
         self.about, self.saved, self.trouble = Status(shrink=True), Status(), Status(wrap=True)
-        archive.reviewer = str(preferences.settings().value("reviewer", "")) or archive.reviewer
-        self.reviewer = named(QLineEdit(archive.reviewer, maxLength=100), "Your name")
+        self._chosen_name = str(preferences.settings().value("reviewer", ""))
+        self.reviewer = named(QLineEdit(maxLength=LONGEST), "Your name")
         self.reviewer.setFixedWidth(130)
         self.reviewer.setToolTip("It is kept with each change that you make")
         self.reviewer.editingFinished.connect(self._sign)
+        self._named_for: str | None = None
         top = row(
             simulated, self.about, label("Your name"), self.reviewer, self.saved,
             button("Start window", application.open_start),
@@ -60,7 +64,7 @@ class ReviewWindow(Window):
             self._makers["Pulsation view"] = partial(lazy.build, view, archive, desk.send)
         self._makers |= {
             "Compare": partial(ComparePage, archive),
-            "Details": partial(DetailsPage, desk),
+            "Job card": partial(DetailsPage, desk),
             "Events": partial(EventsPage, archive, self._look_at),
             "Calibrations": partial(CalibrationsPage, archive),
             "Changes": partial(ChangesPage, archive),
@@ -70,8 +74,9 @@ class ReviewWindow(Window):
         for index, title in enumerate(self._makers):
             self.tabs.addTab(holding(column()), title)
             QShortcut(QKeySequence(f"Ctrl+{index + 1}"), self, partial(self.page, title))
-        layout = column(top, self._trouble_bar, self.tabs)
-        layout.setStretch(2, 1)
+        self.report = ReportBar(self, desk, self._for_reports, partial(self.page, "Job card"))
+        layout = column(top, self._trouble_bar, self.report, self.tabs)
+        layout.setStretch(3, 1)
 
         reporting.add_actions(self, self.file_menu, self._for_reports)
         self._exports = self.file_menu.actions()
@@ -106,6 +111,7 @@ class ReviewWindow(Window):
     def refresh(self) -> None:
         self.desk.keep_saved()
         self._show_state()
+        self.report.refresh()
         self.page(list(self._makers)[self.tabs.currentIndex()]).refresh()
         if self._closing and not (self.desk.busy or self._writing()):
             self._closing = False
@@ -116,6 +122,12 @@ class ReviewWindow(Window):
 
     def _show_state(self) -> None:
         desk, archive, details = self.desk, self.archive, self.archive.details
+        if details.operator != self._named_for:
+            self._named_for = details.operator
+            archive.reviewer = (
+                self._chosen_name or remembered_operator() or details.operator or archive.reviewer
+            )
+            self.reviewer.setText(archive.reviewer)
         fluids = dict.fromkeys(
             [*(point.tags.get("fluid") for point in archive.logbook.points), details.fluid]
         )
@@ -147,9 +159,10 @@ class ReviewWindow(Window):
         self.page(next(iter(self._makers))).look_at(time)
 
     def _sign(self) -> None:
-        self.archive.reviewer = self.reviewer.text().strip() or self.archive.reviewer
+        if (name := self.reviewer.text().strip()) not in ("", self.archive.reviewer):
+            self.archive.reviewer = self._chosen_name = name
+            preferences.settings().setValue("reviewer", name)
         self.reviewer.setText(self.archive.reviewer)
-        preferences.settings().setValue("reviewer", self.archive.reviewer)
 
     def _ask_for_copy(self) -> None:
         name = f"{self.archive.path.stem}-reviewed.h5"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QGroupBox, QMenu, QPushButton
 
+from daq.model.job_card import LABELS
 from daq.model.wording import clock_text
 from daq.system import folders
 from gui import preferences
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from daq.archive.listing import Listed
 
 
-HEADINGS = ("Date", "Test", "Rig", "Fluid", "Operator", "Points", "Length", "File")
+HEADINGS = ("Date", "Test", "Rig", "Job", "Fluid", "Operator", "Points", "Length", "File")
 _MOST_REMEMBERED = 50
 
 
@@ -38,16 +39,31 @@ def remember_archive(path: Path) -> None:
     _keep("recent_archives", [path.absolute(), *_paths("recent_archives")][:_MOST_REMEMBERED])
 
 
-def _line(each: "Listed", titles: dict[str, str]) -> Line:
+def _line(each: "Listed", titles: dict[str, str], guarantee: str) -> Line:
     started = each.started.astimezone() if each.started.year > 1970 else each.started
     date, more = f"{started:%Y-%m-%d %H:%M}", f"{started:%A %d %B %Y}\n{each.path}\n{each.notes}"
     if each.problem:
         why = f"{each.path.name}: {each.problem}"
-        return Line(each.path, (date, "✖ Cannot be opened", "", "", "", "", "", why), more)
+        return Line(each.path, (date, "✖ Cannot be opened", "", "", "", "", "", "", why), more)
     rig = f"SIMULATED: {each.rig.removeprefix('Simulated ')}" if each.simulated else each.rig
     people, fluids = ", ".join(each.operators), ", ".join(each.fluids)
     tests = ", ".join(titles.get(name, name) for name in each.tests)
-    cells = (date, tests, rig, fluids, people, str(each.points), clock_text(each.duration), each.path.name)
+    job = ", ".join(filter(None, (each.card.customer, each.card.order, each.card.serial_number)))
+    more += "".join(
+        f"\n{label}: {text}" for name, label in LABELS.items() if (text := getattr(each.card, name))
+    )
+    more += f"\nGuarantee: {guarantee}" * bool(guarantee)
+    cells = (
+        date,
+        tests,
+        rig,
+        job,
+        fluids,
+        people,
+        str(each.points),
+        clock_text(each.duration),
+        each.path.name,
+    )
     return Line(each.path, cells, more)
 
 
@@ -56,7 +72,10 @@ class ArchiveList(QGroupBox):
         super().__init__("Earlier tests")
         self.application = application
         self.lines = Lines(
-            "Archives", HEADINGS, "Search by date, test, rig, fluid, operator or note", "Looking…"
+            "Archives",
+            HEADINGS,
+            "Search by date, test, rig, customer, order, serial number, fluid, operator or note",
+            "Looking…",
         )
         self.lines.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # files differ at the end
         self.lines.activated.connect(application.review)
@@ -91,13 +110,14 @@ class ArchiveList(QGroupBox):
 
         def read() -> None:
             from daq.archive.listing import folders_of, list_archives
+            from daq.kinds.pump.guarantee import listed_guarantee
             from daq.kinds.registry import KINDS
 
             titles = {kind.name: kind.title.removesuffix(" test") for kind in KINDS}
             for each in list_archives([*places, *folders_of(rigs)]):
                 if gone.is_set():
                     return
-                found.append(_line(each, titles))
+                found.append(_line(each, titles, listed_guarantee(each.guarantee)))
 
         self._timer.start()
         when_done(self, in_background(read), lambda _: self._finished(), self._finished)

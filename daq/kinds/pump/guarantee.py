@@ -60,3 +60,12 @@ def agreed_words(guarantee: Guarantee) -> list[str]:
 def whole_guarantee(guarantee: Guarantee) -> str:
     rule = [] if guarantee.small_pump_rule else ["no small-pump tolerances"]
     return "; ".join([guarantee_words(guarantee), *rule, *agreed_words(guarantee)])
+
+
+def listed_guarantee(stored: dict[str, Any] | None) -> str:
+    """For a list of archives, which one that cannot be read must not stop."""
+    try:
+        guarantee = guarantee_in({GUARANTEE: stored})
+    except InputError:
+        return "from a newer slurrydaq"
+    return guarantee_words(guarantee) if guarantee else ""

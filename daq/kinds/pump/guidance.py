@@ -1,12 +1,15 @@
 """Which flows an acceptance test needs, and whether the instruments are fit for it."""
 
 import math
+from collections.abc import Iterable
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
 
 from analysis import pump
 from analysis.acceptance.terms import Guarantee
+from calibrations.record import NOMINAL, Calibration
 from daq.kinds.measuring import instrument_errors
 from daq.kinds.pump.acceptance import different_flows, points_that_count, sides_taken
 from daq.kinds.pump.guarantee import as_typed
@@ -57,6 +60,33 @@ def next_flow(points: list[Point], guarantee: Guarantee) -> Wanted | None:
     onward = [each for each in missing if each.flow < flows[-1]]
     chosen = (beside or onward or missing[::-1])[0]
     return Wanted(chosen.flow * float(ratios[-1]), chosen.tolerance * float(ratios[-1]))
+
+
+def readiness(record: Record, channels: Iterable[str], guarantee: Guarantee | None) -> tuple[bool, str]:
+    """Whether a test that begins now could be certified, and what stands in the way."""
+    when, amiss = record.header.started + timedelta(seconds=record.now()), dict[str, list[str]]()
+    for name in channels:
+        for sensor in record.rig.channels[name].pair or (name,):
+            stored, label = (
+                record.logbook.calibration_at(sensor, math.inf),
+                in_sentence(record.channels[sensor].label),
+            )
+            if not stored or stored["procedure"] == NOMINAL:
+                amiss.setdefault("Not calibrated", []).append(label)
+            elif Calibration.from_dict(stored).overdue(when):
+                amiss.setdefault("Calibration overdue", []).append(label)
+    said = [f"{what}: {', '.join(labels)}." for what, labels in amiss.items()] or [
+        "The calibrations are valid."
+    ]
+    short = instrument_shortfalls(record, guarantee) if guarantee else []
+    if guarantee:
+        can = (
+            f"cannot meet grade {guarantee.grade}: {', '.join(short)}"
+            if short
+            else f"can meet grade {guarantee.grade}"
+        )
+        said.append(f"The instruments {can}.")
+    return not (amiss or short), " ".join(said)
 
 
 def instrument_shortfalls(record: Record, guarantee: Guarantee) -> list[str]:

@@ -13,13 +13,17 @@ from daq.kinds.pump.acceptance import FLUCTUATING, Acceptance, accept, npsh_meas
 from daq.kinds.pump.catalogue import against_catalogue
 from daq.kinds.pump.cross import acceptance_figures
 from daq.kinds.pump.figures import pump_results, speed_groups
-from daq.kinds.pump.guarantee import guarantee_in
+from daq.kinds.pump.guarantee import as_typed, guarantee_in
+from daq.kinds.pump.guidance import next_flow
 from daq.kinds.pump.prediction import with_prediction
 from daq.kinds.pump.references import CATALOGUE, TOLERANCE, WATER, tolerance_of
 from daq.kinds.pump.water_ratios import against_water
 from daq.kinds.pumps import HEAD, PumpKind, npsh_available
+from daq.kinds.standing import Guide, Target
 from daq.model.derived import Derived
+from daq.model.logbook import Logbook
 from daq.model.points import Point
+from daq.model.units import show
 from daq.record import Record
 
 LEAST_SHAFT_POWER = 50.0  # W; below this the torque meter reads only its own noise
@@ -98,6 +102,10 @@ class PumpTest(PumpKind):
         npsh = npsh_measured(context.get("every_point", ()), guarantee) if guarantee.npsh else []
         return accept(points, guarantee, self.rig.rig.gravity, npsh)
 
+    def acceptance_of(self, logbook: Logbook) -> Acceptance | None:
+        points = [point for point in logbook.points if point.kind == self.name]
+        return self.acceptance(points, logbook.attachments | {"every_point": logbook.points})
+
     def results(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         curves = self._curves(points, context)
         if not (found := self.acceptance(points, context)):
@@ -117,6 +125,28 @@ class PumpTest(PumpKind):
         if catalogue := context.get(CATALOGUE):
             found = against_catalogue(groups, catalogue, tolerance_of(context.get(TOLERANCE))).over(*found)
         return with_prediction(Results(*found), points, context)
+
+    def briefed(self, guide: Guide, points: list[Point], context: Mapping[str, Any]) -> Guide:
+        """With a guarantee, the instruction names the next flow."""
+        if not (guarantee := guarantee_in(context)):
+            return guide
+        if guide.state == "stopped":
+            speed = as_typed(guarantee.speed, "rpm")
+            done = next_flow(points, guarantee) is None
+            words = "Press End test and save." if done else f"Open the valve, set {speed} and press Start."
+            return guide._replace(instruction=words)
+        if guide.state == "steady":  # a point is about to be taken, or has been rejected
+            return guide
+        if not (wanted := next_flow(points, guarantee)):
+            then = "Go on to the NPSH test." if guarantee.npsh else "Stop the pump, and end the test."
+            return guide._replace(instruction=f"The curve has all its points. {then}")
+        flow = show(wanted.flow, self.rig.channels["flow"].unit, 3)
+        words = (
+            f"Next, bring the flow to {flow}."
+            if guide.state == "taken"
+            else f"Bring the flow to {flow}, and wait."
+        )
+        return guide._replace(instruction=words, target=Target("flow", *wanted))
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:

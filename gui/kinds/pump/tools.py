@@ -1,4 +1,4 @@
-"""Choosing what a pump test is held against: a catalogue curve, a water test, or a prediction."""
+"""What a pump test is held against (a catalogue, a water test, a prediction), and whether it is ready."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +10,8 @@ from analysis.pump_comparison import Tolerance
 from daq.archive.naming import folder_of
 from daq.errors import InputError
 from daq.kinds.pump import references
+from daq.kinds.pump.guarantee import guarantee_in
+from daq.kinds.pump.guidance import readiness
 from daq.kinds.pump.prediction import ATTACHMENT
 from daq.kinds.pump.references import CATALOGUE, TOLERANCE, TOLERANCES, WATER
 from desk.tables.references import read_catalogue, read_water, rig_catalogue
@@ -143,4 +145,24 @@ class PredictionTools:
         self.removal.setEnabled(bool(self._workbench.record.logbook.attachments.get(ATTACHMENT)))
 
 
-TOOLS = (ReferenceTools, PredictionTools)
+class Readiness:
+    """Until the first point: which calibrations are missing, and whether the instruments meet the grade."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        self._workbench, self._entries = workbench, -1
+        self.status = Status(wrap=True)
+        if workbench.live:
+            workbench.at_rig.addWidget(self.status)
+
+    def refresh(self) -> None:
+        record, kind = self._workbench.record, self._workbench.kind
+        if self._workbench.live and (entries := len(record.logbook.entries)) != self._entries:
+            self._entries = entries
+            begun = any(point.kind == kind.name and point.accepted for point in record.logbook.points)
+            self.status.setVisible(not begun)
+            if not begun:
+                ready, words = readiness(record, kind.needs, guarantee_in(record.logbook.attachments))
+                self.status.display(words, "info" if ready else "warning")
+
+
+TOOLS = (ReferenceTools, PredictionTools, Readiness)

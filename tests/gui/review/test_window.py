@@ -59,7 +59,7 @@ def test_a_review_is_signed_and_saves_itself_without_the_windows_thread(app, pat
     page.resegment.channels["torque"][1].setText("8")
     press(window, "Find the runs again")
     until(lambda: "1 new" in window.message.words)
-    details = window.page("Details")
+    details = window.page("Job card")
     name, density = until(lambda: details.fluids.get(("water", 998.0)))
     name.setText("brine")
     density.setText("1100")
@@ -71,7 +71,7 @@ def test_a_review_is_signed_and_saves_itself_without_the_windows_thread(app, pat
     assert len(changes.shown) == 1
     for title in ("Events", "Calibrations"):
         until(lambda title=title: window.page(title).shown)
-    window.page("Details").notes.setFocus()
+    window.page("Job card").notes.setFocus()
     type_into(details.notes, "typed last")
     window.close()
     until(lambda: not app.windows)
