@@ -4,7 +4,9 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from PySide6.QtWidgets import QApplication, QFormLayout, QLineEdit, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QApplication, QBoxLayout, QFormLayout, QLineEdit, QWidget
 
 from daq.kinds.registry import kinds_for
 from daq.link.edits import Edit, FillJobCard
@@ -12,8 +14,11 @@ from daq.model.job_card import LABELS, LONGEST, job_card
 from daq.record import Record
 from gui import preferences
 from gui.kinds.pump.guarantee_form import GuaranteeForm
-from gui.widgets import STRETCH, column, named, row, show_text
+from gui.widgets import STRETCH, column, named, show_text
 from gui.work import when_done
+
+OF_A_PUMP = ("pump_type", "serial_number", "impeller")
+ROOM_FOR_TWO = 520  # pixels; in less, the guarantee stands under the rest
 
 
 def remembered_operator() -> str:
@@ -35,21 +40,30 @@ class JobCardForm(QWidget):
         self.lines.setVerticalSpacing(4)
         for name, field in self.texts.items():
             self.lines.addRow(labels[name], field)
+            self.lines.setRowVisible(field, bool(record.rig.pump) or name not in OF_A_PUMP)
         if pump := record.rig.pump:
             self.texts["pump_type"].setPlaceholderText(pump.name)
         self.guarantee = GuaranteeForm(record, live=live) if "pump" in kinds_for(record.rig) else None
-        layout = row(column(self.lines, STRETCH))
-        layout.setStretch(0, 1)
+        self._columns = column(column(self.lines, STRETCH))
         if self.guarantee:
             self.guarantee.chosen.connect(self.commit)
-            layout.addLayout(column(self.guarantee, STRETCH), 1)
-        self.setLayout(layout)
+            self._columns.addLayout(column(self.guarantee, STRETCH))
+        self.setLayout(self._columns)
         for field in self.findChildren(QLineEdit):
             field.returnPressed.connect(self.commit)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._focus_moved)
         self.refresh()
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(200, super().minimumSizeHint().height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        ways, wide = QBoxLayout.Direction, self.width() >= ROOM_FOR_TWO
+        self._columns.setDirection(ways.LeftToRight if wide else ways.TopToBottom)
+        for place in range(self._columns.count()):
+            self._columns.setStretch(place, int(wide))
 
     def _focus_moved(self, old: QWidget | None, new: QWidget | None) -> None:
         if old and self.isAncestorOf(old) and (self._live or not (new and self.isAncestorOf(new))):
@@ -62,7 +76,8 @@ class JobCardForm(QWidget):
             return
         for name in typed:
             self.texts[name].setModified(False)
-        if operator := typed.get("operator"):
+        # To correct the name on an old test does not say who is at the computer now.
+        if (operator := typed.get("operator")) and (self._live or not self._record.logbook.details.operator):
             preferences.settings().setValue("operator", operator)
             preferences.settings().remove("reviewer")  # reviews go under the new name too
         card = {name: text for name, text in typed.items() if name != "operator"}

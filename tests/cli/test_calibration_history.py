@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 
 import numpy as np
+import pypdf
 import pytest
 
 from calibrations import History
@@ -159,7 +160,7 @@ def test_a_certificate_is_one_page_whatever_was_typed(tmp_path):
         tmp_path / "c.pdf",
     )
     assert slurrydaq(*arguments).code == 0
-    assert b"/Count 1 " in (tmp_path / "c.pdf").read_bytes()
+    assert len(pypdf.PdfReader(tmp_path / "c.pdf").pages) == 1
     assert "never overwritten" in slurrydaq(*arguments).err
 
 

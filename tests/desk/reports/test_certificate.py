@@ -55,15 +55,15 @@ def archive(original, tmp_path):
 def test_the_first_page_stands_alone_and_the_file_can_be_verified(archive, tmp_path):
     Image.new("CMYK", (2000, 500)).save(tmp_path / "logo.jpg")
     save_lab(Lab(name="Pump laboratory", logo=read_logo(tmp_path / "logo.jpg")))
-    before = archive.read_bytes()
-    assert slurrydaq("report", archive, "--out", out := tmp_path / "out.pdf").code == 0
+    before, out = archive.read_bytes(), tmp_path / "out.pdf"
+    assert slurrydaq("report", archive, "--out", out).code == 0
     assert archive.read_bytes() == before
     pages = pypdf.PdfReader(out).pages
     first = " ".join(pages[0].extract_text().split())
     for words in (
         "Pump test certificate", "Pump laboratory", CUSTOMER, "S-17", "CANNOT DECIDE against grade 2B",
-        "converted to 1200 rpm", "NOT CALIBRATED: suction pressure", "Unconfirmed", "Tested by", "Witnessed by",
-        "Approved by", "revision 2",
+        "converted to 1200 rpm", "NOT CALIBRATED: suction pressure", "Unconfirmed", "Tested by",
+        "Witnessed by", "Approved by", "revision 2",
     ):  # fmt: skip
         assert words in first
     assert [len(page.images) for page in pages] == [1] + [0] * (len(pages) - 1)  # only the logo
@@ -151,6 +151,7 @@ def test_a_calibration_is_credited_only_to_the_points_that_it_was_in_force_for(t
 def test_an_overdue_calibration_is_named_and_time_spent_calibrating_is_no_rejection(tmp_path):
     rig, made = Calibrated(tmp_path), line(1.0)
     rig.session.calibrating.save(replace(made, valid_until=rig.session.header.started - timedelta(days=1)))
+    rig.hold(2, speed=0)
     rig.hold(12)
     rig.session.calibrating.hold("torque", out_of_service=True)
     rig.hold(15, speed=0)
