@@ -6,6 +6,7 @@ import sys
 import typer
 
 from cli import (
+    analyse_acceptance,
     analyse_pulsation,
     analyse_pump,
     analyse_tube,
@@ -35,6 +36,7 @@ app.command()(record.replay)
 app.command()(segment.segment)
 app.command()(reporting.export)
 app.command()(reporting.report)
+app.command()(reporting.verify)
 app.add_typer(analyse, name="analyse")
 app.add_typer(calibrate.app, name="calibrate")
 analyse.command()(analyse_pump.pump)
@@ -53,7 +55,7 @@ for group in (
     derating_commands.commands,
 ):
     app.add_typer(group)
-for group in (displacement_commands.analyses, derating_commands.analyses):
+for group in (analyse_acceptance.analyses, displacement_commands.analyses, derating_commands.analyses):
     analyse.add_typer(group)
 
 

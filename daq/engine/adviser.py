@@ -38,8 +38,9 @@ class Adviser:
         if asked != self._asked:
             points = [point for point in logbook.points if point.kind == kind.name]
             guide = kind.guide(points, lamp, True if control.pump else None)
-            self._advised = guide._replace(target=kind.target(points, logbook.attachments))
-            self.at_rest, self._asked = kind.instruction(points, Lamp(False), False), asked
+            self._advised = kind.briefed(guide, points, logbook.attachments)
+            stopped = Guide("stopped", "STOPPED", kind.instruction(points, Lamp(False), False))
+            self.at_rest, self._asked = kind.briefed(stopped, points, logbook.attachments).instruction, asked
         guide = self._advised
         if guide.state == "steady" and tester.idle:
             words = as_sentence(f"no point is taken, as {tester.idle}")

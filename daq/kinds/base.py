@@ -201,6 +201,10 @@ class Kind(ABC):
             return Guide("steady", "STEADY", instruction, wait=lamp.wait)
         return Guide("settling", "SETTLING", instruction, as_sentence(lamp.reason), lamp.wait)
 
+    def briefed(self, guide: Guide, points: list[Point], context: Mapping[str, Any]) -> Guide:
+        """The guide, with what the job asks for. `context` holds the attachments."""
+        return guide._replace(target=self.target(points, context))
+
     def rates(self, record: Record) -> dict[str, float]:
         """Present values that no channel has, since they come from a slope. `columns` names them."""
         return {}

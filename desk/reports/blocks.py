@@ -30,6 +30,8 @@ class Blocks:
         blocks = self.facts(section.facts)
         for statement in section.statements:
             blocks += [Block(2), *self.paragraph(statement, BODY)]
+        for block in blocks if section.figures and len(section.statements) <= KEPT_TOGETHER else ():
+            block.joined = True  # a few findings stay with their plots
         blocks += self.figures(section.figures, section.strips)
         for table in section.tables:
             blocks += self.table(table)
@@ -72,6 +74,8 @@ class Blocks:
                 part = [(each[at : at + 6], style, left) for each, style, left in cells]
                 height = min(lines - at, 6) * BODY.line + 1.5 * (at + 6 >= lines)
                 blocks.append(Block(height, partial(self._columns, part)))
+        for block in blocks[:-1] if count <= SHORT_TABLE else ():
+            block.joined = True
         return blocks
 
     def banner(self, verdict: Verdict, size: float = 13) -> Block:

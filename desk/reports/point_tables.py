@@ -47,6 +47,7 @@ def measured(archive: Archive, kind: Kind, points: list[Point]) -> tuple[Table, 
     numbers = [f"{point.id}{'*' if verdict(point) != 'steady' else ''}" for point in points]
     shown = [_column(points, each) for each in columns]
     headings = [heading(each.label, each.unit) for each in columns]
+    doubts = {name: cells for name, (_, cells) in zip(headings, shown, strict=True) if set(cells) != {"–"}}
     remarks = [f"*{point.id}: {verdict(point)}." for point in points if verdict(point) != "steady"]
     return (
         of_columns(
@@ -55,8 +56,8 @@ def measured(archive: Archive, kind: Kind, points: list[Point]) -> tuple[Table, 
             " ".join(["Means as measured.", *remarks]),
         ),
         of_columns(
-            ["No.", *headings],
-            [[str(point.id) for point in points], *(spreads for _, spreads in shown)],
+            ["No.", *doubts],
+            [[str(point.id) for point in points], *doubts.values()],
             "The uncertainty of each mean: ± so much, at 95 %.",
         ),
     )

@@ -6,8 +6,8 @@ from daq.archive.reading import Archive
 from daq.model import units
 from daq.model.logbook import CalibrationSpan
 from daq.model.wording import clock_text
-from daq.record import label_of
 from daq.rig.channels import ChannelSettings
+from daq.rig.labels import instrument_label
 from desk.reports.document import Section, Table
 
 MOST_ROWS = 150
@@ -59,7 +59,9 @@ def equipment_facts(archive: Archive) -> list[tuple[str, str]]:
                 f"bore {units.show(tube.bore, 'mm')}, tappings {units.show(tube.length, 'm')} apart, "
                 f"roughness {units.show(tube.roughness, 'um', 3)}"
             )
-    facts |= {_instrument(archive, name): identity for name, identity in archive.logbook.identities.items()}
+    facts |= {
+        instrument_label(archive.rig, name): identity for name, identity in archive.logbook.identities.items()
+    }
     facts |= {"Duration": duration_words(archive.duration), "Notes": archive.details.notes}
     return [(name, value) for name, value in (facts | {"Archive": archive.path.name}).items() if value]
 
@@ -97,24 +99,7 @@ def source_words(archive: Archive, channel: ChannelSettings) -> str:
     if not channel.instrument:
         return "output over supply"
     what = f" channel {channel.input}" if channel.input.isdigit() else f": {channel.input.replace('_', ' ')}"
-    return _instrument(archive, channel.instrument) + what
-
-
-def _instrument(archive: Archive, name: str) -> str:
-    """The rig file's name for it is an identifier, so it goes by its model or its channel where it can."""
-    types = {each: str(table.get("type")).lower() for each, table in archive.rig.instruments.items()}
-    if types.get(name) == "34970a" and list(types.values()).count("34970a") == 1:
-        return "34970A"
-    own = [
-        each
-        for each, channel in archive.rig.channels.items()
-        if name in (channel.transmitter, channel.instrument)
-    ]
-    return (
-        f"{archive.channels[own[0]].label} transmitter"
-        if own and types.get(name) == "hart"
-        else label_of(name)
-    )
+    return instrument_label(archive.rig, channel.instrument) + what
 
 
 def _calibration(archive: Archive, span: CalibrationSpan, unset: str) -> str:
