@@ -18,7 +18,7 @@ from gui.widgets import STRETCH, column, named, show_text
 from gui.work import when_done
 
 OF_A_PUMP = ("pump_type", "serial_number", "impeller")
-ROOM_FOR_TWO = 520  # pixels; in less, the guarantee stands under the rest
+ROOM_FOR_TWO = 470  # pixels; in less, the guarantee stands under the rest
 
 
 def remembered_operator() -> str:

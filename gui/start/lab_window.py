@@ -28,7 +28,8 @@ class LabWindow(Window):
         buttons = row(label("These head every report.", "dim"), STRETCH, button("Save", self._save, "main"))
         self.fill(column(form, STRETCH, buttons), (560, 260))
         self._show_logo("")
-        when_done(self, in_background(load_lab), self._display)
+        self.centralWidget().setEnabled(False)  # or what is being read would replace what was typed
+        when_done(self, in_background(load_lab), self._display, lambda: self._display(Lab()))
 
     def use_logo(self, path: Path) -> None:
         when_done(self, in_background(lambda: read_logo(path)), self._show_logo)
@@ -40,6 +41,8 @@ class LabWindow(Window):
         return Lab(name=self.name.text().strip(), address=self.address.text().strip(), logo=self._logo)
 
     def _display(self, lab: Lab) -> None:
+        self.centralWidget().setEnabled(True)
+        self.name.setFocus()
         self._kept = lab
         self.name.setText(lab.name)
         self.address.setText(lab.address)

@@ -35,7 +35,7 @@ _LINES = {  # caption, and what an empty field means
     "flow": ("Flow", ""),
     "head": ("Head", ""),
     "speed": ("Speed", ""),
-    "density": ("For a density of", "as tested"),
+    "density": ("Density", "as tested"),
     "efficiency": ("Efficiency", "none"),
     "power": ("Shaft power", "none"),
     "npsh": ("NPSH3", "none"),
@@ -148,11 +148,14 @@ class GuaranteeForm(QGroupBox):
         self.chosen.emit()
 
     def _make_plan(self) -> None:
-        control, window = self._record.rig.control, self.window()
+        control = self._record.rig.control
+        window: Any = self.window()  # the live one
         if not (control and (guarantee := self.typed())):
             raise InputError("Type the guaranteed flow, head and speed first.")
+        plan = plan_for(guarantee, control)
         self.chosen.emit()
-        window.page("Plan").form.show_plan(plan_for(guarantee, control))  # type: ignore[attr-defined]
+        window.page("Run").result.show_card(False)  # so that the cross is in view as the plan runs
+        window.page("Plan").form.show_plan(plan)
 
 
 class FiguresForm(QDialog):
