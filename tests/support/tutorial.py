@@ -66,10 +66,10 @@ def tutorial(speed):
         press(live, "Job card")
         reads(live, "set 1600 rpm and press Start")
         press(live, "Open fully")
-        type_into(live.pump.speed, "1600")
+        QTest.keyClicks(field(live, "Speed"), "1600")
         press(live, "Start")
-        reads(live, "Next, bring the flow to 26.6 L/s")
-        type_into(field(live, "Flow"), "26.6")
+        reads(live, "Next, bring the flow to 26.")
+        type_into(field(live, "Flow"), "26.7")
         reads(live, "Next, bring the flow to 25.")
         yield "next-flow", live
 

@@ -19,9 +19,9 @@ def acceptance_figures(found: Acceptance) -> dict[str, Figure]:
     speed, marks = as_typed(found.guarantee.speed, "rpm"), _marks(found)
     figures = {}
     for name, axis in AXES.items():
-        measured = group_series(replace(found.group, label="measured"), name, 0) if found.group else []
+        measured = group_series(replace(found.group, label=f"at {speed}"), name, 0) if found.group else []
         measured = [each for each in measured if each.style != "star"]  # it would be taken for the guarantee
-        figures[name] = Figure(f"{axis.label} at {speed}", FLOW, axis, measured + marks.get(name, []))
+        figures[name] = Figure(axis.label, FLOW, axis, measured + marks.get(name, []))
     return {"head": figures["head"], CLOSE_UP: _close_up(found, figures["head"])} | figures
 
 

@@ -115,7 +115,8 @@ class PumpTest(PumpKind):
             "efficiency" if found.guarantee.power and not found.guarantee.efficiency else "shaft_power"
         ]
         said = [f"{verdict.headline(found)}: {' '.join(verdict.reasons(found))}", *verdict.remarks(found)]
-        return Results([*figures.values(), *curves.figures], [*said, *curves.statements])
+        others = [replace(each, title=f"{each.title}, all points") for each in curves.figures]
+        return Results([*figures.values(), *others], [*said, *curves.statements])
 
     def _curves(self, points: list[Point], context: Mapping[str, Any]) -> Results:
         gravity = self.rig.rig.gravity
