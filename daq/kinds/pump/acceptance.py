@@ -164,7 +164,8 @@ def _unlike_the_guarantee(points: list[Point], guarantee: Guarantee, terms: Term
 
 def _too_few(flows: Floats, guarantee: Guarantee, terms: Terms) -> Iterator[str]:
     if (count := different_flows(flows, guarantee)) < terms["fewest_points"].value:
-        yield f"Too few points: {counted(count, 'different flow')} of the {term_words(terms['fewest_points'])} needed."
+        needed = term_words(terms["fewest_points"])
+        yield f"Too few points: {counted(count, 'different flow')} of the {needed} needed."
     reach = terms["beside"].value
     sides = zip(sides_taken(flows, guarantee, terms), ("below", "above"), (1 - reach, 1), strict=True)
     for taken, side, low in sides:
