@@ -55,6 +55,10 @@ class ResultPane(QWidget):
         self._news_until = 0.0
         self.display(Results())
 
+    def replace_plot(self, chart: QWidget) -> None:
+        self._pages.insertWidget(1, chart)
+        self._pages.removeWidget(self._pages.currentWidget())
+
     def hold_card(self, card: QWidget) -> None:
         self._pages.addWidget(scrolling(holding(column(card, STRETCH))))
         self.card_button.show()

@@ -3,6 +3,7 @@
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from gui.charts.chart_panel import ChartPanel
 from gui.charts.workbench import Workbench
 from gui.connection import Live
 from gui.kinds import tools_for
@@ -27,6 +28,10 @@ class RunPage(QWidget):
         if test.rig.rig.kind == "log":
             self.workbench.charts.show_span("Everything")
         self.readouts, self.diagram, self.result = Readouts(readings), Diagram(readings), ResultPane()
+        self.traces = ChartPanel(test, live=True) if kind.name == "general" else None
+        if self.traces:  # its readings are all the result that it has
+            self.traces.show_channels(kind.charts)
+            self.result.replace_plot(self.traces)
         self.hands = Hands(live) if live.bench else None
         card = QFrame()
         card.setProperty("role", "card")
@@ -57,5 +62,7 @@ class RunPage(QWidget):
     def refresh(self) -> None:
         self.readouts.refresh()
         self.diagram.refresh()
-        if (results := self.workbench.results.results) is not self.result.results:
+        if self.traces:
+            self.traces.chart.refresh()
+        elif (results := self.workbench.results.results) is not self.result.results:
             self.result.display(results)

@@ -87,7 +87,7 @@ def test_an_unknown_meter_goes_from_nothing_to_a_live_trace(qapp):
         assert live.test.read("pilot_flow").value == pytest.approx(36.5 / 3600)
         assert live.test.channels["pilot_flow"].label == "Pilot flow"
         assert 'inputs.pilot_flow = {table = "input", register = 100' in live.test.rig.text
-        live.page("Points")
+        assert live.test_page.isVisible()
         until(
             lambda: any(each.isVisible() and ink(each) for each in live.findChildren(StripChart)), "a trace"
         )
