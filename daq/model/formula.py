@@ -19,7 +19,9 @@ LONGEST, MOST_TOKENS = 1000, 120  # the second bounds the depth of recursion
 _TOKEN = re.compile(
     r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[A-Za-z]\w*|\[[^\[\]]{0,40}\]|\*\*|\S", re.A
 )
-_TYPESET = str.maketrans({"×": "*", "·": "*", "÷": "/", "−": "-", "–": "-", "\N{NO-BREAK SPACE}": " "})
+_TYPESET = str.maketrans(
+    {"×": "*", "·": "*", "÷": "/", "−": "-", "–": "-", "²": "^2", "³": "^3", "\N{NO-BREAK SPACE}": " "}
+)
 _OF_PLAIN = {"exp": np.exp, "ln": np.log, "log10": np.log10, "sin": np.sin, "cos": np.cos, "tan": np.tan}
 _OF_SEVERAL: dict[str, Callable[..., Any]] = {
     "min": lambda *values: reduce(np.minimum, values),
@@ -101,6 +103,7 @@ class _Parser:
         self.channels: list[str] = []
 
     def whole(self) -> _Node:
+        self._take("=")  # as in a spreadsheet
         tree = self._sum()
         if self._tokens:
             raise self._unexpected("one of + - * / ^")
@@ -147,7 +150,7 @@ class _Parser:
             raise self._unexpected("a channel or a number")
         name = self._tokens.pop()
         if self._take("("):
-            return self._call(name)
+            return self._call(name.lower())
         if name == "pi":
             return _Number(math.pi)
         self.channels.append(name)

@@ -1,12 +1,14 @@
-"""What people type, as the names and ports that a rig file holds."""
+"""What people type, as the names that a rig file holds."""
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Mapping
 
 from daq.errors import InputError
+from daq.model.formula import FUNCTIONS
 
 LONGEST_NAME = 60
-_HOST = r"(?:\d{1,3}\.){3}\d{1,3}"
 
 
 def name_for(label: str, fallback: str) -> str:
@@ -20,13 +22,19 @@ def name_for(label: str, fallback: str) -> str:
     return (name if name[:1].isalpha() else f"{fallback}_{name}".rstrip("_"))[:LONGEST_NAME]
 
 
-def port_for(typed: str, scheme: str) -> str:
-    """A bare HOST:PORT or IP address, written as `scheme` has it: "tcp", "socket" or "visa".
-    Anything else is left as it is."""
-    address = re.fullmatch(rf"({_HOST})|([\w.-]+) ?: ?(\d{{1,5}})", typed, re.ASCII)
-    if not address:
-        return typed
-    host, number = address[1] or address[2], address[3]
-    if scheme == "visa":
-        return f"TCPIP::{host}::{number or 5025}::SOCKET"
-    return f"{scheme}://{host}:{number}" if number else f"{scheme}://{host}"
+def in_names(formula: str, labels: Mapping[str, str]) -> str:
+    """'Bearing temp - 5 [K]' gives 'bearing_temp - 5 [K]'. A label that could mean anything else stays."""
+    uses = Counter([*(label.lower() for label in labels.values()), *FUNCTIONS, "pi"])
+    names = {
+        label.lower(): name
+        for name, label in labels.items()
+        if label[:1].isalpha() and uses[label.lower()] == 1
+    }
+    if not names:
+        return formula
+    any_label = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+
+    def name_of(found: re.Match[str]) -> str:
+        return found[0] if found[0] in labels else names.get(found[0].lower(), found[0])
+
+    return re.sub(rf"\[.*?\]|(?<!\w)(?:{any_label})(?!\w)", name_of, formula, flags=re.I)

@@ -2,9 +2,30 @@
 
 import os
 import re
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
+from pydantic import BeforeValidator
+
+_HOST = r"(?:\d{1,3}\.){3}\d{1,3}"
 _THIS_COMPUTER = {"localhost": "127.0.0.1", "::1": "127.0.0.1"}
+_PARITIES = {"n": "none", "e": "even", "o": "odd"}  # as in a manual's 8E1
+Parity = Annotated[
+    Literal["none", "even", "odd"],
+    BeforeValidator(lambda given: _PARITIES.get(str(given).lower(), str(given).lower())),
+]
+
+
+def port_for(typed: str, scheme: str) -> str:
+    """A bare HOST:PORT or IP address, written as `scheme` has it: "tcp", "socket" or "visa".
+    Anything else keeps its meaning."""
+    address = re.fullmatch(rf"({_HOST})|([\w.-]+) ?: ?(\d{{1,5}})", typed.strip(), re.ASCII)
+    if not address:
+        return re.sub(r"^\w+://", lambda given: given[0].lower(), typed.strip())
+    host, number = address[1] or address[2], address[3]
+    if scheme == "visa":
+        return f"TCPIP::{host}::{number or 5025}::SOCKET"
+    return f"{scheme}://{host}:{number}" if number else f"{scheme}://{host}"
 
 
 def port_identity(line: str) -> str:

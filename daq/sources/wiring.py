@@ -1,5 +1,6 @@
 """From a rig file's instrument tables to sources, one for each port."""
 
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -11,6 +12,7 @@ from daq.sources.base import Input, InstrumentSettings, Sink, Source
 from daq.sources.dau.source import DauSettings, DauSource
 from daq.sources.hart.source import HartSettings, HartSource
 from daq.sources.log.source import LogSettings, LogSource
+from daq.sources.modbus.files import MAPS, PROFILES
 from daq.sources.modbus.source import DriveSettings, FlowmeterSettings, MeterSettings, ModbusSource
 from daq.sources.ports import port_identity
 from daq.sources.t7.source import T7Settings, T7Source
@@ -30,6 +32,18 @@ INSTRUMENT_TYPES: dict[str, tuple[type[InstrumentSettings], type[Source[Any]]]] 
 SIGNAL_UNITS = ("V", "A", "Hz", "ohm", "V/V", "1")  # that a channel's scale may turn into another quantity
 
 
+def _type_meant(given: str) -> str:
+    """For a model's name. The nearest spelling would not do: an IFC 050 is no "ifc300"."""
+    model = re.sub(r"[\W_]", "", given)
+    if re.search(r"(34|daq)97\d", model):
+        return "Did you mean '34970a'? It covers the later models too."
+    for kind, key, shelf in (("modbus", "map", MAPS), ("drive", "profile", PROFILES)):
+        for name in shelf.paths():
+            if model in (name.replace("-", ""), name.partition("-")[2].replace("-", "") or name):
+                return f'Write type = "{kind}" and {key} = "{name}".'
+    return f"Choose from: {', '.join(INSTRUMENT_TYPES)}."
+
+
 class Wiring:
     """A rig's instruments and what each is asked for, checked without any I/O."""
 
@@ -47,10 +61,8 @@ class Wiring:
     def _instrument(self, name: str, table: dict[str, Any]) -> InstrumentSettings:
         kind = str(table.get("type", "")).lower()
         if kind not in INSTRUMENT_TYPES:
-            choices = suggestion(kind, list(INSTRUMENT_TYPES))
-            raise self.rig.fault(
-                f"instruments.{name}.type", f"'{kind}' is not a type of instrument. {choices}"
-            )
+            cause = f"'{kind}' is not a type of instrument. {_type_meant(kind)}"
+            raise self.rig.fault(f"instruments.{name}.type", cause)
         for key in ("profile", "map"):
             if str(table.get(key)).lower().endswith(".toml"):
                 table = table | {key: str(self.rig.beside(str(table[key])))}

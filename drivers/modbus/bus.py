@@ -132,10 +132,12 @@ class Bus:
                 "and shield, and that no two devices share the address."
             )
         what = "no reply, only the adapter's own echo," if self.echoes else "no reply"
-        return NoReplyError(
-            f"{what} from {where}. Check its power, address, baud rate and parity, and try swapping wires "
-            "A and B."
+        cure = (
+            "Check its address (often 1, 0 or 255), and that it speaks Modbus TCP and not RTU."
+            if self.is_tcp
+            else "Check its power, address, baud rate and parity, and try swapping wires A and B."
         )
+        return NoReplyError(f"{what} from {where}. {cure}")
 
     def _await_quiet(self, device: "Device", seconds: float) -> None:
         began = heard = time.perf_counter()

@@ -6,6 +6,7 @@ from typing import Any
 
 from daq.model import units
 from daq.setup.draft import FORMULA, Draft
+from daq.setup.naming import in_names
 from gui.setup.form import Field
 from gui.setup.instruments.base import scale_fields
 from gui.setup.instruments.registry import FORMS
@@ -57,9 +58,13 @@ def _ratio(draft: Draft, name: str) -> list[Field]:
 
 
 def _formula(draft: Draft, name: str) -> list[Field]:
-    names = list(_others(draft, name))
-    hint = f"Such as pressure * flow, with no conversion factors. It may use: {', '.join(names[:30])}"
-    return [_source(draft, name), Field("formula", "Formula", hint=hint)]
+    others = _others(draft, name)
+
+    def write(typed: str | None) -> None:
+        draft.put(("channels", name, "formula"), in_names(typed or "", others))
+
+    hint = f"Such as pressure * flow, with no conversion factors. It may use: {', '.join(list(others)[:30])}"
+    return [_source(draft, name), Field("formula", "Formula", hint=hint, write=write)]
 
 
 # Channels that are worked out from others, by the key that makes them so.
@@ -115,8 +120,8 @@ def channel_fields(draft: Draft, name: str) -> list[Field]:
     others = {None: "None"} | _others(draft, name)
     return [
         *source,
-        Field("unit", "Shown in", hint="Such as kPa, L/s, rpm or degC"),
-        Field("label", "Shown as", default=draft.labels("channels", [name])[name]),
+        Field("unit", "Display unit", hint="Such as kPa, L/s, rpm or degC"),
+        Field("label", "Display name", default=draft.labels("channels", [name])[name]),
         *accuracy,
         Field("agrees_with", "Should agree with", "choice", "Warns if the two differ", choices=others),
     ]

@@ -14,7 +14,7 @@ from daq.errors import InputError
 from daq.model import units
 from daq.setup.document import Keys
 from daq.setup.draft import Draft
-from daq.setup.naming import port_for
+from daq.sources.ports import port_for
 from gui import theme
 from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row, scrolling
 

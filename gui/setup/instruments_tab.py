@@ -47,7 +47,7 @@ class InstrumentsTab(ListTab):
     def fields(self, name: str) -> list[Field]:
         form = FORMS.get(self.owner.draft.type_of(name))
         fields = form.fields(self.owner.draft, name, self.owner.found) if form else []
-        return [*fields, Field("label", "Shown as", default=self.label(name))]
+        return [*fields, Field("label", "Display name", default=self.label(name))]
 
     def add(self, label: str) -> str:
         if self.new_kind.currentIndex() < 0:
@@ -62,6 +62,7 @@ class InstrumentsTab(ListTab):
         name = self.list.current
         if form := FORMS.get(self.owner.draft.type_of(name)):
             self.title.setText(f"{self.label(name)}: {form.title}")
+        self.result.setVisible(bool(name))
         self._test_one.setEnabled(bool(name) and not self.testing)
         self._test_all.setEnabled(bool(name) and not self.testing)
         if self.testing:

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from daq.model.settings import Hertz, Ohms, Seconds, Settings, quantity, validate
 from daq.sources.base import Input, InstrumentSettings
+from daq.sources.ports import port_for
 from drivers.dau.channels import GATES, NO_SIGNAL_WAIT, NPLC_STEPS, RANGES, Function, Measurement
 from drivers.visa import FlowControl
 
@@ -92,13 +93,13 @@ class DauSettings(InstrumentSettings):
     @field_validator("resource")
     @classmethod
     def _visa_name(cls, given: str) -> str:
-        name = given.strip()
+        name = port_for(given, "visa")
         if plain := re.fullmatch(r"(?:\\\\\.\\)?COM(\d+)|(/\S+)", name, re.IGNORECASE):
             return f"ASRL{plain[1] or plain[2]}::INSTR"
         if not re.fullmatch(r"(ASRL|GPIB|TCPIP|USB).*::.+", name, re.IGNORECASE):
             raise ValueError(
                 f'{given!r} is not a port. Write it like "COM3", "/dev/ttyUSB0", "GPIB0::9::INSTR" '
-                'or "TCPIP::host::5025::SOCKET".'
+                'or "192.168.1.20:5025".'
             )
         return name
 

@@ -16,6 +16,7 @@ from daq.sources.base import CheckResult, Input, InstrumentSettings, Sink, Sourc
 from daq.sources.hart.device import Device
 from daq.sources.hart.panel import Guard, TransmitterPanel
 from daq.sources.hart.quality import Measure, judge
+from daq.sources.ports import port_for
 from drivers.errors import InstrumentError, RefusedError
 from drivers.hart import Configuration, HartTransmitter, Master, Modem, Status, units
 from drivers.hart.replies import VARIABLES
@@ -40,7 +41,8 @@ class HartSettings(InstrumentSettings):
     @field_validator("port")
     @classmethod
     def _serial_or_socket(cls, port: str) -> str:
-        if not port.strip() or ("://" in port and not re.fullmatch(r"socket://[^/?\s]+:\d{1,5}", port)):
+        port = port_for(port, "socket")
+        if not port or ("://" in port and not re.fullmatch(r"socket://[^/?\s]+:\d{1,5}", port)):
             raise ValueError('give a serial port such as "COM4", or "socket://host:port".')
         return port.upper() if re.fullmatch(r"com\d+", port, re.IGNORECASE) else port
 

@@ -42,6 +42,7 @@ class Meter:
             for table in dict.fromkeys(place.table for place in self._places)
             for span in registers.spans(place.span for place in self._places if place.table == table)
         ]
+        self.has_floats = any(each.format.startswith("float") for each in inputs.values())
         self._replies: dict[tuple[TableName, range], list[int] | str] = {}  # words, or the refusal
         self._distrusted: Counter[str] = Counter()
 
@@ -79,7 +80,7 @@ class Meter:
         try:
             return self._device.read(span.start, len(span), table)
         except RefusedError as error:
-            return f"{error} Check the table and the register{_numbering(span.start)}"
+            return f"{error} Check the register's type and number{_numbering(span.start)}"
 
     def _words(self, place: Place) -> list[int]:
         if isinstance(words := self._replies[place.table, place.span], str):
@@ -121,5 +122,6 @@ class Meter:
 def _numbering(register: int) -> str:
     """Many manuals number input registers from 30001, and holding registers from 40001."""
     if 30001 <= register <= 49999 and register != 40000:
-        return f": a manual's {register} is usually {register % 10000 - 1} on the wire."
-    return ", which may be one less than the manual's number."
+        table = "input" if register < 40000 else "holding"
+        return f": a manual's {register} is usually {table} register {register % 10000 - 1}."
+    return ": the manual's number is often one too high."

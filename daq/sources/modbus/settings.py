@@ -12,6 +12,7 @@ from daq.model.units import si_unit
 from daq.sources.base import Input, InstrumentSettings
 from daq.sources.modbus.files import MAPS, PROFILES
 from daq.sources.modbus.register_map import MOST_INPUTS, RegisterInput, RegisterMap
+from daq.sources.ports import Parity, port_for
 from drivers.modbus import drive, ifc300
 from drivers.modbus.ports import network_address
 from drivers.modbus.profile import Profile
@@ -26,7 +27,7 @@ class ModbusSettings(InstrumentSettings):
     port: str = Field(min_length=1)
     address: int = Field(1, ge=0, le=255)
     baud: int = Field(19200, ge=1200, le=115200)
-    parity: Literal["none", "even", "odd"] = "even"
+    parity: Parity = "even"
     stop_bits: Literal[1, 2] = 1
     interval: Seconds = Field(0.2, ge=0.02, le=60)
     timeout: Seconds = Field(0.5, ge=0.05, le=2)
@@ -34,7 +35,7 @@ class ModbusSettings(InstrumentSettings):
     @field_validator("port")
     @classmethod
     def _is_a_port(cls, port: str) -> str:
-        network_address(port)
+        network_address(port := port_for(port, "tcp"))
         return port
 
     @field_validator("address")

@@ -33,6 +33,7 @@ REPEAT_WARNING_AFTER = 60.0
 STOP_ON_CLOSE = 8.0  # for the ramp down
 STOP_ON_CLOSE_UNHEARD = 2.5  # when the drive does not answer
 CHECK_WITHIN = 9.0
+FLOATS_WATCHED = 1.0  # in a check
 LONGEST_BESIDE_DRIVE = 1.0  # that one reading of a meter may hold the bus
 
 
@@ -120,11 +121,24 @@ class ModbusSource(Source[ModbusSettings]):
         deadline = time.monotonic() + CHECK_WITHIN
         try:
             self._bus.open()
-            return [_check(each, deadline) for each in self._stations.values()]
+            results = {name: _check(each, deadline) for name, each in self._stations.items()}
+            self._watch_floats(results, deadline)
+            return list(results.values())
         except LineError as error:
             return [CheckResult(name, False, str(error)) for name in self._stations]
         finally:
             self._bus.close()
+
+    def _watch_floats(self, results: dict[str, CheckResult], deadline: float) -> None:
+        """One in the wrong byte order looks sensible half the time, so it has to be seen to change."""
+        until = min(time.monotonic() + FLOATS_WATCHED, deadline - FLOATS_WATCHED)
+        meters = [each for each in self._stations.values() if isinstance(each, MeterStation)]
+        while watched := [each for each in meters if each.meter.has_floats and results[each.name].ok]:
+            time.sleep(FLOATS_WATCHED / 20)
+            for station in watched:
+                if time.monotonic() > until:
+                    return
+                results[station.name] = _check(station, deadline)
 
     def _station(self, name: str, settings: ModbusSettings) -> Station:
         device, wanted = self._bus.device(settings.address, settings.timeout), self._channels(name).values()

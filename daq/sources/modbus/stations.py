@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from drivers.modbus.bus import Device
 
 STATUS_EVERY = 25  # readings of a flowmeter
-CHECKED_READINGS = 5  # of a meter, since one with the wrong byte order may look right
 SETTLING = (0.3, 0.3)  # real seconds between looks at a drive whose status contradicts its speed
 
 
@@ -83,10 +82,9 @@ class MeterStation(Station):
         return Readings(asked_at, {key: each.si for key, each in values.items()}, problem)
 
     def check(self) -> str:
-        for _ in range(max(CHECKED_READINGS // self.exchanges, 1)):
-            _, values, problem = self.read()
-            if problem:
-                raise InstrumentError(problem)
+        _, values, problem = self.read()
+        if problem:
+            raise InstrumentError(problem)
         shown = (
             f"{self._label(key)} {units.show(si, self._inputs[key].unit, 5)}" for key, si in values.items()
         )

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from daq.model import units
 from daq.model.settings import Seconds, Settings, suggestion
 from daq.sources.base import Input, InstrumentSettings
+from daq.sources.ports import Parity
 from drivers.text.patterns import VALUE, Pattern
 from drivers.text.ports import is_visa
 from drivers.visa import FlowControl
@@ -58,7 +59,7 @@ class TextSettings(InstrumentSettings):
     port: str
     baud: int = Field(9600, ge=300, le=921_600)
     data_bits: Literal[7, 8] = 8
-    parity: Literal["N", "E", "O"] = "N"
+    parity: Parity = "none"
     stop_bits: Literal[1, 2] = 1
     flow_control: FlowControl = "none"
     visa_library: str = "@py"

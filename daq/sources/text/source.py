@@ -39,7 +39,8 @@ class TextSource(Source[TextSettings]):
                 self._queries.setdefault(query, []).append(channel)
         if not inputs and (query := given.query or next((each.query for each in given.inputs.values()), "")):
             self._queries[query] = []
-        framing = Framing(given.baud, given.data_bits, given.parity, given.stop_bits, given.flow_control)
+        parity = given.parity[0].upper()
+        framing = Framing(given.baud, given.data_bits, parity, given.stop_bits, given.flow_control)
         self._port = (
             MessagePort(given.port, given.visa_library, given.timeout, self.tap)
             if is_visa(given.port)

@@ -1,4 +1,4 @@
-"""A 34970A."""
+"""A 34970A, or one of its successors."""
 
 from functools import partial
 
@@ -27,7 +27,7 @@ def _fields(draft: Draft, name: str, found: Found) -> list[Field]:
         Field("flow_control", "Flow control", "choice", panel, choices=flow, default="xon_xoff"),
         Field("interval", "Sweep every", "quantity", "Faster wears the relays sooner", "s", default="1 s"),
         Field("line_frequency", "Mains", "choice", choices=plain(("50 Hz", "60 Hz")), default="50 Hz"),
-        Field("visa_library", "VISA library", "choice", "GPIB needs an installed one", "", libraries, "@py"),
+        Field("visa_library", "VISA library", "choice", "GPIB and USB need one", "", libraries, "@py"),
     ]
 
 
@@ -65,4 +65,4 @@ def _channel_fields(draft: Draft, channel: str) -> list[Field]:
     ]
 
 
-FORM = InstrumentForm("34970A data acquisition unit", _fields, _channel_fields)
+FORM = InstrumentForm("34970A or DAQ970A", _fields, _channel_fields)

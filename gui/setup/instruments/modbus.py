@@ -31,7 +31,7 @@ _ORDERS = {
     "BADC": "BADC: bytes swapped",
     "DCBA": "DCBA: both swapped",
 }
-_ORDER_HINT = "Show live readings, to see the value under each"
+_ORDER_HINT = "Live readings show the value under each"
 _SIGNALS = ("mA", "A", "mV", "V", "Hz")
 _SCHEMES = {"tcp": "Modbus TCP", "socket": "RTU, through a serial device server"}
 
@@ -45,7 +45,7 @@ def _bus(draft: Draft, name: str, found: Found) -> list[Field]:
         fields.append(
             Field(
                 "protocol",
-                "It speaks",
+                "Protocol",
                 "choice",
                 choices=_SCHEMES,
                 read=lambda: str(draft.get(*keys)).partition("://")[0],
@@ -58,7 +58,8 @@ def _bus(draft: Draft, name: str, found: Found) -> list[Field]:
         Field("parity", "Parity", "choice", same, choices=plain(("even", "odd", "none")), default="even"),
         Field("stop_bits", "Stop bits", "choice", same, choices=plain((1, 2)), default=1),
     ]
-    return fields if scheme == "tcp" else fields + serial
+    timeout = Field("timeout", "Reply time-out", "quantity", "At most 2 s", "s", default="0.5 s")
+    return [*fields, *([] if scheme == "tcp" else serial), timeout]
 
 
 def _meter(draft: Draft, name: str, found: Found) -> list[Field]:
@@ -89,20 +90,20 @@ def _register(draft: Draft, channel: str, table: Keys) -> list[Field]:
     def choose_status(chosen: str | None) -> None:
         draft.put((*table, "status", "table") if chosen else (*table, "status"), chosen)
 
-    numbering = "As on the wire: a manual's 30001 or 40001 is usually 0"
+    numbering = "A manual's 30001 or 40001 is usually 0"
     fields = [
-        Field("table", "Kind of register", "choice", "From its manual's list of registers", choices=_TABLES),
+        Field("table", "Register type", "choice", "From its manual's list of registers", choices=_TABLES),
         Field("register", "Register", "whole", numbering),
         Field("format", "Format", "choice", choices=_FORMATS),
-        Field("unit", "Its unit", hint="The one that the instrument sends, such as m^3/h or bar"),
+        Field("unit", "Unit it sends", hint="From its manual, such as m3/h or bar"),
         Field("scale", "Multiply by", "number", "0.01 if it sends hundredths", default=1),
         Field("offset", "Then add", "number", default=0),
         byte_order(draft, channel),
-        Field("limits", "Can be true", "ends", "A reading beyond these is left blank", unit),
-        Field("bad_values", "Means no reading", "numbers", "Numbers that it sends then, such as -9999"),
+        Field("limits", "Valid readings", "ends", "A reading beyond these is left blank", unit),
+        Field("bad_values", "Error values", "numbers", "Sent in place of a reading, such as -9999"),
         Field(
             "status.table",
-            "Its status is in",
+            "Status register type",
             "choice",
             choices={None: "Not read"} | _TABLES,
             write=choose_status,
@@ -111,8 +112,8 @@ def _register(draft: Draft, channel: str, table: Keys) -> list[Field]:
     if draft.get(*table, "status") is not None:
         fields += [
             Field("status.register", "Status register", "whole"),
-            Field("status.bad_bits", "Bad if on", "numbers", "Bits, such as 0, 3. The lowest is 0"),
-            Field("status.good_bits", "Bad if off", "numbers"),
+            Field("status.bad_bits", "Fault bits", "numbers", "On when the reading is bad, such as 0, 3"),
+            Field("status.good_bits", "OK bits", "numbers", "On when it is good. The lowest bit is 0"),
         ]
     return [replace(each, table=table) for each in fields]
 

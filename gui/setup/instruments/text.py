@@ -31,12 +31,12 @@ def _line(port: str) -> list[Field]:
         return [
             Field("visa_library", "VISA library", "choice", "GPIB and USB need one", "", libraries, "@py")
         ]
-    menu, parities = "As in its menu", {"N": "None", "E": "Even", "O": "Odd"}
+    menu, parities = "As in its menu", plain(("none", "even", "odd"))
     flow = {"none": "None", "xon_xoff": "XON/XOFF", "rts_cts": "RTS/CTS", "dtr_dsr": "DTR/DSR"}
     return [
         Field("baud", "Baud rate", "choice", menu, choices=plain(_BAUD_RATES), default=9600),
         Field("data_bits", "Data bits", "choice", menu, choices=plain((7, 8)), default=8),
-        Field("parity", "Parity", "choice", menu, choices=parities, default="N"),
+        Field("parity", "Parity", "choice", menu, choices=parities, default="none"),
         Field("stop_bits", "Stop bits", "choice", menu, choices=plain((1, 2)), default=1),
         Field("flow_control", "Flow control", "choice", menu, choices=flow, default="none"),
     ]
@@ -47,10 +47,11 @@ def _fields(draft: Draft, name: str, found: Found) -> list[Field]:
     return [
         Field("port", "Port", "port", hint, choices=found.port_choices),
         *_line(str(draft.get("instruments", name, "port") or "")),
-        Field("query", "Ask with", hint="Such as READ? or SI. Leave empty if it sends by itself"),
+        Field("query", "Query", hint="Such as READ? or SI. Leave empty if it sends by itself"),
         Field("line_end", "End commands with", "choice", choices=_LINE_ENDS, default="CRLF"),
-        Field("interval", "A reading every", "quantity", unit="s", default="1 s"),
-        Field("decimal", "It writes", "choice", choices={".": "12.5", ",": "12,5"}, default="."),
+        Field("interval", "Read every", "quantity", unit="s", default="1 s"),
+        Field("timeout", "Reply time-out", "quantity", unit="s", default="2 s"),
+        Field("decimal", "Decimal mark", "choice", choices={".": "12.5", ",": "12,5"}, default="."),
         _several(draft, name, "setup", "Send on connecting", "Never a tare or a reset"),
         _several(draft, name, "ignore", "Lines to pass over", "Such as T {skip} g"),
     ]
@@ -61,11 +62,11 @@ def _channel_fields(draft: Draft, channel: str) -> list[Field]:
     table = ("instruments", instrument, "inputs", wanted)
     shape = "The whole line, such as S S {value} g. Write {skip} for a part that changes"
     fields = [
-        Field("reply", "Its line looks like", hint=shape, default="{value}"),
-        Field("unit", "Its unit", hint="The one that the instrument sends, such as g or N*m"),
-        Field("query", "Ask with", hint="Only if not with the instrument's own query"),
+        Field("reply", "Reply pattern", hint=shape, default="{value}"),
+        Field("unit", "Unit it sends", hint="Such as g or N*m"),
+        Field("query", "Query", hint="Only if it differs from the instrument's"),
         Field("scale", "Multiply by", "number", "0.01 if it sends hundredths", default=1),
-        Field("bad", "Means no reading", "numbers", "Numbers that it sends then, such as 9999"),
+        Field("bad", "Error values", "numbers", "Sent in place of a reading, such as 9999"),
     ]
     own, unit = [replace(each, table=table) for each in fields], str(draft.get(*table, "unit"))
     if unit in _SIGNALS and draft.unit_of(channel) not in _SIGNALS:  # a meter on a transducer's output

@@ -37,6 +37,7 @@ def result(text, unit):
     [
         ("pressure * flow", "kW", 0.2),
         ("pressure × flow ÷ 2 − 1 [W]", "W", 99),
+        ("=SQRT(pressure²) * flow", "kW", 0.2),
         ("torque * omega(speed)", "W", 3141.593),
         ("pressure / (998 [kg/m^3] * 9.81 [m/s^2])", "m", 20.42823),
         ("flow / (pi / 4 * (68.9 [mm])^2)", "m/s", 0.268208),

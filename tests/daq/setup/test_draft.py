@@ -7,7 +7,7 @@ from daq.rig.model import parse_rig
 from daq.rig.scales import loop_of, misfit
 from daq.setup import setting_up
 from daq.setup.draft import FORMULA, Draft
-from daq.setup.naming import port_for
+from daq.setup.naming import in_names
 from drivers.hart import Configuration
 
 
@@ -95,17 +95,16 @@ def test_any_words_name_a_channel(typed, name):
 
 
 @pytest.mark.parametrize(
-    ("typed", "scheme", "port"),
+    ("typed", "formula"),
     [
-        ("192.0.2.1:502", "tcp", "tcp://192.0.2.1:502"),
-        ("192.0.2.1", "tcp", "tcp://192.0.2.1"),
-        ("moxa-1.example: 4001", "socket", "socket://moxa-1.example:4001"),
-        ("192.0.2.1:5025", "visa", "TCPIP::192.0.2.1::5025::SOCKET"),
-        *((kept, "tcp", kept) for kept in ("COM3", "/dev/ttyS0", "GPIB0::9", "socket://192.0.2.1:4001")),
+        ("Bearing temp - bearing + 5 [K]", "bearing_temp - hub + 5 [K]"),
+        ("K * 1 [K] * max(flow, 1e3)", "gain * 1 [K] * max(flow, 1e3)"),
+        ("Inlet / 2", "Inlet / 2"),
     ],
 )
-def test_a_bare_address_becomes_a_port(typed, scheme, port):
-    assert port_for(typed, scheme) == port
+def test_a_formula_may_be_typed_in_labels_that_can_mean_one_thing(typed, formula):
+    labels = {"bearing_temp": "Bearing temp", "hub": "Bearing", "gain": "K", "top": "Max", "q": "Flow"}
+    assert in_names(typed, labels | {"flow": "Main flow", "a": "Inlet", "b": "Inlet"}) == formula
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def set_up(window, ports):
         ("Coriolis", "modbus", {"Port": at["bus"], "Model": "Krohne MFC 300"}),
         ("Pump drive", "drive", drive),
         ("Magflow", "hart", {"Modem's port": at["loop"]}),
-        ("Balance", "text", {"Port": at["balance"], "Ask with": "SI"}),
+        ("Balance", "text", {"Port": at["balance"], "Query": "SI"}),
         ("Fast box", "t7", {"Address": at["t7"], "Sample rate": "1000", "Stream port": str(ports["stream"])}),
     ):
         tab.new_name.setText(name)
@@ -58,9 +58,9 @@ def set_up(window, ports):
     for name, unit, answers in (
         ("Slurry density", "kg/L", {"Comes from": "Coriolis"}),
         ("Velocity", "m/s", {"Comes from": "Magflow", "Input": "Second variable"}),
-        ("Weighed", "kg", {"Comes from": "Balance", "Its line looks like": "S S {value} g", "Its unit": "g"}),
+        ("Weighed", "kg", {"Comes from": "Balance", "Reply pattern": "S S {value} g", "Unit it sends": "g"}),
         ("Ripple", "kPa", {"Comes from": "Fast box", "Signal": ("0", "10"), "Range": ("0", "400")}),
-        ("Sample volume", "L", {"Comes from": "A formula", "Formula": "weighed / slurry_density"}),
+        ("Sample volume", "L", {"Comes from": "A formula", "Formula": "Weighed / Slurry density"}),
     ):
         tab.new_name.setText(name)
         tab.new_unit.setText(unit)

@@ -53,7 +53,7 @@ def new_meter(app, port):
     press(window, "Show me")
     type_on(window, "Pilot flow")
     type_on(window, "L/s", Qt.Key.Key_Return)
-    says(window.verdict, "Pilot flow, kind of register: fill this in")
+    says(window.verdict, "Pilot flow, register type: fill this in")
     yield "channel", window
     press(window, "Show me")
     choose(window.focusWidget(), "Input register")
@@ -63,7 +63,7 @@ def new_meter(app, port):
     type_on(window, "")
     type_on(window, "m3/h")
     press(window, "Show live readings")
-    says(window.channels.reading, "a manual's 30101 is usually 100")
+    says(window.channels.reading, "a manual's 30101 is usually input register 100")
     yield "numbering", window
     window.channels.form.go_to("input.register")
     type_on(window, "100")

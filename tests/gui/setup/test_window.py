@@ -194,7 +194,7 @@ def test_tab_goes_down_the_left_then_the_form_even_when_an_edit_rebuilds_it(wind
     visited = []
     while (widget := window.focusWidget()) is not window.tabs.tabBar() and len(visited) < 40:
         visited.append(widget.accessibleName() or widget.text().replace("&", "").strip())
-        if visited[-1] == "Shown in":
+        if visited[-1] == "Display unit":
             QTest.keyClicks(widget, "bar")
         QTest.keyClick(widget, Qt.Key.Key_Tab)
     assert window.draft.unit_of("suction_pressure") == "bar"
@@ -208,7 +208,7 @@ def test_tab_goes_down_the_left_then_the_form_even_when_an_edit_rebuilds_it(wind
             "Remove…",
         ),
         *("Comes from", "Input", "Measures", "Signal, from", "Signal, to", "Range, from", "Range, to"),
-        *("4-20 mA loop", "HART on this loop", "Largest signal", "Water leg", "Shown in", "Shown as"),
+        *("4-20 mA loop", "HART on this loop", "Largest signal", "Water leg", "Display unit", "Display name"),
         *("Accuracy", "Should agree with", "Show me", "Save as…", "Save", "Save and connect"),
     ]
 

@@ -3,7 +3,7 @@
 import math
 import random
 import shutil
-from itertools import product
+from itertools import count, product
 from pathlib import Path
 from unittest import mock
 
@@ -23,6 +23,7 @@ from daq.sources.base import Input
 from daq.sources.modbus.meter import Meter
 from daq.sources.modbus.register_map import RegisterInput
 from daq.sources.modbus.source import DriveSettings, MeterSettings, ModbusSource
+from drivers.modbus.bus import Bus
 from drivers.modbus.registers import LONGEST_READ, ORDERS, spans
 from simulators.modbus import Ifc050, Ifc300, Mfc300
 from tests.support.modbus import FLOW, METER, make_source, simulated_bus
@@ -111,7 +112,7 @@ def test_tcp_unit_0_is_read_and_an_instrument_with_no_channels_is_checked():
         ({"order": "CDAB"}, "absurd"),
         ({"limits": ["0 L/s", "5 L/s"]}, "outside 0 m³/h to 18.00 m³/h"),
         ({"register": 106}, "no such register"),
-        ({"register": 30101}, "30101 is usually 100 on the wire"),
+        ({"register": 30101}, "30101 is usually input register 100"),
     ],
 )
 def test_a_bad_reading_gives_no_number_and_costs_no_other(change, said):
@@ -133,6 +134,17 @@ def test_a_noisy_float_in_the_wrong_order_is_not_believed_between_its_absurd_val
     believed = [math.isfinite(meter.read()["q"].si) for _ in range(1000)]
     assert not any(believed[10:])
     assert meter.by_order("q").values["CDAB"] == pytest.approx(0.01, rel=0.02)
+
+
+def test_a_check_watches_a_float_until_a_wrong_order_shows(monkeypatch):
+    monkeypatch.setattr("daq.sources.modbus.source.time", mock.Mock(monotonic=count(0, 0.02).__next__))
+    looks_right, absurd = [0x4248, 0x4212], [0x7248, 0x4212]  # 36.56 and 36.61, low word first
+    meter = MeterSettings(port="COM4", inputs={"q": Q})
+    source = ModbusSource({"meter": meter}, {"q": Input("meter", "q", {}, "m^3/s")}, Clock(), ListSink())
+    with mock.patch.object(Bus, "open"), mock.patch.object(Bus, "read") as read:
+        read.side_effect = [*[looks_right] * 12, absurd]
+        (result,) = source.check()
+    assert not result.ok and "byte order" in result.detail
 
 
 @pytest.mark.parametrize("order", ["ABCD", "CDAB"])
