@@ -51,9 +51,10 @@ def acceptance(
     from cli.output import print_notes, save_plot
     from daq.archive.reading import Archive
     from daq.archive.recognising import is_archive
-    from daq.kinds.pump.acceptance import Npsh3, accept, npsh_measured
+    from daq.kinds.pump.acceptance import accept
     from daq.kinds.pump.cross import acceptance_figures
     from daq.kinds.pump.guarantee import guarantee_in
+    from daq.kinds.pump.guaranteed_npsh import Npsh3, npsh_measured
     from daq.tables import read_table
     from desk.tables.pump import pump_points
 

@@ -27,7 +27,7 @@ def judged(path, *more):
         (("--grade", "1b"), False, "misses"),
         (("--grade", "1B", "--agreed", "head_below=6 %"), True, "head arm"),
         (("--grade", "2B", "--power", "11 kW"), False, "Shaft power"),
-        (("--grade", "2B", "--efficiency", "37 %"), True, "Efficiency meets"),
+        (("--grade", "2B", "--efficiency", "37 %"), True, "Efficiency is within"),
         (("--grade", "2B", "--power", "12 kW", "--guarantee-density", "1200"), False, "+20.00 %"),
         (("--grade", "2B", "--npsh", "3 m"), None, "not been measured"),
         (("--grade", "2B", "--npsh", "3 m", "--measured-npsh", "3.1 m"), False, "NPSH3"),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,26 +10,16 @@ from analysis import pump
 from analysis.acceptance.judging import ROUNDING, Judgement, judge
 from analysis.acceptance.terms import Guarantee, Term
 from analysis.arrays import Floats
-from daq.kinds.npsh.series import npsh_series
 from daq.kinds.pump.figures import SpeedGroup, converted
 from daq.kinds.pump.guarantee import as_typed, term_words
+from daq.kinds.pump.guaranteed_npsh import Npsh3, npsh_at_guarantee
 from daq.model.points import Point, means
 from daq.model.units import show
 from daq.model.wording import counted
 
 FLUCTUATING = ("flow", "head", "speed", "torque", "shaft_power")
 SAME_FLOW = 0.02  # of the guaranteed flow
-NPSH_FLOWS = (0.5, 1.2)  # of the best-efficiency flow, within which NPSH follows the speed
 Terms = Mapping[str, Term]
-
-
-@dataclass(frozen=True)
-class Npsh3:
-    """As measured."""
-
-    speed: float
-    flow: float
-    required: float
 
 
 @dataclass(frozen=True)
@@ -76,7 +66,7 @@ def accept(
         fewest = "The points do not make a curve: it needs four clearly different flows, each with its power."
         return Acceptance(guarantee, terms, group, None, obstacles or [fewest], greatest)
     obstacles += _off_the_curve(group, curve, guarantee, terms)
-    npsh3, why = _npsh_at_guarantee(npsh, curve, guarantee, terms) if guarantee.npsh else (math.nan, "")
+    npsh3, why = npsh_at_guarantee(npsh, curve, guarantee, terms) if guarantee.npsh else (math.nan, "")
     return Acceptance(
         guarantee, terms, group, judge(curve, guarantee, terms, npsh3), obstacles, greatest, why
     )
@@ -108,14 +98,6 @@ def points_that_count(points: Sequence[Point], guarantee: Guarantee) -> list[Poi
     return own if len(own) >= terms["fewest_points"].value else allowed or own
 
 
-def npsh_measured(points: Sequence[Point], guarantee: Guarantee) -> list[Npsh3]:
-    """From an NPSH test's points on water. One low reading could be a passing dip, so it does not count."""
-    densest = guarantee.terms()["densest"].value
-    water = [each for each in points if each.kind == "npsh" and (each.tags.get("density") or 0) <= densest]
-    found = npsh_series(water, "head", holding_flow=True)
-    return [Npsh3(each.speed, each.flow, each.drop.required) for each in found if each.drop.confirmed]
-
-
 def sides_taken(flows: Floats, guarantee: Guarantee, terms: Terms) -> tuple[bool, bool]:
     """Whether there is a point just below the guaranteed flow, and another just above."""
     shares, reach = flows / guarantee.flow - 1, terms["beside"].value + ROUNDING
@@ -144,8 +126,8 @@ def fluctuation(point: Point, name: str, guarantee: Guarantee) -> float:
     return amplitude / size if (size := max(abs(estimate.mean), least)) else math.nan
 
 
-def _speed_allowed(speed: float, guarantee: Guarantee, terms: Terms, slowest: str = "slowest") -> bool:
-    return terms[slowest].value - ROUNDING <= speed / guarantee.speed <= terms["fastest"].value + ROUNDING
+def _speed_allowed(speed: float, guarantee: Guarantee, terms: Terms) -> bool:
+    return terms["slowest"].value - ROUNDING <= speed / guarantee.speed <= terms["fastest"].value + ROUNDING
 
 
 def _unlike_the_guarantee(points: list[Point], guarantee: Guarantee, terms: Terms) -> Iterator[str]:
@@ -165,7 +147,7 @@ def _unlike_the_guarantee(points: list[Point], guarantee: Guarantee, terms: Term
 def _too_few(flows: Floats, guarantee: Guarantee, terms: Terms) -> Iterator[str]:
     if (count := different_flows(flows, guarantee)) < terms["fewest_points"].value:
         needed = term_words(terms["fewest_points"])
-        yield f"Too few points: {counted(count, 'different flow')} of the {needed} needed."
+        yield f"Too few points: {counted(count, 'different flow')}. The minimum is {needed}."
     reach = terms["beside"].value
     sides = zip(sides_taken(flows, guarantee, terms), ("below", "above"), (1 - reach, 1), strict=True)
     for taken, side, low in sides:
@@ -181,12 +163,12 @@ def _unsteady(points: list[Point], guarantee: Guarantee, terms: Terms) -> Iterat
         if over:
             yield (
                 f"The {name.replace('_', ' ')} fluctuates by up to ±{100 * max(over.values()):.1f} % in "
-                f"{_numbered(list(over))}; ±{term_words(term)} is allowed."
+                f"{_numbered(list(over))}. The limit is ±{term_words(term)}."
             )
     fewest = terms["fewest_readings"]
     counts = {point.id: point["flow"].count for point in points}
     if short := [number for number, count in counts.items() if 0 < count < fewest.value]:
-        yield f"There are too few readings in {_numbered(short)}: {term_words(fewest)} are needed."
+        yield f"There are too few readings in {_numbered(short)}. The minimum is {term_words(fewest)}."
 
 
 def _off_the_curve(group: SpeedGroup, curve: pump.PumpCurve, guarantee: Guarantee, terms: Terms) -> list[str]:
@@ -199,41 +181,6 @@ def _off_the_curve(group: SpeedGroup, curve: pump.PumpCurve, guarantee: Guarante
         f"The fitted curve misses point {group.points[int(misses.argmax())].id}, beside the guarantee, by "
         f"{100 * misses.max():.1f} % of the head. Look for a wrong point, or take more."
     ]
-
-
-def _npsh_at_guarantee(
-    measured: Sequence[Npsh3], curve: pump.PumpCurve, guarantee: Guarantee, terms: Terms
-) -> tuple[float, str]:
-    """The value, or NaN and why."""
-    if not measured:
-        return math.nan, "NPSH3 is guaranteed, and has not been measured. Run an NPSH test at that flow."
-    usable = [each for each in measured if _speed_allowed(each.speed, guarantee, terms, "npsh_slowest")]
-    if not usable:
-        speeds = f"{100 * terms['npsh_slowest'].value:g} to {term_words(terms['fastest'])}"
-        return (
-            math.nan,
-            f"NPSH3 was measured too far from the guaranteed speed: it must be at {speeds} of it.",
-        )
-    if (best := curve.best()).reached and not NPSH_FLOWS[0] <= guarantee.flow / best.flow <= NPSH_FLOWS[1]:
-        usable = [each for each in usable if abs(each.speed / guarantee.speed - 1) <= pump.SAME_SPEED]
-        if not usable:
-            return math.nan, (
-                "NPSH3 cannot be converted to another speed this far from the best-efficiency flow. "
-                "Measure it at the guaranteed speed."
-            )
-    scaled = [_at_speed(each, guarantee.speed, terms["npsh_exponent"].value) for each in usable]
-    flows, values = np.array(sorted((each.flow, each.required) for each in scaled)).T
-    near = np.abs(flows / guarantee.flow - 1) <= terms["beside"].value
-    if flows[0] < guarantee.flow < flows[-1]:
-        return float(np.interp(guarantee.flow, flows, values)), ""
-    if near.any():
-        return float(values[near].max()), ""
-    return math.nan, "NPSH3 was not measured at the guaranteed flow, nor on both sides of it."
-
-
-def _at_speed(measured: Npsh3, speed: float, exponent: float) -> Npsh3:
-    ratio = speed / measured.speed
-    return replace(measured, flow=measured.flow * ratio, required=measured.required * ratio**exponent)
 
 
 def _numbered(numbers: list[int]) -> str:

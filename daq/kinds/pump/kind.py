@@ -7,13 +7,15 @@ from typing import Any, ClassVar
 import numpy as np
 
 from analysis import pump
+from analysis.acceptance.terms import Guarantee
 from daq.kinds.base import Lamp, Results, Toggle, point_is_taken
 from daq.kinds.pump import verdict
-from daq.kinds.pump.acceptance import FLUCTUATING, Acceptance, accept, npsh_measured
+from daq.kinds.pump.acceptance import FLUCTUATING, Acceptance, accept
 from daq.kinds.pump.catalogue import against_catalogue
 from daq.kinds.pump.cross import acceptance_figures
 from daq.kinds.pump.figures import pump_results, speed_groups
 from daq.kinds.pump.guarantee import as_typed, guarantee_in
+from daq.kinds.pump.guaranteed_npsh import npsh_measured
 from daq.kinds.pump.guidance import next_flow
 from daq.kinds.pump.prediction import with_prediction
 from daq.kinds.pump.references import CATALOGUE, TOLERANCE, WATER, tolerance_of
@@ -131,16 +133,13 @@ class PumpTest(PumpKind):
         """With a guarantee, the instruction names the next flow."""
         if not (guarantee := guarantee_in(context)):
             return guide
-        if guide.state == "stopped":
-            speed = as_typed(guarantee.speed, "rpm")
-            done = next_flow(points, guarantee) is None
-            words = "Press End test and save." if done else f"Open the valve, set {speed} and press Start."
-            return guide._replace(instruction=words)
         if guide.state == "steady":  # a point is about to be taken, or has been rejected
             return guide
         if not (wanted := next_flow(points, guarantee)):
-            then = "Go on to the NPSH test." if guarantee.npsh else "Stop the pump, and end the test."
-            return guide._replace(instruction=f"The curve has all its points. {then}")
+            return self._after_the_last_flow(guide, points, guarantee)
+        if guide.state == "stopped":
+            speed = as_typed(guarantee.speed, "rpm")
+            return guide._replace(instruction=f"Open the valve, set {speed} and press Start.")
         flow = show(wanted.flow, self.rig.channels["flow"].unit, 3)
         words = (
             f"Next, bring the flow to {flow}."
@@ -148,6 +147,14 @@ class PumpTest(PumpKind):
             else f"Bring the flow to {flow}, and wait."
         )
         return guide._replace(instruction=words, target=Target("flow", *wanted))
+
+    def _after_the_last_flow(self, guide: Guide, points: list[Point], guarantee: Guarantee) -> Guide:
+        found = accept(points, replace(guarantee, npsh=None), self.rig.rig.gravity)
+        if found.passed is None:
+            return guide._replace(instruction=f"No verdict yet. {verdict.reasons(found)[0]}")
+        end = "Press End test and save." if guide.state == "stopped" else "Stop the pump, and end the test."
+        then = "Go on to the NPSH test, if it is still to do." if guarantee.npsh else end
+        return guide._replace(instruction=f"The curve has all its points. {then}")
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:

@@ -27,7 +27,7 @@ _EFFICIENCY_HOLDS = 0.2  # of the speed
 def headline(found: Acceptance) -> str:
     grade = f"grade {found.guarantee.grade}"
     if found.small_pump:
-        return f"{VERDICTS[found.passed]} by the small-pump tolerances, in place of {grade}"
+        return f"{VERDICTS[found.passed]} against small-pump tolerances, not {grade}"
     agreed = " with agreed figures" if found.guarantee.agreed else ""
     return f"{VERDICTS[found.passed]} against {grade}{agreed}"
 
@@ -45,8 +45,8 @@ def reasons(found: Acceptance) -> list[str]:
             unread = f"{_LABELS[name]} cannot be read, as {beyond}. Take points further out."
             said.append(found.npsh_obstacle if name == "npsh" else unread)
         else:
-            outcome = "meets its guarantee" if check.met else "is outside its tolerance"
-            said.append(f"{_LABELS[name]} {outcome}, at {_signed(check.deviation)}.")
+            outcome = "within" if check.met else "outside"
+            said.append(f"{_LABELS[name]} is {outcome} its tolerance, at {_signed(check.deviation)}.")
     pairs = zip(said, judgement.outcomes, strict=True)
     return [words for words, met in pairs if met is judgement.passed or met is None]
 
@@ -55,7 +55,30 @@ def remarks(found: Acceptance) -> list[str]:
     """What stands beside the verdict without changing it."""
     if not found.group:
         return []
-    return [*_small_pump(found), *_uncertainty(found), *_agreed(found), *_unconfirmed(found)]
+    return [*_small_pump(found), *(doubts(found) or _no_doubt(found)), *_agreed(found), *_unconfirmed(found)]
+
+
+def doubts(found: Acceptance) -> list[str]:
+    """Uncertainty that is beyond the grade's limits, or is not known."""
+    if not (point := found.nearest):
+        return []
+    if not math.isfinite(point["flow"].uncertainty):
+        return ["These points state no uncertainty or fluctuation, so neither was held against the grade."]
+    beyond = [
+        f"{name.replace('_', ' ')} ±{100 * size:.2f} % (limit {as_typed(limit, '%')})"
+        for name in UNCERTAIN
+        if (size := relative_uncertainty(point[name])) > (limit := found.terms[f"{name}_uncertainty"].value)
+    ]
+    unstated = [
+        name.replace("_", " ")
+        for name in ("flow", "suction_pressure", "discharge_pressure", "speed", "torque")
+        if all(source.endswith(": scatter") for source in point[name].budget)
+    ]
+    said = {
+        f"Uncertainty is beyond the limits of grade {found.guarantee.grade}:": beyond,
+        "Uncertainty is not fully known: no accuracy is stated for": unstated,
+    }
+    return [f"{words} {', '.join(names)}." for words, names in said.items() if names]
 
 
 def correction(found: Acceptance) -> str:
@@ -129,28 +152,8 @@ def _small_pump(found: Acceptance) -> Iterator[str]:
         yield f"At {power}, the pump is below the range of the small-pump tolerances (unconfirmed)."
 
 
-def _uncertainty(found: Acceptance) -> Iterator[str]:
-    point = found.nearest
-    assert point
-    if not math.isfinite(point["flow"].uncertainty):
-        yield "These points state no uncertainty or fluctuation, so neither was held against the grade."
-        return
-    beyond = [
-        f"{name.replace('_', ' ')} ±{100 * size:.2f} % (limit {as_typed(limit, '%')})"
-        for name in UNCERTAIN
-        if (size := relative_uncertainty(point[name])) > (limit := found.terms[f"{name}_uncertainty"].value)
-    ]
-    unstated = [
-        name.replace("_", " ")
-        for name in ("flow", "suction_pressure", "discharge_pressure", "speed", "torque")
-        if all(source.endswith(": scatter") for source in point[name].budget)
-    ]
-    if beyond:
-        yield f"Uncertainty is beyond the limits of grade {found.guarantee.grade}: {', '.join(beyond)}."
-    if unstated:
-        yield f"Uncertainty is not fully known: no accuracy is stated for {', '.join(unstated)}."
-    if not (beyond or unstated):
-        yield f"Uncertainty at the guarantee is within the limits of grade {found.guarantee.grade}."
+def _no_doubt(found: Acceptance) -> list[str]:
+    return [f"Uncertainty at the guarantee is within the limits of grade {found.guarantee.grade}."]
 
 
 def _agreed(found: Acceptance) -> Iterator[str]:
@@ -159,14 +162,15 @@ def _agreed(found: Acceptance) -> Iterator[str]:
 
 
 def _unconfirmed(found: Acceptance) -> Iterator[str]:
-    parts = ["the test conditions"]
+    parts, mark = ["the test conditions"], ""
     if judgement := found.judgement:
         checks = judgement.checks
         if names := [name for name in checks if _is_unconfirmed(found, name)]:
+            mark = "† "
             parts.insert(0, f"the tolerance{'s' * (len(names) > 1)} on {', '.join(names)}")
         if judgement.touches and not (checks["head"].met and checks["flow"].met):
             parts.append("the rule that one arm of the cross is enough")
-    yield f"† Unconfirmed, as not checked against the text of ISO 9906: {'; '.join(parts)}."
+    yield f"{mark}Unconfirmed, as not checked against the text of ISO 9906: {'; '.join(parts)}."
 
 
 def _is_unconfirmed(found: Acceptance, name: str) -> bool:
@@ -178,6 +182,8 @@ def _allowed(check: Check) -> str:
     below, above = (f"{100 * share:.3g}" for share in (check.below, check.above))
     low, high = f"−{below}" if check.below else "0", f"+{above}" if check.above else "0"
     if math.isinf(check.below) or math.isinf(check.above):
+        if not (check.below and check.above):
+            return "no higher" if check.below else "no lower"
         return f"up to {high} %" if math.isinf(check.below) else f"down to {low} %"
     return f"±{above} %" if check.below == check.above else f"{low} to {high} %"
 

@@ -6,10 +6,16 @@ from dataclasses import replace
 import pytest
 
 from analysis.errors import AnalysisError
+from daq.archive.reading import Archive
 from daq.kinds.pump import verdict
-from daq.kinds.pump.acceptance import Npsh3, accept
+from daq.kinds.pump.acceptance import accept
 from daq.kinds.pump.cross import acceptance_figures
+from daq.kinds.pump.guaranteed_npsh import Npsh3
 from daq.kinds.pump.guidance import next_flow, wanted_flows
+from daq.kinds.pump.kind import PumpTest
+from daq.kinds.standing import Guide
+from daq.model.job_card import GUARANTEE, stored
+from tests.support.commands import FIXTURES
 from tests.support.guarantees import guarantee, points, shaft_power
 
 # flow below and above, head below and above, power, efficiency; in %
@@ -76,7 +82,7 @@ def test_a_small_pump_has_wider_tolerances_and_the_verdict_says_so():
         assert accept(points(), replace(small, efficiency=efficiency)).passed is passed
         assert accept(points(), replace(small, power=power)).passed is passed
     words = said(accept(points(), replace(small, head=23.2)))
-    assert "PASS by the small-pump" in words and "grade 1B itself are NOT met" in words
+    assert "PASS against small-pump" in words and "grade 1B itself are NOT met" in words
     assert not accept(points(), replace(small, density=1500)).small_pump  # 10.26 kW
     assert not small.is_small(1000)
 
@@ -144,6 +150,11 @@ def test_nothing_is_read_off_the_end_of_the_curve():
         ([(1160, 16, 1.93)], False),
         ([(1100, 15.2, 1.0)], None),
         ([(1450, 15, 2.0)], None),
+        ([(1450, 19.85, 2.95)], True),
+        ([(1450, 19.2, 2.95)], None),  # it may well be 3.2 m at 20 L/s
+        ([(1450, 19.2, 3.05)], False),
+        ([(1450, 20.8, 2.95)], True),
+        ([(1450, 20.8, 3.05)], None),
         ([(1450, 15, 2.0), (1450, 25, 3.9)], True),
         ([(1450, 15, 2.2), (1450, 25, 3.9)], False),
     ],
@@ -181,3 +192,15 @@ def test_following_the_named_flows_gives_a_test_that_decides(grade, rpm):
         flows.append(1000 * (wanted.flow + 0.8 * wanted.tolerance) * (1450 / rpm if flows else 1))
         assert len(flows) <= len(wanted_flows(promised))
     assert accept(points(flows, rpm), promised).passed is False
+
+
+@pytest.mark.parametrize("state", ["taken", "stopped"])
+def test_the_operator_is_told_to_end_only_a_test_that_decides(state):
+    kind, flows = PumpTest(Archive(FIXTURES / "archive-v1.h5").rig), (23, 20.5, 19.5, 17, 13, 8.5, 4)
+
+    def told(taken):
+        return kind.briefed(Guide(state, "", ""), taken, {GUARANTEE: stored(guarantee())}).instruction
+
+    assert told(points(flows)).startswith("The curve has all its points.")
+    assert told(points(flows, speed={"amplitude": 0.5})).startswith("No verdict yet. The speed fluctuates")
+    assert "not like clean cold water" in told(points(flows, density=1350))
