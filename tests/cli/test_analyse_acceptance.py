@@ -42,7 +42,7 @@ def test_the_worked_example(tmp_path, options, passed, words):
 def test_too_few_points_cannot_decide_and_a_small_pump_is_named(tmp_path):
     assert judged(table(tmp_path, FLOWS[3:]), "--grade", "2B").out.startswith("CANNOT DECIDE")
     small = table(tmp_path, power=7000)
-    assert judged(small, "--grade", "1B").out.startswith("PASS by the small-pump tolerances")
+    assert judged(small, "--grade", "1B").out.startswith("PASS against small-pump tolerances")
     assert judged(small, "--grade", "1B", "--no-small-pump-rule").out.startswith("FAIL against grade 1B")
 
 
