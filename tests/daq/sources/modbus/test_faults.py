@@ -178,7 +178,7 @@ def test_check_names_what_to_try():
     with simulated_bus(framing="tcp") as rig:
         meter, drive = make_source(rig, meter={"address": 9}).check()
         assert (meter.ok, drive.ok) == (False, True)
-        assert "Check its power, address" in meter.detail
+        assert "Check its address (often 1, 0 or 255)" in meter.detail
         assert drive.detail == "Eaton PowerXL DG1 at address 2: ready, 0 rpm, watchdog untested"
     assert all("cannot be opened" in result.detail for result in make_source(rig).check())
 
