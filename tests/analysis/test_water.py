@@ -1,5 +1,8 @@
 import numpy as np
 import pytest
+from chemicals.iapws import iapws92_rhol_sat
+from chemicals.vapor_pressure import Psat_IAPWS
+from chemicals.viscosity import mu_IAPWS
 
 from analysis import water
 
@@ -18,3 +21,11 @@ def test_properties(celsius, density, viscosity, vapour_pressure):
 
 def test_a_temperature_that_is_not_liquid_water_gives_no_number():
     assert np.isnan(water.viscosity(np.array([25.0, 400.0]))).all()
+
+
+def test_the_whole_range_agrees_with_another_implementation_of_iapws():
+    for kelvin in np.linspace(273.15, 373.15, 21):
+        density = iapws92_rhol_sat(kelvin)
+        assert water.density(kelvin) == pytest.approx(density, rel=1e-12)
+        assert water.viscosity(kelvin) == pytest.approx(mu_IAPWS(kelvin, density), rel=1e-12)
+        assert water.vapour_pressure(kelvin) == pytest.approx(Psat_IAPWS(kelvin), rel=1e-12)
