@@ -97,7 +97,7 @@ class Trace:
         return cls(max(CAPACITY, FOLD * round(rate * STREAM_HELD / FOLD)))
 
     def append(self, samples: Samples) -> None:
-        step = self.ring.capacity - self._batch  # no sample is overwritten before it is folded
+        step = min(self.ring.capacity, CAPACITY) - self._batch  # no row is overwritten before it is folded
         with self.ring.lock:
             for at in range(0, len(samples.time), step):
                 self.ring.append(samples.part(slice(at, at + step)))

@@ -73,3 +73,13 @@ def test_a_bad_sample_breaks_the_line_long_after_the_ring_has_lost_it(at):
     (broken,) = envelope.time[envelope.broken]
     assert broken == pytest.approx(at, abs=2600)
     assert np.nanmin(envelope.low) == 1
+
+
+def test_a_digitisers_backlog_of_half_a_minute_is_folded_whole():
+    trace, time = Trace.for_rate(25_000), np.arange(750_003) / 25_000
+    value = np.zeros(len(time))
+    value[[7, 400_001]] = 5.0, -3.0
+    trace.append(Samples(time, value, value, np.zeros(len(time), np.uint8)))
+    envelope = trace.envelope(0.0, 30.0, 300)
+    assert (envelope.high[0], envelope.low.min()) == (5.0, -3.0)
+    assert envelope.time[envelope.low.argmin()] == pytest.approx(16.0, abs=0.2)
