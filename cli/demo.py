@@ -25,33 +25,37 @@ def demo(
     plot: Plot = None,
 ) -> None:
     """Run a whole test on a simulated rig."""
-    from cli import windows
-    from cli.demonstration import HEADLESS_SPEED, WATCHING_SPEED, Demonstration
-    from cli.display import has_display
-    from cli.guarding import guard_until
-    from cli.output import print_notes, save_plot
+    from daq.system.processes import ENGINE, standing_by
+
+    with standing_by(ENGINE):
+        from cli import windows
+        from cli.demonstration import HEADLESS_SPEED, WATCHING_SPEED, Demonstration
+        from cli.display import has_display
+        from cli.guarding import guard_until
+        from cli.output import print_notes, save_plot
+        from daq.system.interrupts import ending_asked
+
+        if not headless and not has_display():
+            print_notes(["There is no display, so the simulated test runs without a window."])
+            headless = True
+        speed = (HEADLESS_SPEED if headless and not digitiser else WATCHING_SPEED) if speed is None else speed
+        trouble = ""
+        if headless:
+            with ending_asked() as asked:
+                shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
+                try:
+                    guard_until(shown.test, shown.finished.done, asked)
+                finally:
+                    shown.close()
+            trouble = shown.finished.result()
+        else:
+            application = windows.application()
+            shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
+            application.open_live(windows.as_live(shown))
+            application.run()
     from cli.summary import print_summary
     from daq.kinds.registry import results_of
-    from daq.system.interrupts import ending_asked
 
-    if not headless and not has_display():
-        print_notes(["There is no display, so the simulated test runs without a window."])
-        headless = True
-    speed = (HEADLESS_SPEED if headless and not digitiser else WATCHING_SPEED) if speed is None else speed
-    trouble = ""
-    if headless:
-        with ending_asked() as asked:
-            shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
-            try:
-                guard_until(shown.test, shown.finished.done, asked)
-            finally:
-                shown.close()
-        trouble = shown.finished.result()
-    else:
-        application = windows.application()
-        shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
-        application.open_live(windows.as_live(shown))
-        application.run()
     print_summary(shown.test, as_json)
     if plot:
         save_plot(results_of(shown.test, shown.test.kind).figures, plot)

@@ -1,6 +1,7 @@
 """The `slurrydaq` command. Command modules import their heavy parts late, so that --help is quick."""
 
 import logging
+import os
 import sys
 
 import typer
@@ -71,6 +72,8 @@ def start_window(context: typer.Context) -> None:
 
 
 def main() -> None:
+    # The matrices here are small, and a pool of threads in every process only takes time and memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from analysis.errors import AnalysisError
     from calibrations.errors import CalibrationError
     from daq.errors import InputError, RefusedCommandError

@@ -90,7 +90,7 @@ def record(
     to_run = chosen_plan(plan, allow_pump_start, rig) if plan else None
     access = page_access(watch, rig)
     recover_earlier(rig)
-    with ending_asked() as asked, recording(launch(rig, out, details=given, earlier=go_on)) as live:
+    with ending_asked() as asked, recording(launch(rig, out, given, go_on, mirrored=False)) as live:
         serve_page(live.card, access)
         report_on_broker(live)
         trouble = keep_recording(live, live.now() + seconds, to_run, asked, as_json)
@@ -128,7 +128,7 @@ def replay(
     rig = rig_for_log(log, table, column or [], channels_to_judge(table, channel), speed)
     print_notes(table.notes)
     application = None if headless else windows.application()
-    with recording(launch(rig, out)) as live:
+    with recording(launch(rig, out, mirrored=not headless)) as live:
         if application:
             from gui.connection import Live
 

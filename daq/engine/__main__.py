@@ -35,7 +35,9 @@ WARNING_TIME = 1.5  # s; Windows allows 2 before it sleeps
 def main(name: str) -> None:
     with suppress(OSError):
         keep_error_log()
-    order: Order = m.loads(Order, sys.stdin.buffer.readline())
+    if not (line := sys.stdin.buffer.readline()):
+        return
+    order: Order = m.loads(Order, line)
     card = Card(name, str(order.rig_path), os.getpid(), order.launcher, order.records_on)
     with ending_asked() as asked:
         try:

@@ -14,6 +14,7 @@ from daq.model.wording import as_sentence
 from daq.record import Record
 
 LAMP_LAG = 3.0  # s in which readings that come a second apart have shown a change
+MOST_SAMPLES = 500  # of a streamed channel, for the countdown
 
 
 class Adviser:
@@ -54,7 +55,8 @@ class Adviser:
 
     def _last_change(self, criterion: Criterion, now: float) -> float:
         """When a reading last lay well away from the present ones. Only the countdown goes by this."""
-        time, value = self._tester.window(criterion.name, now - self._tester.kind.min_duration, now)[:2]
+        samples = self._tester.window(criterion.name, now - self._tester.kind.min_duration, now)
+        time, value = samples.part(slice(None, None, len(samples.time) // MOST_SAMPLES + 1))[:2]
         time, value = time[np.isfinite(value)], value[np.isfinite(value)]
         if criterion.pulsating or len(value) < 4:
             return -math.inf

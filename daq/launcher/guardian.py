@@ -27,8 +27,10 @@ TAKEN_OVER = "Another window has taken over this test, as this one hung. Close t
 class GuardedTest(LiveTest):
     """Its holder has to send a `Heartbeat` several times a second."""
 
-    def __init__(self, card: Card, *, attached: bool = False, patience: float = 60.0) -> None:
-        super().__init__(card.address, "guard", patience=patience)
+    def __init__(
+        self, card: Card, *, attached: bool = False, mirrored: bool = True, patience: float = 60.0
+    ) -> None:
+        super().__init__(card.address, "guard", mirrored=mirrored, patience=patience)
         self.card, self.attached = card, attached
         self.failure = ""  # what became of the engine, in words
         self._stop_given_up, self._settled = threading.Event(), threading.Event()

@@ -12,7 +12,7 @@ from daq.link.connection import NoAnswerError
 from daq.link.order import Order
 from daq.rig.model import Rig
 from daq.system.files import reachable
-from daq.system.processes import start_apart
+from daq.system.processes import ENGINE, start_apart
 from daq.watching import watchers
 
 ENDING_TAKES = 90.0  # s at most, to stop a pump and seal
@@ -32,36 +32,37 @@ def launch(
     earlier: Path | None = None,
     *,
     records_on: bool = False,
+    mirrored: bool = True,
 ) -> GuardedTest:
-    """An engine that `records_on` outlives its launcher. If the rig has one, that is attached to instead."""
+    """An engine that `records_on` outlives its launcher. If the rig has one, that is attached to instead.
+    Only a test that is drawn need be `mirrored`."""
     if rig.mqtt and rig.mqtt.ca_file:
         from daq.watching.broker import tls_context
 
         tls_context(rig.beside(rig.mqtt.ca_file))  # refused now, and not found out when an alarm is missed
-    test = _guarded(rig, out, details, earlier, records_on)
+    test = _attached(rig) if records_on else None
+    if test is None:
+        await_endings(rig.path)
+        paths = [each and reachable(each.absolute()) for each in (out, earlier)]
+        order = Order(rig.path, rig.text, paths[0], details or {}, paths[1], os.getpid(), records_on)
+        test = GuardedTest(_start(order), mirrored=mirrored)
     if test.rig.mqtt:
         watchers.start(test.card, None)
     return test
 
 
-def _guarded(
-    rig: Rig, out: Path | None, details: dict[str, Any] | None, earlier: Path | None, records_on: bool
-) -> GuardedTest:
-    for card in cards.running(rig.path) if records_on else ():
+def _attached(rig: Rig) -> GuardedTest | None:
+    for card in cards.running(rig.path):
         if card.records_on and card.port:
             try:
                 return GuardedTest(card, attached=True, patience=rig.rig.heartbeat_timeout)
             except NoAnswerError:
                 card.kill()  # it is frozen, and the new one withdraws its run command
-    await_endings(rig.path)
-    paths = [each and reachable(each.absolute()) for each in (out, earlier)]
-    return GuardedTest(
-        _start(Order(rig.path, rig.text, paths[0], details or {}, paths[1], os.getpid(), records_on))
-    )
+    return None
 
 
 def _start(order: Order) -> cards.Card:
-    line = start_apart("daq.engine", m.dumps(Order, order))
+    line = start_apart(ENGINE, m.dumps(Order, order))
     if not line:
         raise RuntimeError("The engine ended as it started")
     answer: m.Answer = m.loads(m.Answer, line)

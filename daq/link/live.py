@@ -34,15 +34,22 @@ class LiveTest(Record):
     """A record to read, a status and commands. Any thread may use it.
 
     It mirrors the engine's logbook and rings, so reading asks the engine only for samples older than those.
-    Without `history` it has the status alone.
+    Unless `mirrored` it has no rings, and asks for every sample. Without `history` it has the status alone.
     """
 
     status: Status
     attached = False  # to an engine that was running already
 
     def __init__(
-        self, address: Address, role: m.Role, *, history: bool = True, patience: float = 30.0
+        self,
+        address: Address,
+        role: m.Role,
+        *,
+        history: bool = True,
+        mirrored: bool = True,
+        patience: float = 30.0,
     ) -> None:
+        self._mirrored = history and mirrored
         self._address, self._role, self._history, self._patience = address, role, history, patience
         self.logbook = Logbook()
         self._traces: dict[str, Trace] = {}
@@ -55,7 +62,7 @@ class LiveTest(Record):
         self.header = Header.from_dict(welcome.header or {})
         self.rig = parse_rig(welcome.rig_text, Path(welcome.rig_path))
         self._traces = {
-            name: Trace.for_rate(info.stream_rate) for name, info in self.channels.items() if history
+            name: Trace.for_rate(info.stream_rate) for name, info in self.channels.items() if self._mirrored
         }
         self._link.follow(self._take)
         # Stop has a connection of its own, so that it never waits behind anything.
@@ -122,10 +129,10 @@ class LiveTest(Record):
         return self._traces[channel].envelope(start, end, bins)
 
     def samples(self, channel: str, start: float = -math.inf, end: float = math.inf) -> Samples:
-        trace = self._traces[self._known(channel)]
-        with trace.ring.lock:
-            if trace.ring.reaches_back_to(start):
-                return trace.window(start, end)
+        if trace := self._traces.get(self._known(channel)):
+            with trace.ring.lock:
+                if trace.ring.reaches_back_to(start):
+                    return trace.window(start, end)
         if not self.status.saving.sealed:
             return Samples(*m.unpacked(self.send(ReadSamples(channel, start, end)).result()))
         from daq.archive.reading import Archive
@@ -153,7 +160,9 @@ class LiveTest(Record):
 
     def _connect(self) -> Connection:
         entries = len(self.logbook.entries) if self._history else None
-        positions = {name: trace.positions for name, trace in self._traces.items()}
+        positions = (
+            {name: trace.positions for name, trace in self._traces.items()} if self._mirrored else None
+        )
         return Connection(self._address, m.Hello(m.VERSION, self._role, entries, positions), self._patience)
 
     def _catch_up(self) -> None:

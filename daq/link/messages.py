@@ -42,8 +42,8 @@ _ERRORS = (
 class Hello(NamedTuple):
     version: int
     role: Role
-    entries: int | None  # how many of the logbook the client has; None for no logbook and no samples
-    positions: dict[str, list[int]]  # how far its rings have got
+    entries: int | None  # how many of the logbook the client has; None if it wants none
+    positions: dict[str, list[int]] | None  # how far its rings have got; None if it has none
 
 
 class Welcome(NamedTuple):

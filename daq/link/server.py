@@ -143,7 +143,9 @@ class Server:
 class _Conversation:
     def __init__(self, engine: Engine, client: ServerConnection, hello: m.Hello) -> None:
         self._engine, self._client, self._role, self._entries = engine, client, hello.role, hello.entries
-        self._positions = {name: hello.positions.get(name, [0] * (LEVELS + 1)) for name in engine.traces}
+        self._positions: dict[str, list[int]] = {}
+        if hello.positions is not None:
+            self._positions = {name: hello.positions.get(name, [0] * (LEVELS + 1)) for name in engine.traces}
         self._told: dict[str, Any] = {}
         self._asked: dict[int, tuple[c.Command[Any], Future[Any]]] = {}
         self._answered, self._loop = asyncio.Event(), asyncio.get_running_loop()
@@ -209,7 +211,9 @@ class _Conversation:
             return m.encode_update(status, [], answers, {})
         entries = self._engine.record.logbook.entries[self._entries :]
         self._entries += len(entries)
-        rows = {name: trace.rows_after(self._positions[name]) for name, trace in self._engine.traces.items()}
+        rows = {
+            name: self._engine.traces[name].rows_after(places) for name, places in self._positions.items()
+        }
         for name, own in rows.items():
             for depth, first, columns in own:
                 self._positions[name][depth] = first + len(columns[0])

@@ -82,6 +82,18 @@ def test_a_viewer_commands_nothing_and_there_is_one_guard(tmp_path):
         assert not rig.bench.truth()["driven"]
 
 
+def test_a_client_with_no_rings_is_given_the_same_samples_when_it_asks(tmp_path):
+    with running(tmp_path, speed=5) as rig:
+        mirror = rig.client()
+        plain = LiveTest(Address(rig.server.port, rig.server.token), "viewer", mirrored=False)
+        wait_until(lambda: mirror.read("flow").time > 3)
+        asked, held = plain.samples("flow", 0, 3), mirror.samples("flow", 0, 3)
+        assert len(held.time) > 1
+        np.testing.assert_array_equal(asked, held)
+        assert plain.logbook.events[0] == mirror.logbook.events[0]
+        plain.detach()
+
+
 def test_a_script_keeps_to_the_limits_and_needs_leave_to_start(tmp_path):
     with guarded_rig(tmp_path) as rig:
         with pytest.raises(InputError, match="No engine"):
