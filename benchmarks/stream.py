@@ -41,8 +41,7 @@ def watch(test, bench, until, picture):
     window = application.open_live(Live(test, bench, test.end))
     window.resize(1366, 768)
     page, rows, drawn = window.page("Pulsation"), [], set()
-    (engine,) = (each for each in psutil.Process().children() if "daq.engine" in each.cmdline())
-    processes = engine, psutil.Process()
+    processes = test.card.process, psutil.Process()
 
     def each_second():
         state, left = test.status.pump, until - test.now()
@@ -71,7 +70,8 @@ def watch(test, bench, until, picture):
 def judge_processes(rows):
     seconds = rows[-1, 0] - rows[0, 0]
     judge("Engine: share of one core", 100 * (rows[-1, 2] - rows[0, 2]) / seconds, 50, unit=" %")
-    print(f"Window: share of one core: {100 * (rows[-1, 4] - rows[0, 4]) / seconds:.3g} %")
+    both = (rows[-1] - rows[0])[[2, 4]].sum()
+    judge("Engine and window together: share of one core", 100 * both / seconds, 100, unit=" %")
     judge("Interlocks: turns a second", (rows[-1, 1] - rows[0, 1]) / seconds, 10, at_least=True)
     settled = rows[rows[:, 0] > rows[0, 0] + max(FILLING, SETTLING * seconds)]
     for name, column in (("Engine", 3), ("Window", 5)) if len(settled) > 30 else ():
@@ -109,12 +109,12 @@ def judge_archive(archive, until):
     )
 
 
-def main():
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--duration", type=float, default=600, help="seconds, at least 60")
     parser.add_argument("--rate", type=float, default=40_000, help="samples a second of all four together")
     parser.add_argument("--picture", type=Path, help="where to save a picture of the window")
-    given = parser.parse_args()
+    given = parser.parse_args(arguments)
     if given.duration < 60:
         parser.error("the duration is at least 60 s")
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

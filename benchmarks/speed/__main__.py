@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 
-PARTS = ("chart", "engine", "window", "day", "segment", "start")
+PARTS = ("chart", "engine", "digitiser", "window", "day", "segment", "start")
 
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode

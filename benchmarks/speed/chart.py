@@ -6,11 +6,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QApplication
 
-from benchmarks.speed.common import LEVELS, judge, seconds, sixteen_channel_rig
+from benchmarks.speed.common import judge, seconds
+from benchmarks.speed.made_up import LEVELS
 from daq.model.samples import Samples
 from daq.system import folders
 from gui import theme
 from gui.charts.strip_chart import StripChart
+from tests.support.offline import Offline
 from tests.support.windows import ink
 
 TRACES, RATE, FRAMES, NEW = 8, 100.0, 40, 10
@@ -74,7 +76,7 @@ def pymeasure(count):
     return plot, frame
 
 
-rig = sixteen_channel_rig()
+rig = Offline(folders.home())
 names = list(LEVELS)[:TRACES]
 chart = shown(StripChart(rig.session, None))
 chart.show_channels(names)
@@ -112,7 +114,7 @@ for count in (10**4, 10**5, 10**6, 10**7):
     judge(
         f"{count:>10,} samples a channel: {ours:.1f} ms beside the floor's {theirs:.1f} ms; ratio",
         ours / theirs,
-        1.25,
+        0.5,
     )
 
 when = add(101, spike=True)

@@ -1,4 +1,4 @@
-"""Memory after 2.4 and 24 hours of 16 channels at 2 Hz with the window open, and what follows a day."""
+"""Memory after 2.4 and 24 hours of 16 channels at 2 Hz in engine and window; then review and export."""
 
 import json
 import resource
@@ -8,8 +8,7 @@ import time
 from benchmarks.speed.common import judge, python
 from daq.system import folders
 
-TURN = 60  # sweeps
-DWELL = 120  # s a point
+SPEED = 600  # of the clock
 
 
 def peak():
@@ -17,34 +16,33 @@ def peak():
 
 
 def record(hours):
-    import numpy as np
     import psutil
+    from PySide6.QtCore import QTimer
 
-    from benchmarks.speed.common import seconds, sixteen_channel_rig, step, sweeps
+    from benchmarks.speed.made_up import launched, sixteen_channels
     from cli import windows
     from gui.connection import Live
 
-    rig, random, application = sixteen_channel_rig(), np.random.default_rng(0), windows.application()
-    window = application.open_live(Live(rig.client()))
+    application = windows.application()
+    test = launched(sixteen_channels(2, SPEED), folders.home() / f"{hours}.h5")
+    window, found = application.open_live(Live(test)), {}
+    window.showNormal()
     window.resize(1600, 900)
     window.test_page.workbench.chart.span = None
 
-    def frame():
-        window.refresh()
-        application.qt.processEvents()
+    def look():
+        window.tabs.setCurrentIndex(int(time.monotonic()) % 3)  # the run, the points and the results in turn
+        if test.now() > 3600 * float(hours):
+            timer.stop()
+            memory = [each.memory_info().rss / 2**20 for each in (psutil.Process(), test.card.process)]
+            found.update(window=memory[0], engine=memory[1], points=len(test.logbook.points))
+            application.close_all()
 
-    for turn, first in enumerate(range(0, int(float(hours) * 7200), TURN)):
-        for name, times, values in sweeps(first, TURN, 2.0, DWELL, random):
-            rig.send(name, times, values)
-        step(rig, (first + TURN) / 2.0)
-        if turn % 8 == 0:
-            frame()
-    frames = 1000 * np.median([(time.sleep(0.1), seconds(frame))[1] for _ in range(20)])
-    memory, points = psutil.Process().memory_info().rss / 2**20, len(rig.session.logbook.points)
-    rig.session.close().rename(folders.home() / f"{hours}.h5")
-    application.close_all()
+    timer = QTimer(interval=100)
+    timer.timeout.connect(look)
+    timer.start()
     application.run()
-    return {"memory": memory, "points": points, "frame": frames}
+    return found
 
 
 def review(hours):
@@ -90,8 +88,9 @@ if sys.argv[1:]:
     os._exit(0)  # a review window is still open
 short, long = apart("record", 2.4), apart("record", 24)
 for name, each in (("2.4 h", short), ("24 h", long)):
-    print(f"{name}: {each['memory']:.0f} MB, {each['points']} points, {each['frame']:.0f} ms a frame")
-judge("Memory after 24 h over that after 2.4 h", long["memory"] / short["memory"], 1.2)
+    print(f"{name}: window {each['window']:.0f} MB, engine {each['engine']:.0f} MB, {each['points']} points")
+before, after = (each["window"] + each["engine"] for each in (short, long))
+judge("Memory of both after 24 h over that after 2.4 h", after / before, 1.05)
 judge("The 24 h archive opens for review in", apart("review", 24)["seconds"], 2, unit=" s")
 for name, what in (("out.csv", "every reading to CSV"), ("out.xlsx", "the points to Excel")):
     short, long = (apart("export", hours, name)["peak"] for hours in (2.4, 24))

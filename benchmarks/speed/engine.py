@@ -1,45 +1,59 @@
-"""Rows of 16 channels a second: the whole engine on one core, beside PyMeasure's recorder and bare h5py."""
+"""Rows of 16 channels a second: the engine's process, guarded as by `record`, beside PyMeasure's recorder."""
 
-import os
 import statistics
+import sys
+import threading
+import time
 
-import h5py
 import numpy as np
 
-from benchmarks.speed.common import judge, seconds, sixteen_channel_rig, step, sweeps
-from daq.archive.reading import Archive
+from benchmarks.speed.common import judge, seconds
+from benchmarks.speed.made_up import launched, sixteen_channels
+from cli.guarding import guard_until
+from daq.archive.journal import journal_path, open_journal
 from daq.system import folders
 
-RATE, ROWS, BLOCK = 400.0, 600_000, 1000
-TURNS = (30_000, 10_000)  # rows; each turn has a fixed cost and a sync, so smaller ones are slower
+RATE = 20_000  # rows a second on the rig's clock, which runs as much faster as a trial needs
+TRIAL, MOST_BEHIND = 8.0, 1.0  # real seconds
 random = np.random.default_rng(0)
 
 
-def ours(rows_a_turn):
-    """The engine turns 20 times a second, so at 600,000 rows a second it finds 30,000 waiting."""
-    rig = sixteen_channel_rig()
-    blocks = [
-        [
-            (name, rig.block(name, times, values))
-            for name, times, values in sweeps(first, BLOCK, RATE, 60, random)
-        ]
-        for first in range(0, ROWS, BLOCK)
-    ]
+def keeps_up(rows_a_second):
+    """Whether every channel is whole in the journal, which is never more than a second behind."""
+    speed, path, behind = rows_a_second / RATE, folders.home() / "test.h5", []
+    test = launched(sixteen_channels(RATE, speed), path, mirrored=False)
+    engine, began = test.card.process, time.monotonic()
 
-    def run():
-        for number, block in enumerate(blocks, start=1):
-            for name, readings in block:
-                rig.acquisition.readings(name, readings)
-            if number * BLOCK % rows_a_turn == 0:
-                step(rig, number * BLOCK / RATE)
+    def over():
+        behind.append((test.now() - test.status.saving.through) / speed)
+        return time.monotonic() > began + TRIAL
 
-    rate = ROWS / seconds(run)
-    path = rig.session.close()
-    archive = Archive(path)
-    assert len(archive.samples("spare_4").time) == ROWS
-    assert len(archive.points()) == ROWS / RATE / 60
-    path.unlink()
-    return rate
+    used = sum(engine.cpu_times()[:2])
+    guard_until(test, over, threading.Event())
+    used, saved = sum(engine.cpu_times()[:2]) - used, test.status.saving.through
+    test.detach()
+    test.card.kill()  # sealing is not what is measured
+    whole = is_whole(journal_path(path), saved)
+    journal_path(path).unlink()
+    lag = max(behind[len(behind) // 4 :])
+    print(
+        f"  {rows_a_second:,.0f} rows/s: {'no gap' if whole else 'gaps'}, saved within {lag:.2f} s, "
+        f"{used / TRIAL:.2f} of a core, {len(test.logbook.points)} points",
+        flush=True,
+    )
+    return whole and lag <= MOST_BEHIND
+
+
+def is_whole(path, until):
+    with open_journal(path) as journal:
+        last = np.full(len(journal.header.channels), np.nan)
+        for batch in (each for each in journal if isinstance(each, list)):
+            for number, samples in enumerate(batch):
+                if len(times := samples.time[(samples.quality == 0) & (samples.time > 1)]):
+                    if (np.abs(np.diff(times, prepend=last[number]) * RATE - 1) > 0.01).any():
+                        return False
+                    last[number] = times[-1]
+    return bool((last >= until - 1 / RATE).all())
 
 
 def pymeasure(rows=40_000):
@@ -62,24 +76,8 @@ def pymeasure(rows=40_000):
     return rate
 
 
-def bare_h5py(rows=300_000):
-    block = random.normal(size=(BLOCK, 16))
-    with h5py.File(folders.home() / "peer.h5", "w") as file:
-        table = file.create_dataset("rows", (0, 16), "f8", maxshape=(None, 16), chunks=(BLOCK, 16))
-
-        def run():
-            for at in range(0, rows, BLOCK):
-                table.resize(at + BLOCK, 0)
-                table[at:] = block
-                file.flush()
-                os.fsync(file.id.get_vfd_handle())
-
-        return rows / seconds(run)
-
-
-rounds = [(pymeasure(), *map(ours, TURNS)) for _ in range(7)]
-peer, *engine = (statistics.median(each) for each in zip(*rounds, strict=True))
+peer = statistics.median(pymeasure() for _ in range(5))
 print(f"PyMeasure: {peer:,.0f} rows/s")
-for turn, rate in zip(TURNS, engine, strict=True):
-    judge(f"Engine, {turn:,} rows a turn: {rate:,.0f} rows/s; ratio", rate / peer, 15, at_least=True)
-print(f"Turning and syncing every 1,000 rows: engine {ours(BLOCK):,.0f} rows/s, bare h5py {bare_h5py():,.0f}")
+ratios = [float(each) for each in sys.argv[1:]] or (35, 30, 25, 22, 20, 17, 15, 10, 5)
+reached = next((ratio for ratio in ratios if keeps_up(ratio * peer)), 0)
+judge("Engine over PyMeasure, with no gap", reached, 25, at_least=True)

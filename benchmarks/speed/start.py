@@ -42,4 +42,4 @@ bare, usage, start, live = (statistics.median(each) for each in zip(*rounds, str
 print(f"Bare import: {bare:.2f} s")
 judge(f"--help: {usage:.2f} s; ratio", usage / bare, 0.5)
 judge(f"Start window: {start:.2f} s; ratio", start / bare, 1.5)
-print(f"Live window of `demo`, with its simulator started: {live:.2f} s; ratio {live / bare:.2f}")
+judge(f"Live window of `demo`, with its simulator and engine: {live:.2f} s; ratio", live / bare, 1.5)

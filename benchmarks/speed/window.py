@@ -4,7 +4,8 @@ instrument timing out, a fit running and a report being written."""
 import time
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+import psutil
+from PySide6.QtCore import Qt, QTimer
 
 from benchmarks.speed.common import judge
 from cli import windows
@@ -15,92 +16,58 @@ from desk import jobs
 from gui.reporting import Writing
 from gui.work import in_background
 from tests.support.offline import water_test
+from tests.support.tube_sets import FLUIDS, made_set
 
-SETTLING, CALM, BUSY = 15, 75, 30  # s
+SETTLING, SPELL = 40, 45  # s: until the first point is drawn; then calm, and disturbed for as long
+
+
+def fit():
+    from analysis.tube import analyse_set
+
+    name, (density, *_) = list(FLUIDS.items())[2]
+    return analyse_set(made_set(name, count=38)[:300], density).chosen
 
 
 def main():
-    earlier = water_test(folders.folder("earlier"))
+    earlier, report = water_test(folders.folder("earlier")), folders.home() / "report.pdf"
     application = windows.application()
     shown = Demonstration("pump", 1.0)
-    session = shown.test
     window = application.open_live(windows.as_live(shown))
+    window.showNormal()
     window.resize(1600, 900)
-    arrivals, delays, beats, marks = [], [], [], []
-    deliver = session.acquisition.readings
-    chart = window.test_page.workbench.chart
-
-    def noting_arrival(channel, block):
-        if channel == "flow" and len(block.time):
-            arrivals.append((time.perf_counter(), block.time[-1]))
-        deliver(channel, block)
-
-    class PaintWatch(QObject):
-        def eventFilter(self, _, event):
-            if event.type() == QEvent.Type.Paint:
-                QTimer.singleShot(0, self.painted)
-            return False
-
-        def painted(self):
-            drawn = chart.curves[0].getData()[0]
-            while arrivals and len(drawn) and arrivals[0][1] <= drawn[-1]:
-                delays.append(time.perf_counter() - arrivals.pop(0)[0])
-
-    def fit():
-        from analysis.tube import analyse_set
-        from tests.support.tube_sets import FLUIDS, made_set
-
-        name, (density, *_) = list(FLUIDS.items())[2]
-        return analyse_set(made_set(name, count=38)[:300], density).chosen
+    beats, marks, fits, processes = [], [], [], (psutil.Process(), shown.test.card.process)
 
     def mark():
-        marks.append((time.perf_counter(), time.process_time(), len(delays)))
+        marks.append(np.array([time.perf_counter(), *(sum(each.cpu_times()[:2]) for each in processes)]))
 
     def disturb():
         mark()
         in_background(lambda: shown.bench.set_fault("flowmeter.dead"))
-        report = folders.home() / "report.pdf"
         Writing(window, report, jobs.write_report, [earlier], report)
-        for second in range(1, BUSY, 5):
+        for second in range(1, SPELL - 2, 3):
             QTimer.singleShot(1000 * second, lambda: fits.append(in_background(fit)))
 
-    fits = []
-    session.acquisition.readings = noting_arrival
-    watch = PaintWatch()
-    chart.viewport().installEventFilter(watch)
-    heart = QTimer(interval=10, timerType=Qt.TimerType.PreciseTimer)
+    heart = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
     heart.timeout.connect(lambda: beats.append(time.perf_counter()))
     heart.start()
-    for when, what in ((SETTLING, mark), (SETTLING + CALM, disturb), (SETTLING + CALM + BUSY, mark)):
-        QTimer.singleShot(1000 * when, window, what)
-    QTimer.singleShot(1000 * (SETTLING + CALM + BUSY + 1), window, application.close_all)
+    for spells, what in enumerate((mark, disturb, lambda: (mark(), application.close_all()))):
+        QTimer.singleShot(1000 * (SETTLING + spells * SPELL), Qt.TimerType.PreciseTimer, what)
     application.run()
 
     assert all(each.result() for each in fits)
-    assert (folders.home() / "report.pdf").exists()
-    beats = np.array(beats)
-    for name, (began, cpu, first), (ended, cpu_then, last) in zip(
-        ("Calm", "Disturbed"), marks, marks[1:], strict=False
-    ):
-        judge(
-            f"{name}: longest stall",
-            1000 * np.diff(beats[(beats > began) & (beats < ended)]).max(),
-            100,
-            unit=" ms",
-        )
-        judge(
-            f"{name}: slowest of {last - first} readings to the screen",
-            1000 * max(delays[first:last]),
-            250,
-            unit=" ms",
-        )
-        judge(f"{name}: share of one core", 100 * (cpu_then - cpu) / (ended - began), 35, unit=" %")
-    archive, scanned = (
-        Archive(session.archive),
-        [n for n, c in session.rig.channels.items() if c.instrument == "dau"],
-    )
-    assert any("flowmeter is offline" in event.text for event in archive.events)
-    steps = [np.diff(archive.samples(name).time) for name in scanned]
+    assert report.exists()
+    beats, stalls = np.array(beats), []
+    for name, began, ended in zip(("Calm", "Disturbed"), marks, marks[1:], strict=False):
+        waits = 1000 * np.sort(np.diff(beats[(beats > began[0]) & (beats < ended[0])]))
+        ours, engine = 100 * (ended - began)[1:] / (ended - began)[0]
+        print(f"{name}: longest stalls {waits[-5:].round()} ms")
+        print(f"  Share of a core: window {ours:.0f} %, engine {engine:.0f} %")
+        stalls.append(waits[-1])
+    judge("Longest stall, disturbed over calm", stalls[1] / stalls[0], 1.5)
+    with Archive(shown.test.status.saving.archive) as archive:
+        assert any("offline" in event.text for event in archive.events)
+        scanned = [name for name, each in archive.rig.channels.items() if each.instrument == "dau"]
+        steps = [np.diff(archive.samples(name).time) for name in scanned]
     lost = sum(int(np.sum(np.round(each / np.median(each)) != 1)) for each in steps)
     judge(f"Holes in the 34970A's {sum(map(len, steps))} timed readings", lost, 0)
 
