@@ -1,7 +1,7 @@
 """How often the 95 % intervals of a rheology hold the truth, over random fluids, tubes and noise.
 
-Exits 1 if the yield stress is held outside 93 to 98 % of the time, if a fluid is refused, or if four tubes at
-1 % noise do not fix the median yield stress within ±5 %.
+Exits 1 if the yield stress is held outside 93 to 98 % of the time, if a fluid is refused, if turbulent water
+is fitted, or if four tubes at 1 % noise do not fix the median yield stress within ±5 %.
 Run it from the project's folder: python -m benchmarks.rheology_coverage [TRIALS [FIRST_SEED]]
 """
 
@@ -11,15 +11,16 @@ from collections import defaultdict
 import numpy as np
 
 from analysis.tube.advice import DISAGREE
-from tests.support.random_fluids import held, trial
+from tests.support.random_fluids import held, sand_trial, trial, water_trial
 
 
-def main(count: int = 1000, first: int = 100_000) -> int:
+def main(count: int = 4000, first: int = 7_000_000) -> int:
     tallies: dict[str, list[bool]] = defaultdict(list)
     for seed in range(first, first + count):
         fluid, curve = trial(seed)
         tallies["refused"].append(not curve.chosen)
         tallies["tubes said to disagree"].append(any(DISAGREE in each for each in curve.warnings))
+        tallies["said perhaps to settle"].append(curve.perhaps_settling)
         tallies["a point called an outlier"].append(curve.outliers.any())
         if curve.chosen:
             found = held(fluid, curve)
@@ -27,8 +28,15 @@ def main(count: int = 1000, first: int = 100_000) -> int:
                 tallies[f"held: {name}"].append(inside)
             for group in (fluid.family, f"{len(curve.points.tubes)} tubes"):
                 tallies[f"held: yield_stress, {group}"].append(found["yield_stress"])
+    for seed in range(first, first + count // 10):
+        tallies["turbulent water: fitted"].append(bool(water_trial(seed).chosen))
+        for slowest in (0.6, 1.0):
+            sand, name = sand_trial(seed, slowest), f"sand from {slowest} of its deposition velocity"
+            tallies[f"{name}: settling"].append(sand.settling)
+            tallies[f"{name}: perhaps"].append(sand.perhaps_settling)
+            tallies[f"{name}: fitted, unwarned"].append(bool(sand.chosen) and not sand.perhaps_settling)
     for name, each in sorted(tallies.items()):
-        print(f"{name:46}{np.mean(each):7.1%} of {len(each)}")
+        print(f"{name:60}{np.mean(each):7.1%} of {len(each)}")
 
     widths, errors = [], []
     for seed in range(first + count, first + count + count // 5):
@@ -42,7 +50,8 @@ def main(count: int = 1000, first: int = 100_000) -> int:
         "estimates are within 5 % of the truth."
     )
     covered = 0.93 <= np.mean(tallies["held: yield_stress"]) <= 0.98
-    return int(not covered or any(tallies["refused"]) or np.median(widths) > 0.05)
+    wrong = any(tallies["refused"] + tallies["turbulent water: fitted"])
+    return int(not covered or wrong or np.median(widths) > 0.05)
 
 
 if __name__ == "__main__":

@@ -10,13 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from analysis.arrays import Flags, Floats
-from analysis.tube.fitting import CASSON, FULLEST, Fitted, fit_models, shortfall, solve_models
+from analysis.tube.fitting import CASSON, FULLEST, Fit, Fitted, fit_models, shortfall, solve_models
+from analysis.tube.intervals import LEAST_VARIANCE, USUAL_SHARED
 from analysis.tube.points import PointArrays
 from analysis.tube.problem import Problem
 from analysis.tube.rheology import Rheology
 
 OTHER_BORE, OTHER_LENGTH = 1.15, 1.3  # ratios from which two tubes differ enough
-SIGNIFICANCE = 0.001
+SURE, SUSPECT = 0.001, 0.05  # levels of the F test
+WORTH_A_FIT = 3.0  # variances
 
 
 @dataclass(frozen=True)
@@ -99,29 +101,62 @@ class Correction:
         return self.tubes.end_loss(rate, self.unknowns)
 
 
+def can_show(data: PointArrays, used: Flags) -> tuple[bool, bool]:
+    """Whether these tubes could show wall slip, and end losses."""
+    bores, lengths = np.log(np.unique([data.diameter[used], data.length[used]], axis=1))
+    same_bore = np.abs(bores - bores[:, None]) < np.log(OTHER_BORE)
+    return not same_bore.all(), bool((same_bore & (lengths - lengths[:, None] > np.log(OTHER_LENGTH))).any())
+
+
 def correct(data: PointArrays, used: Flags, model: str | None) -> Correction | None:
     """The correction that these tubes allow and that clearly brings them together, if there is one."""
-    from scipy.special import fdtrc
+    return _best_of(_candidates(data, used), Problem.of_tubes(data, used), model, SURE)
 
-    plain, diameter, length = Problem.of_tubes(data, used), data.diameter[used], data.length[used]
-    bores, lengths = np.log(np.unique([diameter, length], axis=1))
-    same_bore = np.abs(bores - bores[:, None]) < np.log(OTHER_BORE)
-    slip, ends = (
-        not same_bore.all(),
-        bool((same_bore & (lengths - lengths[:, None] > np.log(OTHER_LENGTH))).any()),
+
+def suspect(data: PointArrays, used: Flags, closest: Fit) -> Correction | None:
+    """The same for tubes that do not clearly disagree: slip too slight for that still misleads a fit."""
+    plain = Problem.of_tubes(data, used)
+    variance = max(np.mean((closest.errors / plain.scatter) ** 2), LEAST_VARIANCE)
+    plain = plain.sharing(USUAL_SHARED / np.sqrt(variance))
+    model = CASSON if closest.model == CASSON else FULLEST
+    solved = solve_models(plain, [model])[model]
+
+    def gain(tubes: ImperfectTubes) -> float:
+        """What a little of the effect would take off the misfit, to first order. A full fit is slow."""
+        slight = tubes.unknowns[:, 1] - np.resize([3, 0], len(tubes.unknowns))
+        trial = np.append(solved.unknowns, slight)[None]
+        effect = replace(plain, instrument=tubes).residuals(trial, model == CASSON) - solved.residuals
+        others = solved.jacobian[0].T
+        own = effect[0] - others @ np.linalg.lstsq(others, effect[0])[0]
+        return float(max(-own @ solved.residuals[0], 0) ** 2 / (own @ own + 1e-12))
+
+    likely = [tubes for tubes in _candidates(data, used) if gain(tubes) > WORTH_A_FIT * variance]
+    return _best_of(likely, plain, None, SUSPECT) if likely else None
+
+
+def _candidates(data: PointArrays, used: Flags) -> list[ImperfectTubes]:
+    slip, ends = can_show(data, used)
+    both = ImperfectTubes(
+        data.rate[used], data.stress[used], data.diameter[used], data.length[used], True, True
     )
+    return [replace(both, slip=False)] * ends + [replace(both, ends=False)] * slip + [both] * (slip and ends)
+
+
+def _best_of(
+    candidates: list[ImperfectTubes], plain: Problem, model: str | None, level: float
+) -> Correction | None:
+    from scipy.special import fdtrc
 
     def misfit(problem: Problem) -> float:
         return min(float(each.misfit[0]) for each in solve_models(problem, [FULLEST, CASSON]).values())
 
     best, least, fitted_already = None, misfit(plain), 0
-    for effects in [(False, True)] * ends + [(True, False)] * slip + [(True, True)] * (slip and ends):
-        tubes, extra = ImperfectTubes(plain.rate, plain.stress, diameter, length, *effects), 2 * sum(effects)
-        if not shortfall(FULLEST, plain.rate, extra):
+    for tubes in candidates:
+        if not shortfall(FULLEST, plain.rate, extra := len(tubes.unknowns)):
             found, spare = misfit(replace(plain, instrument=tubes)), len(plain.rate) - 3 - extra
-            gain = max(least - found, 0) / 2 / max(found / spare, 0.01)
-            if found < least if extra == fitted_already else fdtrc(2, spare, gain) < SIGNIFICANCE:
+            gain = max(least - found, 0) / 2 / max(found / spare, LEAST_VARIANCE)
+            if found < least if extra == fitted_already else fdtrc(2, spare, gain) < level:
                 best, least, fitted_already = tubes, found, extra
-    if best is None or not (fitted := fit_models(replace(plain, instrument=best), model)).chosen:
+    if best is None or not (fitted := fit_models(replace(plain, instrument=best, shared=0.0), model)).chosen:
         return None
     return Correction(best, fitted, fitted.chosen.instrument)

@@ -61,7 +61,7 @@ def drift_words(data: PointArrays, drift: Drift) -> str:
 
 
 def warming(kelvin: Floats) -> list[str]:
-    known = kelvin[np.isfinite(kelvin)] - 273.15
+    known = kelvin - 273.15
     if not len(known) or np.ptp(known) <= WARMING:
         return []
     return [

@@ -11,7 +11,7 @@ from analysis.arrays import Flags, Floats
 from analysis.errors import AnalysisError
 from analysis.tube import advice
 from analysis.tube.advice import Suggestion
-from analysis.tube.corrections import Correction, correct
+from analysis.tube.corrections import Correction, correct, suspect
 from analysis.tube.drift import Drift, drift_words, find_drift, warming
 from analysis.tube.fitting import (
     FULLEST,
@@ -30,16 +30,16 @@ from analysis.tube.points import PointArrays, Tube, TubePoint
 from analysis.tube.problem import Problem
 from analysis.tube.regime import STEEP, find_laminar, steepness
 from analysis.tube.rheology import PseudoBingham
-from analysis.tube.settling import least_gradient_velocities, settles
+from analysis.tube.settling import least_gradient_velocities, off_the_settling_law, settles, settles_unfitted
 from analysis.tube.turbulent_choice import Turbulence, score_methods
 
 SETTLING = (
-    "This slurry is settling, so it has no flow curve and no yield stress: its pressure drop is that of a "
-    "turbulent carrier and of solids that sink as the flow slows."
+    "The pressure drop is that of a turbulent carrier and of solids that are settling as the flow slows, so "
+    "there is no flow curve to fit."
 )
 PERHAPS_SETTLING = (
-    "A settling slurry would give much the same points. See whether the solids sink in a jar, and measure "
-    "at lower flows and in another bore."
+    "A settling slurry would give much the same points, and could block the pipe at a lower flow. Runs in "
+    "another bore would help to tell."
 )
 
 
@@ -62,6 +62,8 @@ class FlowCurve:
     suggestion: Suggestion | None = None  # for the largest gap
     narrowing: Suggestion | None = None  # for the yield stress
     correction: Correction | None = None
+    suspected: Correction | None = None  # too slight to be sure of; only the intervals allow for it
+    temperatures: Floats = field(default_factory=lambda: np.empty(0))  # the known ones of the fitted points
     drift: Drift | None = None  # None unless a run was repeated
     deposition_velocity: dict[Tube, float] = field(default_factory=dict)  # empty unless it settles
 
@@ -76,6 +78,10 @@ class FlowCurve:
     @property
     def settling(self) -> bool:
         return bool(self.deposition_velocity)
+
+    @property
+    def perhaps_settling(self) -> bool:
+        return PERHAPS_SETTLING in self.warnings
 
     @property
     def best(self) -> Fitted:
@@ -107,17 +113,17 @@ def analyse_set(
     data = PointArrays(points)
     laminar, outliers = class_points(data, density)
     used, unknown = laminar & data.smooth, np.full(len(points), np.nan)
-    notes, sound = data.notes() + outlier_note(data, outliers), data.without(outliers)
-    if not used.any():
-        return FlowCurve(data, density, laminar, outliers, unknown, _none_laminar(sound), notes)
-
-    found = fit_models(Problem.of_tubes(data, used), model)
-    verdict = settles(sound, density, used, found.closest.errors) if found.fits else "no"
+    sound = data.without(outliers)
+    found = fit_models(Problem.of_tubes(data, used), model) if used.any() else None
+    if found and len(found.fits) > 1:
+        verdict = settles(sound, density, used, found.closest.errors)
+    else:
+        verdict = settles_unfitted(data, density)
     if verdict == "yes" and not data.said_laminar.any():
-        nothing, depositing = np.zeros_like(laminar), least_gradient_velocities(sound)
-        return FlowCurve(
-            data, density, nothing, outliers, unknown, SETTLING, notes, deposition_velocity=depositing
-        )
+        return _settling(data, density, outliers & off_the_settling_law(data))
+    notes = data.notes() + outlier_note(data, outliers) + [PERHAPS_SETTLING] * (verdict != "no")
+    if not found:
+        return FlowCurve(data, density, laminar, outliers, unknown, _none_laminar(sound), notes)
 
     rate, stress = data.rate[used], data.stress[used]
     unknown[used] = true_shear_rate(rate, stress)
@@ -125,10 +131,22 @@ def analyse_set(
     curve = FlowCurve(data, density, laminar, outliers, unknown, found.statement, notes, pair, found.fits)
     if not found.chosen:
         return curve
-    doubts = _doubts(found.chosen, data, used) + [PERHAPS_SETTLING] * (verdict != "no")
-    doubts += warming(np.broadcast_to(np.asarray(temperature, float), len(points))[used])
-    curve = replace(curve, chosen=found.chosen, plausible=found.plausible, warnings=notes + doubts)
+    kelvin = np.broadcast_to(np.asarray(temperature, float), len(points))[used]
+    kelvin = kelvin[np.isfinite(kelvin)]
+    warnings = notes + _doubts(found.chosen, data, used) + warming(kelvin)
+    curve = replace(
+        curve, chosen=found.chosen, plausible=found.plausible, warnings=warnings, temperatures=kelvin
+    )
     return _advised(_compared(curve, found, model), found, tubes)
+
+
+def _settling(data: PointArrays, density: float, outliers: Flags) -> FlowCurve:
+    nothing, unknown = np.zeros_like(outliers), np.full(len(outliers), np.nan)
+    notes = data.notes() + outlier_note(data, outliers)
+    depositing = least_gradient_velocities(data.without(outliers))
+    return FlowCurve(
+        data, density, nothing, outliers, unknown, SETTLING, notes, deposition_velocity=depositing
+    )
 
 
 def class_points(data: PointArrays, density: float) -> tuple[Flags, Flags]:
@@ -153,16 +171,17 @@ def _compared(curve: FlowCurve, found: Fitted, model: str | None) -> FlowCurve:
     data, used, closest = curve.points, curve.fitted, found.closest.rheology
     drift = find_drift(data, used, np.log(data.stress / closest.wall_stress(data.rate)))
     warnings = advice.disagreements(data, used, closest)
-    correction, plausible = None, curve.plausible
+    correction, suspected, plausible = None, None, curve.plausible
     if drift and drift.clear:
         warnings.insert(0, drift_words(data, drift))
     elif any(each.startswith(advice.DISAGREE) for each in warnings):
         correction = correct(data, used, model)
-    if plausible and correction and correction.fitted.plausible:
-        plausible = plausible.including(correction.fitted.plausible.fluids)
-    return replace(
-        curve, warnings=curve.warnings + warnings, drift=drift, correction=correction, plausible=plausible
-    )
+    else:
+        suspected = suspect(data, used, found.closest)
+    if plausible and (other := correction or suspected) and other.fitted.plausible:
+        plausible = plausible.including(other.fitted.plausible.fluids)
+    curve = replace(curve, drift=drift, correction=correction, suspected=suspected, plausible=plausible)
+    return replace(curve, warnings=curve.warnings + warnings)
 
 
 def _advised(curve: FlowCurve, found: Fitted, tubes: Sequence[Tube]) -> FlowCurve:
@@ -177,18 +196,16 @@ def _advised(curve: FlowCurve, found: Fitted, tubes: Sequence[Tube]) -> FlowCurv
         curve,
         transition_velocity=transitions,
         suggestion=advice.fill_largest_gap(data, used, closest, transitions),
-        narrowing=advice.slow_run(every_tube, closest, rate) if rate else None,
+        narrowing=advice.slow_run(every_tube, closest, rate) if rate and not curve.perhaps_settling else None,
     )
 
 
 def _none_laminar(data: PointArrays) -> str:
     slopes = steepness(data)[data.smooth & data.usable]
     slope = float(np.median(slopes[np.isfinite(slopes)])) if np.isfinite(slopes).any() else 0.0
-    why = f" The pressure drop rises as velocity to the power {slope:.1f}, as in turbulent flow."
-    return (
-        f"No laminar points in a smooth tube, so there is no rheology to fit.{why * (slope > STEEP)} "
-        "Measure at lower flows or in a smaller tube."
-    )
+    if slope > STEEP:
+        return f"No laminar points: the pressure drop rises as V to the power {slope:.1f}, as in turbulence."
+    return "No laminar points in a smooth tube, so there is no rheology to fit."
 
 
 def _doubts(fit: Fit, data: PointArrays, used: Flags) -> list[str]:

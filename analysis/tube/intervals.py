@@ -13,7 +13,7 @@ from analysis.tube.rheology import Rheology
 PARAMETERS = ("yield_stress", "consistency", "flow_index")
 USUAL_SHARED = 0.004  # of stress, in all of a tube's points: its bore, its length and the DPT's span
 SHARED_SPREAD = 0.8  # the standard deviation of the logarithm of that, from rig to rig
-LEAST_VARIANCE = 0.04  # of the expected; readings never agree better than this but by chance
+LEAST_VARIANCE = 0.25  # of the expected; readings never agree better than this but by chance
 BEATEN = 2.0  # variances by which one family may fit worse than the other and keep its whole interval
 SLICES = 11
 

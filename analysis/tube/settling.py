@@ -7,6 +7,7 @@ import numpy as np
 from analysis.arrays import Flags, Floats
 from analysis.tube.friction import colebrook_white
 from analysis.tube.points import PointArrays, Tube
+from analysis.tube.regime import STEEP, steepness
 
 LEAST_DENSITY = 1010.0  # kg/m³; anything lighter has no solids to speak of
 WATER = (1000.0, 1e-3)  # density and viscosity of the carrier
@@ -15,6 +16,7 @@ CARRIER = (0.7, 3.0)  # its friction over smooth water's: a rough wall, fines an
 SOLIDS = ((1.0, 0.0), (1.25, 0.5), (1.5, 1.0), (1.0, 1.0), (1.0, 1.7), (1.85, 1.7))
 CLEARLY = 10.0  # twice the logarithm of the likelihood ratio
 ROUGHLY = 0.08  # r.m.s. of ln τ₀, within which a settling law has to follow the points
+FALL = 1.08  # of the slowest run's stress, over the least
 NEAR = 1.45  # ratio of velocities
 
 Verdict = Literal["yes", "perhaps", "no"]
@@ -35,10 +37,32 @@ def settles(data: PointArrays, density: float, laminar: Flags, errors: Floats) -
     if not scatter < ROUGHLY or evidence < -CLEARLY / 2:
         return "no"
     # In one bore, only a gradient that falls tells it from a yield stress that gives way to turbulence.
-    fitted = (data.stress * (1 + settling))[data.usable]
-    falls = fitted[data.velocity[data.usable].argmin()] > 1.08 * fitted.min()
-    return (
-        "yes" if evidence > CLEARLY and (falls or np.ptp(np.log(data.diameter[laminar])) > 0.1) else "perhaps"
+    told = _has_a_foot(data, data.stress * (1 + settling)) or np.ptp(np.log(data.diameter[laminar])) > 0.1
+    return "yes" if evidence > CLEARLY and told else "perhaps"
+
+
+def settles_unfitted(data: PointArrays, density: float) -> Verdict:
+    """The same where too few points pass for laminar to fit a fluid to."""
+    if density < LEAST_DENSITY or data.usable.sum() < 5:
+        return "no"
+    settling = _settling_law(data)
+    if not np.sqrt(np.mean(settling[data.usable] ** 2)) < ROUGHLY:
+        return "no"
+    if _has_a_foot(data, data.stress * (1 + settling)) and _has_a_foot(data, data.stress):
+        return "yes"
+    return "perhaps" if (steepness(data) < STEEP).any() else "no"
+
+
+def off_the_settling_law(data: PointArrays) -> Flags:
+    """Solids that sink give points that no fluid could, and these are no outliers."""
+    return ~(np.abs(_settling_law(data)) < 2 * ROUGHLY)
+
+
+def _has_a_foot(data: PointArrays, stress: Floats) -> bool:
+    return any(
+        stress[own][data.velocity[own].argmin()] > FALL * stress[own].min()
+        for own in data.tubes.values()
+        if own.any()
     )
 
 

@@ -45,23 +45,23 @@ def duty(
     said += crossing_words(curve.head, system, points)
     extra: dict[str, Any] = {"duty_points": [point._asdict() for point in points]}
     values: dict[str, Value] = {}
+    headline = "There is no stable duty point on the known curve: try another speed, pump or bore."
     if stable := [point for point in points if point.stable]:
         flow, head, _ = stable[-1]
         weak, strong = curve.head_range or (curve.head, curve.head)
         ends = [_last_flow(coarse, weak[::20], high), _last_flow(coarse, strong[::20], low)]
         ends = [float(np.minimum(ends[0], flow)), float(np.maximum(ends[1], flow))]
         extra["intervals"] = {"flow": ends}
-        if not math.isclose(*ends, rel_tol=0.005):
-            least, most = (show(each, "L/s", 3) if math.isfinite(each) else "" for each in ends)
-            said.append(
-                f"Within what is known of the slurry, the flow may be from {least or 'nothing'} to "
-                f"{most or 'beyond the known curve'}."
-            )
+        least, most = (show(each, "L/s", 3) if math.isfinite(each) else "" for each in ends)
+        spread = f" (it may be from {least or 'nothing'} to {most or 'beyond the known curve'})"
+        spread *= not math.isclose(*ends, rel_tol=0.005)
+        risk = "; the pump may surge, or fail to start the flow" * (len(points) > 1)
+        headline = f"Expect {show(flow, 'L/s', 3)}{spread}, at a head of {show(head, 'm', 3)}{risk}."
         efficiency = float(np.interp(flow, curve.flows, curve.efficiency))
         values = _drive(line.density, flow / in_parallel, head / in_series, efficiency, slurry.MOTOR_MARGIN)
         said += turbulent_words(line, mean_velocity(flow, line.bore))
     figure = pump_and_system(curve, system, points, band("possible range", coarse, low, high, 1))
-    return Answer(values, said + curve.statements, [figure], extra)
+    return Answer(values, said + curve.statements, [figure], extra, headline)
 
 
 def _last_flow(flows: Floats, pump_head: Floats, system_head: Floats) -> float:

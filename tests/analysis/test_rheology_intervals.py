@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 
 from analysis.tube import Casson, Tube, TubePoint, analyse_set
-from tests.support.random_fluids import LOOPS, VISCOMETER, TrueFluid, held, measured, trial
+from daq.kinds.tubes.words import headline
+from tests.support.random_fluids import (
+    LOOPS,
+    VISCOMETER,
+    TrueFluid,
+    held,
+    measured,
+    sand_trial,
+    trial,
+    water_trial,
+)
 
 KAOLIN = TrueFluid("herschel-bulkley", 1146, 14.29, 0.879, 0.443)
 CHOCOLATE = TrueFluid("casson", 1300, 12.0, 0.05, np.nan)
@@ -17,8 +27,8 @@ def points_of(fluid, sizes=VISCOMETER, velocities=None, noise=0.01, shared=0.0, 
 
 @pytest.mark.slow
 def test_intervals_hold_the_truth_about_as_often_as_they_claim():
-    """The quick form of benchmarks/rheology_coverage.py, on seeds that played no part in the design."""
-    trials = [trial(seed) for seed in range(50_000, 50_240)]
+    """The quick form of benchmarks/rheology_coverage.py. Fewer trials could leave the band by chance."""
+    trials = [trial(seed) for seed in range(50_000, 50_800)]
     assert all(curve.chosen for _, curve in trials)
     found = [held(*each) for each in trials]
     assert 0.93 <= np.mean([each["yield_stress"] for each in found]) <= 0.98
@@ -99,6 +109,27 @@ def test_a_repeat_of_an_early_run_shows_drift(change):
 def test_a_set_that_warmed_is_provisional():
     curve = analyse_set(points_of(KAOLIN), 1146, temperature=np.linspace(293.15, 313.15, 40))
     assert "20 to 40 °C" in curve.warnings[0]
+
+
+def test_turbulent_water_in_random_tubes_is_never_fitted():
+    assert not any(water_trial(seed).chosen for seed in range(30))
+
+
+@pytest.mark.parametrize("slowest", [0.6, 1.0])
+def test_nobody_is_sent_to_run_sand_slower_unwarned(slowest):
+    for seed in range(12):
+        curve = sand_trial(seed, slowest)
+        assert "settling" in headline(curve) and not curve.narrowing
+
+
+def test_slip_too_slight_to_correct_for_still_widens_the_interval():
+    def slipping(point):
+        stress = point.pressure_drop * point.tube.diameter / (4 * point.tube.length)
+        return replace(point, velocity=point.velocity + 0.0005 * stress)
+
+    curve = analyse_set([slipping(each) for each in points_of(KAOLIN, VISCOMETER[:3])], 1146)
+    low, high = curve.plausible.intervals["yield_stress"]
+    assert curve.suspected.names == ["wall slip"] and not curve.correction and low < 14.29 < high
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from fluids.friction import friction_factor
 
 from analysis.tube import Tube, TubePoint, analyse_set, colebrook_white
 
@@ -89,6 +90,47 @@ def trial(seed, *, tubes=None, noise=None, shared=None):
         return even * random.uniform(0.95, 1.05, runs)
 
     return fluid, analyse_set(measured(random, fluid, sizes, noise, shared, velocities), fluid.density)
+
+
+def water_stress(velocity, bore, roughness):
+    return np.array([friction_factor(1e6 * v * bore, roughness / bore) * 125 * v**2 for v in velocity])
+
+
+def _read(random, bore, velocity, stress, noise):
+    errors = 1 + noise * np.array([[0.5], [1]]) * random.standard_normal((2, len(velocity)))
+    readings = zip(velocity * errors[0], 12 / bore * stress * errors[1], strict=True)
+    return [TubePoint(Tube(f"{1e3 * bore:g} mm", bore, 3.0), *each) for each in readings]
+
+
+def water_trial(seed):
+    """Turbulent water in one to three tubes, whose roughness is not stated."""
+    random, points = np.random.default_rng(seed), []
+    noise = random.uniform(0.005, 0.03)
+    for bore in random.choice([0.013, 0.028, 0.046, 0.08], 1 + seed % 3, replace=False):
+        slowest = max(4500e-6 / bore, random.uniform(0.1, 1))
+        velocity = np.geomspace(slowest, random.uniform(2, 8), random.integers(4, 14))
+        stress = water_stress(velocity, bore, bore * 10 ** random.uniform(-5, -1.3))
+        points += _read(random, bore, velocity, stress, noise)
+    return analyse_set(points, 998)
+
+
+def sand_trial(seed, slowest):
+    """By Durand's relation or Wilson's, in one or two pipes, from `slowest` times the least gradient's V."""
+    random, points = np.random.default_rng(seed), []
+    by_volume, noise, drag, half_settled = random.uniform([0.04, 0.005, 0.5, 1], [0.3, 0.03, 20, 4])
+    roughness = random.choice([0, 5e-5])
+
+    def stress(velocity, bore):
+        water = water_stress(velocity, bore, roughness)
+        if seed % 4 < 2:
+            return water * (1 + 82 * by_volume * (velocity**2 * drag**0.5 / (9.81 * 1.65 * bore)) ** -1.5)
+        return water + 0.22 * 1.65 * by_volume * (half_settled / velocity) ** 1.7 * 9810 * bore / 4
+
+    for bore in random.choice([0.05, 0.08, 0.1, 0.15, 0.2], 1 + seed % 2, replace=False):
+        trials = np.geomspace(0.3, 9, 100)
+        velocity = trials[stress(trials, bore).argmin()] * np.linspace(slowest, 2.2, random.integers(6, 13))
+        points += _read(random, bore, velocity, stress(velocity, bore), noise)
+    return analyse_set(points, 1000 + 1650 * by_volume)
 
 
 def held(fluid, curve):

@@ -15,8 +15,10 @@ from analysis.tube import (
     fanning,
     pseudo_shear_rate,
 )
+from analysis.tube.corrections import Correction
 from analysis.tube.fitting import Fitted
 from analysis.tube.friction import TRANSITION_REYNOLDS
+from analysis.tube.model_free import true_shear_rate
 from analysis.tube.points import PointArrays
 from analysis.tube.rotational import RotationalCurve
 from analysis.tube.turbulent import roughness_function, roughness_reynolds, slatter_roughness_function
@@ -71,12 +73,18 @@ def pseudo_shear_diagram(curve: FlowCurve, flow: Turbulence | None) -> Figure:
 def corrected_diagram(curve: FlowCurve) -> Figure:
     if not (found := curve.correction):
         return empty_diagram()
-    rate, stress = np.full((2, len(curve.laminar)), np.nan)
-    rate[curve.fitted], stress[curve.fitted] = found.rate, found.stress
-    shown = (rate > 0) & (stress > 0)
+    rate, stress, shown = _corrected(curve, found)
     series = _by_tube(curve.points, shown, rate, stress)
     series += _fitted(found.fitted, _across(rate[shown]), in_tube=True) if shown.any() else []
     return replace(empty_diagram(), title=f"Corrected for {' and '.join(found.names)}", series=series)
+
+
+def _corrected(curve: FlowCurve, found: Correction) -> tuple[Floats, Floats, Flags]:
+    """Each point's 8V/D and wall stress, and which points have any left."""
+    rate, stress = np.full((2, len(curve.laminar)), np.nan)
+    rate[curve.fitted], stress[curve.fitted] = found.rate, found.stress
+    shown = (rate > 0) & (stress > 0)
+    return np.where(shown, rate, np.nan), stress, shown
 
 
 def gradient_figure(data: PointArrays, deposition: dict[Tube, float]) -> Figure:
@@ -103,13 +111,17 @@ def turbulent_predictions(curve: FlowCurve, tube: Tube, flow: Turbulence) -> Fig
 
 def rheogram(curve: FlowCurve, rotational: RotationalCurve | None = None) -> Figure:
     """The tubes' true shear rates, with a rheometer's points laid over them."""
-    known = np.isfinite(curve.true_shear_rate)
-    series = _by_tube(curve.points, known, curve.true_shear_rate, curve.points.stress)
+    rate, stress, title = curve.true_shear_rate, curve.points.stress, "Rabinowitsch-Mooney rheogram"
+    if curve.correction:
+        rate, stress, shown = _corrected(curve, curve.correction)
+        rate[shown], title = true_shear_rate(rate[shown], stress[shown]), f"{title}, corrected"
+    known = np.isfinite(rate)
+    series = _by_tube(curve.points, known, rate, stress)
     if curve.chosen and known.any():
-        series += _fitted(curve.best, _from_rest(curve.true_shear_rate[known]), in_tube=False)
+        series += _fitted(curve.best, _from_rest(rate[known]), in_tube=False)
     if rotational:
         series += _ramps(rotational, "rheometer, ", len(curve.points.tubes))
-    return Figure("Rabinowitsch-Mooney rheogram", *RHEOGRAM, series)
+    return Figure(title, *RHEOGRAM, series)
 
 
 def rheometer_figure(curve: RotationalCurve) -> Figure:

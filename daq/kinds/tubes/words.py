@@ -7,7 +7,8 @@ import numpy as np
 
 from analysis.slurry import SETTLING_MARGIN
 from analysis.tube import TITLES, Casson, Fit, FlowCurve, Suggestion, Tube, TubePoint
-from analysis.tube.advice import WELL_KNOWN
+from analysis.tube.advice import DISAGREE, WELL_KNOWN
+from analysis.tube.corrections import can_show
 from analysis.tube.drift import drift_words
 from analysis.tube.fitting import MODELS, Fitted
 from analysis.tube.flow_curve import class_points
@@ -24,6 +25,7 @@ _PARAMETERS = (
     ("flow_index", "n", ""),
 )
 AGREE = 0.05  # between a rheometer's curve and the tubes'
+JAR_TEST = "the slurry may be settling, so see whether its solids sink in a jar before you run it slower"
 
 
 def model_title(model: str) -> str:
@@ -57,10 +59,11 @@ def _finding(found: Fitted) -> str:
         viscosity = show(fluid.consistency, "mPa*s", 3)
         return f"the viscosity is {viscosity}, and any yield stress is under {high:.2g} Pa"
     if low == 0:
-        return f"the yield stress is under {high:.3g} Pa, and may be nothing"
+        return f"the yield stress is under {show(high, 'Pa', 3)}, and may be nothing"
+    ends = f"{show(low, '1', 3)} to {show(high, '1', 3)}"
     if high - low > 2 * WELL_KNOWN * (high + low) or not low <= fluid.yield_stress <= high:
-        return f"the yield stress lies between {low:.3g} and {high:.3g} Pa"
-    return f"the yield stress is {fluid.yield_stress:.3g} Pa ({low:.3g} to {high:.3g})"
+        return f"the yield stress lies between {show(low, '1', 3)} and {show(high, 'Pa', 3)}"
+    return f"the yield stress is {show(fluid.yield_stress, 'Pa', 3)} ({ends})"
 
 
 def _sentence(words: str, provisional: bool) -> str:
@@ -74,15 +77,29 @@ def headline(curve: FlowCurve) -> str:
         cure = f"keep it above {speeds}" if known else "run it faster and slower to find its least gradient"
         return f"This slurry is settling, so it has no yield stress to give: {cure}."
     if not curve.chosen:
-        return curve.statement
+        return _no_rheology(curve)
     words = _finding(curve.best)
     if curve.correction:
         words = f"corrected for {' and '.join(curve.correction.names)}, {words}"
-    if curve.drift and curve.drift.clear:
+    if curve.perhaps_settling:
+        words = f"{JAR_TEST}; if they do not, {words}"
+    elif curve.drift and curve.drift.clear:
         words += "; the fluid is changing, so mix it until repeats agree"
     elif run := curve.narrowing:
         words += f"; to narrow that, measure at shear rates (8V/D) of {show(run.gap[1], '1/s', 2)} and below"
     return _sentence(words, bool(curve.warnings))
+
+
+def _no_rheology(curve: FlowCurve) -> str:
+    count = int(curve.fitted.sum())
+    lack = "There are too few laminar points" if count else "No laminar points in a smooth tube"
+    if curve.perhaps_settling:
+        cure = JAR_TEST
+    elif count and not curve.turbulent.any():
+        cure = "measure at more flows"
+    else:
+        cure = "measure at lower flows or in a smaller tube"
+    return f"{lack}, so there is no rheology: {cure}."
 
 
 def curve_statements(curve: FlowCurve, d85: float = 0.0, turbulent_method: str | None = None) -> list[str]:
@@ -91,9 +108,14 @@ def curve_statements(curve: FlowCurve, d85: float = 0.0, turbulent_method: str |
     if curve.settling:
         return [*lines, *deposition_words(curve.deposition_velocity), curve.statement, *warnings]
     lines += [*warnings, *map(ForOperator, _next_runs(curve)), *_correction_words(curve)]
+    if not curve.chosen:
+        lines.append(curve.statement)
     lines += _fits(Fitted(curve.fits, curve.chosen, curve.statement, curve.plausible), bool(curve.correction))
     if curve.fits:
-        lines.append(f"Fits are to {curve.fitted.sum()} laminar points of smooth tubes.")
+        warmth = f", at about {show(curve.temperatures.mean(), 'degC', 2)}" if len(curve.temperatures) else ""
+        lines.append(f"Fits are to {curve.fitted.sum()} laminar points of smooth tubes{warmth}.")
+    if curve.chosen and not curve.correction:
+        lines += _uncorrected_words(curve)
     if curve.drift and not curve.drift.clear:
         lines.append(drift_words(curve.points, curve.drift))
     if curve.chosen and curve.turbulent.any():
@@ -133,6 +155,20 @@ def _next_runs(curve: FlowCurve) -> list[str]:
     if curve.chosen and not curve.drift:
         lines.append("To see whether the fluid changes with time, end with a repeat of an early laminar run.")
     return lines
+
+
+def _uncorrected_words(curve: FlowCurve) -> list[str]:
+    if curve.suspected:
+        names = " and ".join(curve.suspected.names)
+        return [f"There is a hint of {names}: too slight to correct for, but the intervals allow for it."]
+    slip, ends = can_show(curve.points, curve.fitted)
+    if not any(each.startswith(DISAGREE) for each in curve.warnings):
+        absent = " or ".join(["wall slip"] * slip + ["end loss"] * ends)
+        return [f"No {absent} shows between the tubes."] * bool(absent)
+    return [
+        "No correction brings the tubes together. Mooney's, for slip, needs two bores; Bagley's, for end "
+        "losses, needs one bore at two lengths."
+    ]
 
 
 def _correction_words(curve: FlowCurve) -> list[str]:
@@ -181,7 +217,8 @@ def method_words(flow: Turbulence, roughness: float) -> str:
 
 
 def sublayer_words(thickness: Sequence[float], d85: float) -> str:
-    least, most = (show(each, "um", 2) for each in (min(thickness), max(thickness)))
+    unit = "um" if max(thickness) < 1e-3 else "mm"
+    least, most = (show(each, unit, 2) for each in (min(thickness), max(thickness)))
     words = f"The viscous sub-layer is {most if least == most else f'{least} to {most}'} thick"
     if not d85:
         return f"{words}; particles larger than that act as roughness."
