@@ -26,6 +26,7 @@ class Logged:
         try:
             return cls(name, unit, time, units.to_si(value, unit) if unit else value)
         except InputError:
+            table.notes.append(f"'{unit}' is not a known unit, so the numbers of '{name}' stand as they are.")
             return cls(name, None, time, value)
 
     def between(self, start: float, end: float) -> tuple[Floats, Floats]:

@@ -59,22 +59,26 @@ _VISITING: dict[str, dict[str, float]] = {
     "m^3/s": {
         "gpm": _GALLON / 60, "gph": _GALLON / 3600, "igpm": 4.54609e-3 / 60, "cfm": _FOOT**3 / 60,
         "cfs": _FOOT**3, "m^3/min": 1 / 60, "m^3/d": 1 / 86400, "mL/s": 1e-6, "mL/min": 1e-6 / 60,
+        "MGD": 1e6 * _GALLON / 86400, "bbl/d": 42 * _GALLON / 86400,
     },
     "Pa": {
         "hPa": 100, "mH2O": _WATER, "cmH2O": _WATER / 100, "mmH2O": _WATER / 1000, "ftH2O": _WATER * _FOOT,
         "inH2O": _WATER * 0.0254, "mmHg": _MERCURY / 1000, "cmHg": _MERCURY / 100, "inHg": _MERCURY * 0.0254,
-        "kgf/cm^2": 98066.5,
+        "kgf/cm^2": 98066.5, "atm": 101325, "Torr": 101325 / 760,
     },
     "N*m": {
         "lbf*ft": _POUND * _FOOT, "lbf*in": _POUND * 0.0254, "ozf*in": _POUND * 0.0254 / 16,
-        "kgf*m": 9.80665, "kgf*cm": 0.0980665, "N*cm": 0.01, "N*mm": 1e-3,
+        "kgf*m": 9.80665, "kgf*cm": 0.0980665, "N*cm": 0.01, "N*mm": 1e-3, "daN*m": 10,
     },
-    "W": {"hp": 550 * _POUND * _FOOT},
+    "W": {"hp": 550 * _POUND * _FOOT, "CV": 735.49875},
 }  # fmt: skip
 _UNITS |= {name: Unit(si, factor) for si, group in _VISITING.items() for name, factor in group.items()}
 _ASSUMED = {
     "gpm": "US gallons a minute; for imperial gallons write igpm",
     "gph": "US gallons an hour",
+    "MGD": "million US gallons a day",
+    "bbl/d": "oil barrels a day, of 42 US gallons",
+    "CV": "metric horsepower, 735.5 W",
     "hp": "mechanical horsepower, 745.7 W",
     "kgf/cm^2": "kilograms-force on a square centimetre, 98.07 kPa",
 }
@@ -91,11 +95,18 @@ _SPELLINGS = {
     "meters": "m", "metres": "m", "u/min": "rpm", "tr/min": "rpm", "revs/min": "rpm", "bhp": "hp",
     "ls-1": "L/s", "lmin-1": "L/min", "m3h-1": "m^3/h", "m3s-1": "m^3/s", "kgm-3": "kg/m^3", "cmh": "m^3/h",
     "dm^3/s": "L/s", "dm^3/min": "L/min", "ltr/min": "L/min", "deg f": "degF", "ﾟc": "degC", "˚c": "degC",
+    "с": "s", "сек": "s", "мин": "min", "м": "m", "мм": "mm", "л/с": "L/s", "л/мин": "L/min",
+    "м3/ч": "m^3/h", "м^3/ч": "m^3/h", "па": "Pa", "кпа": "kPa", "бар": "bar", "об/мин": "rpm",
+    "вт": "W", "квт": "kW", "millis": "ms", "milliseconds": "ms",
 }  # fmt: skip
 # Spellings that come with any spaces, dots and dashes, such as 'in. Hg' and 'ft-lbs'.
 _LOOSE = {
     r"(us)?(gpm|gal(lons?)?/min)|gpm\(?us\)?": "gpm", r"(us)?gal/hr?": "gph",
-    r"(imp|uk)(gpm|gal/min)": "igpm", r"ft\^?3/min": "cfm", r"ft\^?3/s": "cfs", r"kgf?/cm\^?2": "kgf/cm^2",
+    r"(imp|uk)(gpm|gal/min)": "igpm", r"ft\^?3/min": "cfm", r"ft\^?3/s": "cfs",
+    r"k(gf?|p)/cm\^?2|ksc": "kgf/cm^2",
+    r"lbf?s?/(in\^?2|sqin)": "psi", r"rpm|revs?(per|/)min(ute)?": "rpm", r"b?hp|horsepower": "hp",
+    r"(lt|ltr|lit)/s(ec)?": "L/s", r"(lt|lit)/min": "L/min", r"cum/hr?": "m^3/h", r"bpd|bbl/day": "bbl/d",
+    r"(metre|meter)s?(of)?water": "mH2O", r"f(ee|oo)t(of)?water": "ftH2O",
     r"lbf?s?ft|ftlbf?s?": "lbf*ft", r"lbf?s?in|inlbf?s?": "lbf*in", r"ozf?in|inozf?": "ozf*in",
     r"kgfm|kgm": "kgf*m", r"kgf?cm": "kgf*cm", r"ncm": "N*cm", r"nmm": "N*mm",
     **{rf"{size}(ch(es)?)?(of)?hg": f"{size}Hg" for size in ("mm", "cm", "in")},
@@ -105,11 +116,19 @@ _LOOSE = {
     },
 }  # fmt: skip
 # Case is forgiven, except where another case is a unit that a laboratory might mean: mPa, mS, s/m, nm.
-_CASE_MATTERS = {"MPa", "ms", "S/m", "us", "ns"}
+_CASE_MATTERS = {"MPa", "ms", "S/m", "us", "ns", "CV"}
+_IN_THIS_CASE = {
+    "Nm": "N*m", "NM": "N*m", "kNm": "kN*m", "mNm": "N*mm", "daNm": "daN*m", "Mpa": "MPa", "MPA": "MPa",
+    "PS": "CV", "cv": "CV",
+}  # fmt: skip
 _ANY_CASE = {name.lower(): name for name in _UNITS if name not in _CASE_MATTERS} | _SPELLINGS
 _SHOWN = {"1": "", "degC": "°C", "degF": "°F", "um": "µm", "ohm": "Ω"}
 _QUANTITY = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 _LONGEST_UNIT = 40
+MULTIPLIER = re.compile(
+    r"(?:(?<![^\W\d])[xX]|[×*]) ?(?:10(?:\^\(?[-+−]?\d\)?|[-−]\d|⁻?[²³⁴⁵⁶]|0*)|1[eE][-+]?\d)(?![\d.])"
+    r"|(?<![\w.])10(?:\^\(?[-+−]?\d\)?|⁻?[²³⁴⁵⁶]|[-−]\d(?= ))|(?<![\w.])E[-+]0?\d(?![\w.])"
+)
 
 
 @lru_cache(maxsize=1024)
@@ -118,7 +137,7 @@ def _plain_name(text: str) -> str:
     name = re.sub(r"^(\S+?)[ .·]([A-Za-z]+)(?:\^?-|⁻\^?)([1-3¹])$", r"\1/\2^\3", name)  # kg m-3
     name = re.sub(r"^(min|s)(?:\^?-1|⁻¹)$", r"1/\1", re.sub(r"\^[1¹]$", "", name))
     name = re.sub(r"(?<=[A-Za-z])[.·⋅](?=[A-Za-z])", "*", re.sub(r"(?<=m)([23])\b", r"^\1", name))
-    name = "N*m" if name == "Nm" else name.replace("µ", "u").replace("μ", "u")
+    name = _IN_THIS_CASE.get(name) or name.replace("µ", "u").replace("μ", "u")
     if name in _UNITS or name.lower() in _ANY_CASE or len(name) > _LONGEST_UNIT:
         return name if name in _UNITS else _ANY_CASE.get(name.lower(), name)
     squeezed = re.sub(r"[ .*_-]", "", name.lower()).replace('"', "in")
@@ -127,7 +146,8 @@ def _plain_name(text: str) -> str:
 
 def assumption(text: str) -> str:
     """How a spelling that has more than one meaning is taken; empty for any other."""
-    return _ASSUMED.get(_plain_name(text), "")
+    name = _plain_name(text)
+    return _ASSUMED.get(name, "being in US gallons" if re.match(r"gal(lon)?s?\b", name) else "")
 
 
 def is_listed(text: str) -> bool:
@@ -139,6 +159,11 @@ def is_listed(text: str) -> bool:
 def lookup(text: str) -> Unit:
     """The unit that `text` spells."""
     name = _plain_name(text)
+    if MULTIPLIER.search(text):
+        raise InputError(
+            f"'{text}' has a multiplier, which some apply to the numbers and some to the unit. "
+            "Give the unit that the numbers are in as they stand, such as L/s or bar."
+        )
     return _UNITS.get(name) or _from_pint(name, text)
 
 

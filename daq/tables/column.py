@@ -1,5 +1,6 @@
 """One column. Its cells become numbers only when asked for, so a spare column cannot get in the way."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,10 +11,24 @@ from analysis.arrays import Floats
 from daq.errors import InputError
 from daq.tables.dates import is_date
 from daq.tables.grid import Cells, Grid
-from daq.tables.names import ROLES, key, kind_of, role_of, senses, senses_of, suits, synonyms
+from daq.tables.names import (
+    ROLES,
+    is_beside_a_reading,
+    key,
+    kind_of,
+    role_of,
+    senses,
+    senses_of,
+    suits,
+    synonyms,
+)
 from daq.tables.numbers import is_missing, is_number, parse_numbers
+from daq.tables.pressures import datum_named, split_datum
 
 _SAMPLED = 200
+_COUNTER = re.compile(
+    r"(sample|scan|record|rec|reading|row|point|line|seq|sequence)?(n[or]|num(ber)?|id|index)?"
+)
 _TOLD_BY_UNIT = ("flow", "speed", "torque")  # a bench has one of each
 
 
@@ -72,12 +87,19 @@ class Column:
 
     @property
     def counts_rows(self) -> bool:
-        """Whole numbers with no unit that rise in equal steps, but for a gap or a restart."""
+        """Whole numbers with no unit that go in equal steps, or that rise under a name such as 'Scan'."""
         values = self.first_values if kind_of(self.unit) in (None, "1") else np.empty(0)
         if len(values) < 3 or not np.isfinite(values).all() or (values % 1).any():
             return False
         steps = np.diff(values)
-        return bool(np.median(steps) > 0 and np.mean(steps == np.median(steps)) >= 0.8)
+        if self.header and _COUNTER.fullmatch(key(self.name)) and np.mean(steps > 0) >= 0.9:
+            return True
+        usual = np.median(steps)
+        return bool((usual > 0 or usual == -1) and np.mean(steps == usual) >= 0.8)
+
+    def set_unit(self, stated: str | None) -> None:
+        self.unit, datum = split_datum(stated) if stated else (None, "")
+        self.datum = datum or next(filter(None, map(datum_named, (self.name, *self.labels))), "")
 
     def read(self) -> Floats:
         """NaN where missing, and ±inf for an overload."""
@@ -119,13 +141,15 @@ def matches(columns: list[Column], name: str, *, any_label: bool = False) -> lis
         return found
     able = [each for each in columns if suits(name, each.unit) and not each.assigned]
     labelled = able if any_label or role_of(name) else []
+    symbols = ROLES[role].symbols if (role := role_of(name)) else ()
     for found in (
         [each for each in able if others & {key(each.name), *map(key, each.aliases)}],
         [each for each in able if meant & senses(each.name)],
         [each for each in labelled if any(key(own) == wanted or meant & senses(own) for own in each.labels)],
         [each for each in labelled if each.unit and others & set(map(key, each.labels))],
+        [each for each in able if kind_of(each.unit) and key(each.name) in symbols],
     ):
-        if len(found) > 1 or role_of(name) == "speed":  # 'N' and 'Reading' often number the rows
+        if len(found) > 1 or role == "speed":  # 'N' and 'Reading' often number the rows
             found = [each for each in found if not each.counts_rows] or found * (len(found) > 1)
         if found:
             return found
@@ -136,7 +160,6 @@ def told_by_unit(columns: list[Column], name: str) -> list[Column]:
     """The only column that has the unit of a flow, a speed or a torque is that, whatever it is called."""
     if (role := role_of(name)) not in _TOLD_BY_UNIT:
         return []
-    found = [
-        each for each in columns if kind_of(each.unit) == ROLES[role or ""].kinds[0] and not each.assigned
-    ]
+    found = [each for each in columns if kind_of(each.unit) == ROLES[role or ""].kinds[0]]
+    found = [each for each in found if not (each.assigned or is_beside_a_reading(each.name))]
     return found if len(found) == 1 else []

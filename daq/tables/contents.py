@@ -1,5 +1,6 @@
 """A file's grid of cells as named columns with units."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -9,16 +10,15 @@ import numpy as np
 from daq.errors import InputError
 from daq.model import units
 from daq.tables.column import Column, content_of, matches
-from daq.tables.grid import Cells, Grid
-from daq.tables.headers import benchlink_names, split_header
+from daq.tables.grid import Grid
+from daq.tables.headers import benchlink_names, is_listed_unit, split_header
 from daq.tables.layout import Layout, find_layout
-from daq.tables.names import key
 from daq.tables.numbers import decimal_marks, is_either, split_unit
-from daq.tables.pressures import datum_named, split_datum
+from daq.tables.packets import packet_times
+from daq.tables.reshaping import on_its_side, one_for_each_tag, take_units_beside
+from daq.tables.time_columns import join_clock
 
 PREVIEWED = 30  # rows of values
-_TAGS, _VALUES = {"varname", "tag", "tagname"}, {"varvalue", "value", "tagvalue"}
-_MOST_TAGS = 200
 
 
 @dataclass
@@ -45,17 +45,28 @@ class Contents:
     preview: Preview
     interval: float | None = None  # s between rows, if the file states it
     started: datetime | None = None
+    doubt: str = ""  # about the interval
 
 
 def contents_of(grid: Grid, notes: list[str], header_row: int | None) -> Contents:
-    layout = find_layout(grid, notes, header_row)
+    if turned := header_row is None and on_its_side(grid):
+        grid = turned
+        notes.append("Each quantity has a row, so the table was turned: its columns are called rows here.")
+    layout = find_layout(grid, notes, 1 if turned else header_row)
     columns = _columns(grid, layout, notes)
     marks = _decimal_marks([text for column in columns for text in column.sample], grid.separator, notes)
     for column in columns:
         column.marks = marks
     tell_apart(columns)
-    if tagged := _one_for_each_tag(columns, notes):
+    join_clock(columns, notes)
+    if tagged := one_for_each_tag(columns, notes):
         return Contents(tagged, Preview.of_columns(tagged))
+    take_units_beside(columns)
+    if turned:
+        return Contents(columns, Preview.of_columns(columns))
+    if (packets := packet_times(grid, layout)) is not None:
+        columns.insert(0, Column("time", "time", "s", packets))
+        notes.append("The rows were timed from the start of each packet, as there are pauses between them.")
     if len(layout.labels) > 1 and not matches(columns, "series"):
         names = np.array(["", *layout.labels.values()], object)[
             np.searchsorted([*layout.labels], layout.rows)
@@ -64,7 +75,7 @@ def contents_of(grid: Grid, notes: list[str], header_row: int | None) -> Content
     shown = layout.rows[:PREVIEWED]
     rows = {at + 1: grid.row(at) for at in range(min(int(shown[-1]) + 1, 1000))}
     preview = Preview(rows, [at + 1 for at in layout.header_rows], set((shown + 1).tolist()))
-    return Contents(columns, preview, layout.heading.interval)
+    return Contents(columns, preview, layout.heading.interval, doubt=layout.heading.doubt)
 
 
 def _columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Column]:
@@ -72,6 +83,8 @@ def _columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Column]:
     for place, (header, unit_below) in enumerate(zip(heading.headers, heading.units, strict=True)):
         header = " ".join((header if place else header.lstrip("#") or header).split())
         name, unit = split_header(header)
+        if unit != unit_below and is_listed_unit(unit_below or "?") and not re.search(r"[\[(]", header):
+            name, unit = header, None  # the row of units shows that 'Level_m' only ends in a letter
         name, *aliases = benchlink_names(name or f"#{place + 1}")
         column = Column(
             header, name, None, grid.column(place, layout.rows), tuple(aliases), position=place + 1
@@ -80,16 +93,14 @@ def _columns(grid: Grid, layout: Layout, notes: list[str]) -> list[Column]:
             continue
         column.labels = tuple(split_header(each)[0] for each in heading.labels[place])
         column.spare = not (header or unit_below) and any(heading.headers)
-        set_unit(column, _unit(column, unit, unit_below, notes))
+        unit = _unit(column, unit, unit_below, notes)
+        if unit and (times := units.MULTIPLIER.search(" ".join((name, *column.labels)))):
+            unit = f"{times[0]} {unit}"  # which is then asked for
+        column.set_unit(unit)
         columns.append(column)
     if not columns:
         raise InputError("it has headers but no rows of values.")
     return columns
-
-
-def set_unit(column: Column, stated: str | None) -> None:
-    column.unit, datum = split_datum(stated) if stated else (None, "")
-    column.datum = datum or next(filter(None, map(datum_named, (column.name, *column.labels))), "")
 
 
 def _unit(column: Column, in_header: str | None, below: str, notes: list[str]) -> str | None:
@@ -121,40 +132,3 @@ def tell_apart(columns: list[Column]) -> None:
         if totals[name := column.name] > 1:
             seen[name] += 1
             column.name, column.aliases = f"{name} #{seen[name]}", (name, *column.aliases)
-
-
-def _one_for_each_tag(columns: list[Column], notes: list[str]) -> list[Column]:
-    """An operator panel logs a row for each reading: its tag, its time and its value."""
-    tag, value = (next((each for each in columns if key(each.name) in own), None) for own in (_TAGS, _VALUES))
-    time = next((each for each in columns if each.is_dates), None)
-    if not (tag and value and time and isinstance(tag.content, Cells) and isinstance(time.content, Cells)):
-        return []
-    tags, stamps = (np.concatenate(list(each.blocks())) for each in (tag.content, time.content))
-    readings = ~np.strings.startswith(tags, b"$RT_")  # WinCC's own marks for start and stop
-    values = value.read()
-    if validity := next((each for each in columns if key(each.name) == "validity"), None):
-        values = np.where(validity.read() == 1, values, np.nan)
-    tags, stamps, values, rows = (
-        tags[readings],
-        stamps[readings],
-        values[readings],
-        time.content.rows[readings],
-    )
-    begins = np.r_[True, stamps[1:] != stamps[:-1]][: len(stamps)]
-    moment, (names, first) = np.cumsum(begins) - 1, np.unique(tags, return_index=True)
-    if not 0 < len(names) <= _MOST_TAGS or len(names) * int(begins.sum()) > 20 * len(tags):
-        raise InputError(
-            "it has a row for each reading, of too many tags or of none. Export only those needed."
-        )
-    time.content, time.position = Cells(time.content.grid, time.content.column, rows[begins]), 1
-    found = [time]
-    for name in names[np.argsort(first)]:
-        own, header = tags == name, name.decode(errors="replace")
-        if (np.diff(moment[own]) == 0).any():
-            raise InputError(f"'{header}' has several readings at one time. Export times with milliseconds.")
-        spread = np.full(len(time.content), np.nan)
-        spread[moment[own]] = values[own]
-        found.append(Column(header, split_header(header)[0], None, spread, position=len(found) + 1))
-        set_unit(found[-1], split_header(header)[1])
-    notes.append("The file has a row for each reading, so each tag was made a column.")
-    return found

@@ -1,6 +1,7 @@
 """Dates and clock times as fields. Cells of one shape, such as 00/00/0000 00:00, are read together."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -18,14 +19,24 @@ _DATES = (
     rf"(?P<month>{_MONTH})[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}})",
 )
 _CLOCK = (
-    r"(?P<hours>\d{1,4}):(?P<minutes>\d\d?)(?::(?P<seconds>\d\d?))?(?:(?P<mark>[.,:])(?P<fraction>\d{1,9}))?"
-    r" *(?:(?P<half>[ap])\.?m\.?)? *(?P<zone>z|utc|gmt)?"
+    r"(?P<hours>\d{1,4}):(?P<minutes>\d\d?)(?::(?P<seconds>\d\d?))?(?:(?P<mark>[.,:])(?P<fraction>\d{1,9})\d*)?"
+    r" *(?:(?P<half>[ap])\.?m\.?)? *(?:(?P<zone>z|utc|gmt)|(?P<local>[a-z]{1,3}[sde]t))?"
     r"(?:(?P<sign>[+-])(?P<east>\d\d):?(?P<east_min>\d\d)?)?"
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
-_FORMS = [re.compile(rf"'?{_WEEKDAY}{date}(?:[t_, ]+{_CLOCK})?", re.ASCII) for date in _DATES]
+_FORMS = [re.compile(rf"'?{_WEEKDAY}{date}(?:(?:[t_, ]+| ?- ?){_CLOCK})?", re.ASCII) for date in _DATES]
 _FORMS.append(re.compile(_CLOCK, re.ASCII))
-_FORMS += [re.compile(rf"{_CLOCK}[, ]+{_WEEKDAY}{date}", re.ASCII) for date in _DATES]
+_FORMS += [re.compile(rf"{_CLOCK}(?:[, ]+| - ){_WEEKDAY}{date}", re.ASCII) for date in _DATES]
+_FORMS += [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"{_WEEKDAY}(?P<month>{_MONTH}) +(?P<day>\d\d?) {_CLOCK} (?P<year>\d{{4}})",  # as C writes it
+        rf"{_DATES[1]} (?P<hours>\d\d?)\.(?P<minutes>\d\d)\.(?P<seconds>\d\d)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[t_ -]"
+        r"(?P<hours>\d\d):?(?P<minutes>\d\d):?(?P<seconds>\d\d)",
+        rf"(?P<days>\d{{1,3}})(?: days?,? |d ?|\.(?=\d\d:\d\d:)){_CLOCK}",
+    )
+]
 _FIELDS = ("year", "month", "day", "first", "second", "hours", "minutes", "seconds", "east", "east_min")
 _AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 
@@ -67,7 +78,7 @@ class Stamps:
                     )
                 every = len(rows) == len(packed)
                 self._read(match, letters[rows], slice(done, done + len(rows)) if every else rows + done)
-                self.forms.append(match.groupdict())
+                self.forms.append(defaultdict(lambda: None, match.groupdict()))
             done += len(packed)
 
     @property
@@ -93,6 +104,8 @@ class Stamps:
         if "fraction" in found:  # after a colon, BenchLink counts milliseconds
             places = max(len(found["fraction"]), 3 if found["mark"] == ":" else 0)
             self.fraction[rows] = digits("fraction") / 10**places
+        if "days" in found:
+            self.fields["hours"][rows] = digits("hours") + 24 * digits("days")
         if "half" in found:
             self.fields["hours"][rows] = digits("hours") % 12 + (12 if found["half"] == "p" else 0)
         if "sign" in found:

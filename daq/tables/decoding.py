@@ -21,6 +21,13 @@ _TELLTALES = {
     "gbk": rb"\xa1\xe3C|\xa1\xe6",
     "cp932": rb"\x81\x8bC|\x81\x8e",
 }
+# So do the words for time, flow and pressure.
+_WORDS = {
+    "gbk": "时间 流量 压力",
+    "cp932": "時間 流量 圧力",
+    "cp950": "時間 流量 壓力",
+    "cp949": "시간 유량 압력",
+}
 PIECE = 2_000_000  # bytes
 _SAMPLE = 20_000
 _NOT_TEXT = "it is not a text file or an Excel workbook, or it is damaged. Save it again as CSV or .xlsx."
@@ -92,6 +99,9 @@ def _wide_encoding(sample: bytes) -> str | None:
 def _code_page(sample: bytes) -> str:
     if re.search(rb"\xef\xbb\xbf|\xc2[\xb0-\xb7]", sample):  # UTF-8's own signs, with a stray byte elsewhere
         return "utf-8"
+    for page, words in _WORDS.items():
+        if any(word.encode(page) in sample for word in words.split()):
+            return page
     for page, telltale in _TELLTALES.items():
         if re.search(telltale, sample):
             return page

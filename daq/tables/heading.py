@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
+from daq.model.units import MULTIPLIER
 from daq.tables.dates import is_date
 from daq.tables.grid import LONGEST_VALUE
-from daq.tables.headers import bare_unit, looks_like_unit, split_header
+from daq.tables.headers import bare_unit, is_listed_unit, looks_like_unit, split_header
 from daq.tables.limits import MOST_TITLE_ROWS
 from daq.tables.names import is_known
 from daq.tables.numbers import is_missing, is_number, is_overload, split_unit
@@ -17,10 +18,11 @@ Row = list[str]
 TOP_ROWS = MOST_TITLE_ROWS + 10
 # How a row begins that describes the channels, though it has a number for each.
 SETTING = re.compile(
-    r"(?i)[#\s]*((sampl\w+|scan|[hv]) ?)?(rate|interval|resolution|range|gain|offset|scale|ratio|span)"
-    r"\b.{0,12}"
+    r"(?i)[#\s]*((sampl\w+|scan|[hv]) ?)?(rate|interval|resolution|range|gain|offset|scale|ratio|span|"
+    r"uncertainty|accuracy|tolerance)\b.{0,12}"
 )
 UNITS_LABEL = re.compile(r"(?i)((y|v|vertical|eng\w*)[ _.]*)?(units?|einheit)(_label)?:?")
+_OF_ONE_GAUGE = re.compile(r"(?i).*\bvac(uum)?\b.*|\W*abs(olute)?\W*")
 _MOST_HEADER_ROWS = 6
 
 
@@ -32,6 +34,7 @@ class Heading:
     rows: list[int]  # of the headers and units, the names' first; none in a file without headers
     start: int  # the first row after them
     interval: float | None = None  # s between rows, if the file states it
+    doubt: str = ""  # about the interval
     dropped: set[int] = field(default_factory=set)  # columns that hold no readings
     strict: bool = False  # any row that begins with a word is a remark
 
@@ -131,10 +134,12 @@ def heading_over(rows: list[Row], found: Likeness) -> Heading:
     width, block = max(values_in(rows[found.start])) + 1, list[int]()
     for at in range(found.start - 1, -1, -1):
         row = rows[at]
-        is_label = len(row) == 1 and width > 1
+        is_label = len(row) == 1 and width > 1 and not MULTIPLIER.fullmatch(row[0])
         if is_label and not block:
             continue
         over_units = len(block) == 1 and unit_share(rows[block[0]]) >= 0.5 and len(row) >= len(rows[block[0]])
+        if len(block) and UNITS_LABEL.fullmatch(row[0]) and at != found.header and " " in row[0]:
+            break  # an oscilloscope's settings
         plain = not values_in(row) or unit_share(row) >= 0.5
         if at != found.header and not over_units and (is_label or not plain or width == 1) and block:
             break
@@ -155,28 +160,61 @@ def heading_at(rows: list[Row], header: int) -> Heading:
 
 
 def _read(rows: list[Row], block: list[int], names: int | None) -> Heading:
-    could_be_units = [at for at in block[1:] if unit_share(rows[at]) >= 0.5]
-    units = max(reversed(could_be_units), key=lambda at: unit_share(rows[at]), default=None)
+    units = _row_of_units(rows, block, may_be_first=names is None)
     others = [at for at in block if at != units]
     if names is None:
         names = max(reversed(others), key=lambda at: _as_names(rows[at], len(rows[block[-1]])))
     width = max(len(rows[at]) for at in block if at >= names)
     cells = {at: (rows[at] + [""] * width)[:width] for at in block}
-    above, below = [at for at in others if at < names], [at for at in others if at > names]
-    headers, labels, group = [], [], ""
-    for place, name in enumerate(cells[names]):
-        group = (cells[above[-1]][place] or group) if above else ""  # a merged cell spans its group
-        under = cells[below[0]][place] if below else ""
-        own = [cells[at][place] for at in (*below, *reversed(above)) if cells[at][place]]
-        if name and cells[names].count(name) > 1 and (group or under):
-            own, name = [name, *own], f"{group} {name}" if group else f"{name} {under}"
-        headers.append(name or next(iter(own), ""))
-        labels.append((*own, *[f"{group} {name}"] * bool(group), *[f"{name} {under}"] * bool(under)))
-    stated = cells[units] if units is not None else [""] * width
-    stated = ["" if UNITS_LABEL.fullmatch(cell) else bare_unit(cell) for cell in stated]
-    for place, unit in enumerate(stated):
-        stated[place] = unit or next(filter(None, (split_header(cells[at][place])[1] for at in below)), "")
-    return Heading(headers, stated, labels, [names, *(at for at in block if at != names)], block[-1] + 1)
+    above, below = [cells[at] for at in others if at < names], [cells[at] for at in others if at > names]
+    stated, named = cells[units] if units is not None else [""] * width, cells[names]
+    if not below and (parts := _parts_among(stated, named)):
+        below, stated = [parts], ["" if part else unit for part, unit in zip(parts, stated, strict=True)]
+    beneath = below[0] if below else [""] * width
+    for place in range(1, width):  # a merged cell, over 'Inlet' and 'Outlet'
+        if not named[place] and beneath[place] and beneath[place - 1]:
+            named[place] = named[place - 1]
+    heading = Heading([], [], [], [names, *(at for at in block if at != names)], block[-1] + 1)
+    for place, group in enumerate(_groups(above[-1]) if above else [""] * width):
+        name, under, unit = named[place], beneath[place], stated[place]
+        own = [row[place] for row in (*below, *reversed(above)) if row[place]]
+        elsewhere = [row[place] for row in below]
+        elsewhere += [group] * bool(name and not split_header(name)[1] and group.endswith(("]", ")")))
+        if name and named.count(name) > 1 and (group or under):
+            own, name = [name, *own], f"{split_header(group)[0] or under} {name}"
+        unit = "" if UNITS_LABEL.fullmatch(unit) else bare_unit(unit)
+        heading.headers.append(name or next(iter(own), ""))
+        heading.units.append(unit or next(filter(None, (split_header(each)[1] for each in elsewhere)), ""))
+        heading.labels.append((*own, *[f"{group} {name}"] * bool(group), *[f"{name} {under}"] * bool(under)))
+    return heading
+
+
+def _row_of_units(rows: list[Row], block: list[int], may_be_first: bool) -> int | None:
+    """Symbols such as N and L look like units too, so longer ones decide."""
+
+    def listed(at: int) -> int:
+        return sum(len(cell) > 1 and is_listed_unit(bare_unit(cell)) for cell in rows[at])
+
+    found = [at for at in block[1:] if unit_share(rows[at]) >= 0.5]
+    if not found and may_be_first and len(block) > 1 and listed(block[0]) > len(rows[block[0]]) / 2:
+        return block[0]
+    return max(reversed(found), key=lambda at: (listed(at), unit_share(rows[at])), default=None)
+
+
+def _parts_among(stated: Row, named: Row) -> Row:
+    """'Inlet' and 'Outlet' may stand in the row of units, under a merged 'Pressure (kPa)'."""
+    parts = [
+        cell if len(cell) > 2 and is_known(cell) and not looks_like_unit(cell) else "" for cell in stated
+    ]
+    return parts if any(part and not name for part, name in zip(parts, named, strict=True)) else []
+
+
+def _groups(row: Row) -> Row:
+    """A merged cell spans its group. 'Vacuum' or 'abs' alone is said of one gauge."""
+    found = row[:1]
+    for cell in row[1:]:
+        found.append(cell or ("" if _OF_ONE_GAUGE.fullmatch(found[-1]) else found[-1]))
+    return found
 
 
 def _as_names(row: Row, width: int) -> tuple[bool, int, bool]:

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from daq.errors import InputError
+from daq.model import units
 from daq.tables.column import Column, matches
 from daq.tables.headers import split_header
-from daq.tables.loggers import interval_of
 from daq.tables.names import ROLES, key, role_of
 from daq.tables.pressures import split_datum
+from daq.tables.rates import interval_of
 
 UNUSED = "unused"
 
@@ -47,10 +48,12 @@ def evenly_timed(rows: int, interval: float) -> Column:
 
 def mapped(choices: Choices, columns: list[Column], notes: list[str]) -> list[Column]:
     unused = [_named(columns, name, source)[0] for name, source in choices.columns if name == UNUSED]
-    chosen, added = dict[str, Column](), []
+    chosen, added = dict[str, Column](), list[Column]()
     for name, source in choices.columns:
         if key(name) == "time" and not matches(columns, source) and (interval := interval_of(source)):
-            added = [chosen.setdefault("time", evenly_timed(len(columns[0].content), interval))]
+            added.append(chosen.setdefault("time", evenly_timed(len(columns[0].content), interval)))
+        elif not matches(columns, source, any_label=True) and (same := _constant(name, source, columns)):
+            added.append(chosen.setdefault(same.name, same))
         elif name != UNUSED:
             chosen[role_of(name) or name] = _renamed(columns, name, source, notes)
     result = []
@@ -63,6 +66,16 @@ def mapped(choices: Choices, columns: list[Column], notes: list[str]) -> list[Co
             column = replace(column, header=name, name=name, aliases=(), labels=())
         result += renamed or [column]
     return added + result
+
+
+def _constant(name: str, source: str, columns: list[Column]) -> Column | None:
+    """For what a test sheet states once, such as speed="1450 rpm"."""
+    if (role := role_of(name)) in (None, "time") or not re.fullmatch(r"[-+]?[\d.,]+ ?[^\d.,].*", source):
+        return None
+    number, unit = units.split_quantity(source)
+    if not units.is_listed(unit):
+        return None
+    return Column(name, role or name, unit, np.full(len(columns[0].content), number), assigned=True)
 
 
 def _named(columns: list[Column], name: str, source: str) -> tuple[Column, str | None]:

@@ -11,6 +11,7 @@ from daq.model import units
 class Role(NamedTuple):
     kinds: tuple[str, ...]  # the SI units that it may have; any, if there are none
     synonyms: str
+    symbols: tuple[str, ...] = ()  # which mean it only if they have its unit
 
 
 _PRESSURE = ("Pa", "m")  # or a head of the fluid
@@ -20,7 +21,7 @@ ROLES = {
         ("s",),
         "t, elapsed, elapsed time, timestamp, date time, date and time, clock, time of day, x-axis, seconds, "
         "measurement time, relative time, run time, test time, sample time, time elapsed, zeit, "
-        "temps, tiempo",
+        "temps, tiempo, time stamp, unix time, epoch, millis, время, 时间, 時間",
     ),
     "speed": Role(
         ("rev/s", "1/s"),
@@ -30,17 +31,18 @@ ROLES = {
     "flow": Role(
         ("m^3/s",),
         "flow rate, volume flow, volume flow rate, volumetric flow, volumetric flow rate, capacity, q, "
-        "water flow, water flow rate, gpm, durchfluss, volumenstrom, débit, caudal, vazão",
+        "water flow, water flow rate, gpm, durchfluss, volumenstrom, débit, förderstrom, caudal, vazão, "
+        "расход, 流量",
     ),
     "suction_pressure": Role(
         _PRESSURE,
         "suction, inlet pressure, p suction, p inlet, p in, ps, pressure suction, suction head, "
-        "suction pressure head, suction lift, hs, vacuum, saugdruck",
+        "suction pressure head, suction lift, hs, vacuum, pvac, saugdruck, unterdruck",
     ),
     "discharge_pressure": Role(
         _PRESSURE,
         "discharge, outlet pressure, delivery pressure, p discharge, p outlet, p out, pd, "
-        "pressure discharge, discharge head, discharge pressure head, hd",
+        "pressure discharge, discharge head, discharge pressure head, hd, enddruck",
     ),
     "suction_temperature": Role(("K",), "inlet temperature, suction temp, inlet temp"),
     "discharge_temperature": Role(("K",), "outlet temperature, discharge temp, outlet temp"),
@@ -49,9 +51,12 @@ ROLES = {
         ("W",),
         "power, brake power, brake horsepower, bhp, mechanical power, absorbed power, pump input power, "
         "shaft input power, motor output power, p shaft, wellenleistung",
+        ("p", "p2"),
     ),
     "electric_power": Role(
-        ("W",), "electrical power, input power, motor power, drive power, motor input power, electrical input"
+        ("W",),
+        "electrical power, input power, motor power, drive power, motor input power, electrical input",
+        ("p1", "pel"),
     ),
     "efficiency": Role(("1",), "pump efficiency, eff, eta, η, wirkungsgrad"),
     "pressure": Role(("Pa",), "p, druck"),
@@ -85,12 +90,18 @@ _SAME_WORD = {
     "temperature": "temp",
     "flow": "flowrate",
     "differential": "diff",
-    "suction pressure": "vacuum vac",
-    "": "pump measured actual gauge gage abs absolute of the avg ave average mean smp",
+    "suction pressure": "vacuum vac depression underpressure",
+    "": "pump measured actual gauge gage abs absolute negative side of the avg ave average mean smp pv",
 }
 _USUAL_WORDS = {word: usual for usual, others in _SAME_WORD.items() for word in others.split()}
 # As in 'Flow Rate Q' and 'Inlet Pressure Pin', or an instrument's tag as in 'FT101 Flow'.
-_SYMBOL = re.compile(r"[QqNnPpHhTtMVvLDηρω](\d|in|out|[sdmetahv])?|Δ[pPhH]|[A-Z]{2,3}\d{2,4}")
+_SYMBOL = re.compile(r"(?!Min)[QqNnPpHhTtMVvLDηρω](\d|in|out|[sdmetahv])?|Δ[pPhH]|[A-Z]{2,3}\d{2,4}")
+# Beside a reading, and in its unit.
+_NOT_THE_READING = {
+    "std", "stdev", "sd", "dev", "deviation", "uncertainty", "error", "err", "tolerance", "min", "max", "sp",
+    "setpoint", "set", "target", "demand", "limit", "rated", "nominal", "total", "tot", "totaliser",
+    "totalizer",
+}  # fmt: skip
 
 
 @lru_cache(maxsize=8192)
@@ -139,6 +150,12 @@ def senses_of(name: str) -> set[frozenset[str]]:
 
 def is_known(name: str) -> bool:
     return any(senses(name) & each for each in _SENSES.values())
+
+
+def is_beside_a_reading(name: str) -> bool:
+    """Such as a reading's spread, its setpoint or its running total."""
+    words = max(senses(name), key=len, default=frozenset[str]())
+    return bool(words & _NOT_THE_READING) and not is_known(name)
 
 
 def kind_of(unit: str | None) -> str | None:

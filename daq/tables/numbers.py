@@ -75,6 +75,15 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
+def no_reading_code(values: Floats) -> float | None:
+    """Such as -9999, if no other value comes near it."""
+    lowest = float(np.fmin.reduce(values, initial=0))
+    if not re.fullmatch(r"-[679]99+\.(0|9+)", repr(lowest)):
+        return None
+    others = values[np.isfinite(values) & (values != lowest)]
+    return lowest if len(others) and abs(others).max() < -lowest / 3 else None
+
+
 def parse_numbers(cells: Cells, marks: set[str], unit: str | None) -> Floats:
     """NaN for a missing cell and ±inf for an overload. `marks` are the file's decimal marks."""
     values, odd, packed = _all_ordinary(cells, marks)

@@ -12,7 +12,8 @@ from daq.tables.names import kind_of
 STANDARD_ATMOSPHERE = 101_325.0
 GAUGE, ABSOLUTE, VACUUM = "gauge", "absolute", "vacuum"
 _DATUMS = {"g": GAUGE, "a": ABSOLUTE, "v": VACUUM}
-_AFTER_UNIT = re.compile(r"(?i)(.+?)[ _,-]*\(?(a|abs|absolute|g|gauge|gage|vac|vacuum)\.?\)?")
+_AFTER_UNIT = re.compile(r"(?i)(.+?)[ _,-]*\(?(a|abs|absolute|g|gauge|gage|vac|vacuum|(?<=hg)v)\.?\)?")
+_BELOW = re.compile(r"(?i)vacuum|underpressure|unterdruck|below atm|(?<!\w)-ve\b")
 
 
 def split_datum(unit: str) -> tuple[str, str]:
@@ -25,9 +26,9 @@ def split_datum(unit: str) -> tuple[str, str]:
 
 def datum_named(name: str) -> str:
     words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
-    if words & {"abs", "absolute", "pabs"} or name.endswith("(a)"):
+    if words & {"abs", "absolute", "absolut", "pabs"} or name.endswith("(a)"):
         return ABSOLUTE
-    return VACUUM if words & {"vacuum", "vac", "lift", "unterdruck"} else ""
+    return VACUUM if words & {"vac", "pvac", "lift", "negative", "depression"} or _BELOW.search(name) else ""
 
 
 def as_gauge(
@@ -54,7 +55,7 @@ def as_gauge(
         return values - taken / units.lookup(unit).factor, said
     if (
         not datum
-        and "hg" in unit.lower()
+        and re.search("hg|torr", unit.lower())
         and (known > 0).all()
         and units.to_si(known, unit).max(initial=0) < 1e5
     ):

@@ -1,23 +1,31 @@
 """From a file, and the user's --column mappings, to a table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from io import BufferedReader
 from pathlib import Path
 
+import numpy as np
+
 from daq.archive.recognising import is_archive
 from daq.errors import InputError
 from daq.tables import tdms, workbook
+from daq.tables.column import Column
 from daq.tables.contents import Contents, contents_of
 from daq.tables.delimited import read_delimited
 from daq.tables.limits import MOST_BYTES, require_within
 from daq.tables.mappings import Choices, evenly_timed, mapped, parse_choices
-from daq.tables.table import Table, time_columns
+from daq.tables.table import Table
+from daq.tables.time_columns import time_columns
 
 _FOREIGN = {
     b"\x1f\x8b": "compressed. Unpack it first.",
     b"%PDF": "a PDF document, not a table. Save the table itself as CSV or .xlsx.",
     b'"TOB': "a Campbell binary file. Convert it to TOA5 with CardConvert.",
+    **dict.fromkeys(
+        (b"<htm", b"<HTM", b"<!DO", b"<?xm"), "a web page or XML. Open it in Excel, and save it as .xlsx."
+    ),
     b"TDSh": "only the index of a TDMS file. Open the .tdms file beside it.",
 }
 
@@ -67,10 +75,25 @@ def _read_file(path: Path, columns: list[str] | None) -> Table:
         ) from None
     if contents.interval and chosen and not time_columns(chosen):
         chosen.insert(0, evenly_timed(len(chosen[0].content), contents.interval))
-        notes.append(f"The rows were taken to be {contents.interval:g} s apart, from the file's own header.")
+        notes.append(
+            f"The rows were taken to be {contents.interval:g} s apart, from the file's own header."
+            + contents.doubt
+        )
+        notes += _skipped_rows(chosen)
     table = Table(chosen, path.name, notes, contents.started)
-    table.preview = contents.preview
+    table.preview, table.untimed = contents.preview, "" if contents.interval else contents.doubt
     return table
+
+
+def _skipped_rows(columns: list[Column]) -> list[str]:
+    """An interval takes no account of lost rows, but a counter may show them."""
+    for column in (each for each in columns[:2] if each.position and each.counts_rows):
+        with suppress(InputError):
+            steps = np.diff(column.read())
+            if (jumps := steps != np.median(steps)).any():
+                place = column.place(int(jumps.argmax()) + 1)
+                return [f"'{column.title}' jumps at {place}. If rows were lost, later times are too early."]
+    return []
 
 
 def _contents(file: BufferedReader, choices: Choices, notes: list[str]) -> Contents:

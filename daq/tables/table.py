@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -18,8 +17,16 @@ from daq.tables.column import Column, content_of, matches, told_by_unit
 from daq.tables.contents import Preview
 from daq.tables.dates import is_clock
 from daq.tables.grid import Cells
-from daq.tables.names import ROLES, key, kind_of, role_of
+from daq.tables.names import ROLES, key, role_of
+from daq.tables.numbers import no_reading_code
 from daq.tables.pressures import ABSOLUTE, as_gauge
+from daq.tables.time_columns import (
+    days_column,
+    has_clock,
+    milliseconds_column,
+    require_one_clock,
+    time_columns,
+)
 from daq.tables.timeline import Timeline, is_time_format, read_timeline
 
 if TYPE_CHECKING:
@@ -64,6 +71,7 @@ class Table:
         self.stated_start = started
         self._kept: dict[Column, Floats] = {}
         self.preview = Preview()
+        self.untimed = ""  # why a rate that the file states was not used
         self.origin = origin
         self.notes = [] if notes is None else notes
         self.settings: dict[str, float] = {}
@@ -164,7 +172,7 @@ class Table:
         if column.unit and (assumed := units.assumption(column.unit)):
             self._note(f"'{column.unit}' was taken as {assumed}.")
         if role_of(name) in _GAUGES and column.unit:
-            cure = f'--column {role_of(name)}="{column.title} [{column.unit}'
+            cure = f'--column {role_of(name)}="{column.name} [{column.unit}'
             air = self.settings.get("atmosphere")
             if column.datum == ABSOLUTE and air is None and self.has("atmosphere"):
                 air = self.column("atmosphere", "Pa")  # type: ignore[assignment]
@@ -229,8 +237,11 @@ class Table:
                 name,
                 si_unit,
             )
-        with self._about(column):
+        try:
             units.require(column.unit, si_unit)
+        except InputError as error:
+            cure = f' To name another column or unit, use --column {_option(name)}="HEADER [UNIT]".'
+            raise InputError(f"{self.origin}: column '{column.title}': {error}{cure}") from None
         return column.unit
 
     @contextmanager
@@ -250,7 +261,11 @@ class Table:
         if len(self._kept) * len(column.content) >= _MOST_KEPT or self.from_archive:
             self._kept.clear()
         with self._about(column):
-            values = self._kept[column] = column.read()
+            values = column.read()
+        if not self.from_archive and (code := no_reading_code(values)):
+            self._note(f"In '{column.name}', {code:g} was taken as a logger's code for no reading.")
+            values = np.where(values == code, np.nan, values)
+        self._kept[column] = values
         if (overloads := np.isinf(values)).any():
             self._note(
                 f"'{column.name}' has {counted(overloads.sum(), 'overload reading')}, the first in "
@@ -269,27 +284,25 @@ class Table:
 
     @cached_property
     def _milliseconds(self) -> Column | None:
-        """Some loggers give them a column of their own, after the clock."""
-        pairs = pairwise(self._columns)
-        return next((each for clock, each in pairs if each.name.lower() == "ms" and clock.is_dates), None)
+        return milliseconds_column(self._columns)
 
     @property
     def time_parts(self) -> list[Column]:
         """The columns that complete the clock: its date, and its milliseconds."""
-        days = [each for each in self._columns if each.is_dates and not _has_clock(each)]
-        return [each for each in (*days[:1], self._milliseconds) if each and each not in self._times[:1]]
+        parts = days_column(self._columns), self._milliseconds
+        return [each for each in parts if each and each not in self._times[:1]]
 
     @cached_property
     def _timeline(self) -> Timeline:
         if not self._times:
             first = self._columns[0].name if self._columns and not self._columns[0].header else "HEADER"
             raise InputError(
-                f"{self.origin}: there is no column of times. Found: {str(self.names)[1:-1][:1500]}. "
-                f'Say which it is with --column time="{first} [s]". '
+                f"{self.origin}: there is no column of times. Found: {str(self.names)[1:-1][:1500]}."
+                f'{self.untimed} Say which it is with --column time="{first} [s]". '
                 'If the rows are evenly spaced, give their rate with --column time="10 Hz".'
             )
         column, *others = self._times
-        if any(_has_clock(each) == _has_clock(column) for each in others) or (
+        if any(has_clock(each) == has_clock(column) for each in others) or (
             not column.is_dates and not matches([column], "time")
         ):
             self._note(f"Time was taken from '{column.title}'.")
@@ -302,11 +315,19 @@ class Table:
                 f"{self.origin}: time runs backwards at {column.place(int((steps < 0).argmax()) + 1)}. "
                 "Sort the rows oldest first, or split the file there if the clock was changed."
             )
+        with self._about(column):
+            require_one_clock(column, others, timeline.seconds)
         if repeats := np.count_nonzero(steps == 0):
             self._note(f"The time is the same as in the row before in {counted(int(repeats), 'row')}.")
         return timeline
 
     def _from_numbers(self, column: Column) -> Timeline:
+        if column.sample and not column.is_numeric:
+            raise InputError(
+                f"{self.origin}: column '{column.title}': '{column.sample[0][:40]}' is not a time that "
+                "can be read. Write times like 2024-04-19 14:37:05. If the rows are evenly spaced, "
+                'give their rate with --column time="10 Hz".'
+            )
         unit, values = self._required_unit(column, "time", "s"), self._values(column)
         if not (known := np.isfinite(values)).all():
             place = column.place(int(known.argmin()))
@@ -315,10 +336,7 @@ class Table:
 
     def _from_dates(self, column: Column) -> Timeline:
         assert isinstance(column.content, Cells)
-        days = [
-            each for each in self._columns if each.is_dates and not _has_clock(each) and each is not column
-        ]
-        day = days[0] if days and is_clock(column.sample[0]) else None
+        day = days_column(self._columns) if is_clock(column.sample[0]) else None
         form = next((each.unit for each in (day, column) if each and is_time_format(each.unit or "")), None)
         dates = day.content if day and isinstance(day.content, Cells) else None
         with self._about(column):
@@ -327,30 +345,6 @@ class Table:
             extra = np.nan_to_num(self.numbers(self._milliseconds.name)) / 1e3
             return Timeline(timeline.seconds + extra - extra[0], timeline.started)
         return timeline
-
-
-def time_columns(columns: list[Column]) -> list[Column]:
-    """The columns that may hold time, the likeliest first: a clock that moves comes before any other."""
-    named = [each for each in matches(columns, "time") if key(each.name) != "t" or _may_be_time(each)]
-    found = named or [each for each in columns if each.is_dates]
-    if not any(map(_has_clock, found)) and not named:
-        found = [each for each in columns if kind_of(each.unit) == "s" and _rises(each.first_values)] + found
-    return sorted(found, key=lambda each: (not _has_clock(each), len(set(each.sample)) == 1))
-
-
-def _rises(values: Floats) -> bool:
-    return len(values) > 2 and bool((np.diff(values) > 0).all())
-
-
-def _may_be_time(column: Column) -> bool:
-    """'T' is as often a temperature or a torque."""
-    return column.is_dates or kind_of(column.unit) == "s" or (column.unit, column.name) == (None, "t")
-
-
-def _has_clock(column: Column) -> bool:
-    return column.is_dates and any(
-        ":" in text and not text.endswith("T00:00:00.000") for text in column.sample
-    )
 
 
 def _option(name: str) -> str:

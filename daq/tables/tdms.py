@@ -8,7 +8,7 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.tables.column import Column, content_of
-from daq.tables.contents import Contents, Preview, set_unit, tell_apart
+from daq.tables.contents import Contents, Preview, tell_apart
 from daq.tables.headers import split_header
 from daq.tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, require_within
 
@@ -61,7 +61,7 @@ def _contents(opened: Any, wanted: str | None, notes: list[str]) -> Contents:
         if len(values) < rows:
             values = np.r_[values, np.full(rows - len(values), np.nan)]
         columns.append(Column(channel.name, title, None, content_of(values), position=position))
-        set_unit(columns[-1], unit)
+        columns[-1].set_unit(unit)
     tell_apart(columns)
     preview = Preview.of_columns(columns)
     preview.sheets, preview.sheet = list(sets), name

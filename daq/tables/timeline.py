@@ -22,7 +22,11 @@ class Timeline(NamedTuple):
 
 def is_time_format(text: str) -> bool:
     """Such as dd/mm/yyyy or mm:ss, written where a unit would be."""
-    return bool(re.fullmatch(r"(?i)([dmy]{1,4}([-/.][dmy]{1,4}){2}.*|[hm]{1,2}:[ms]{1,2}\b.*)", text))
+    return bool(
+        re.fullmatch(
+            r"(?i)([dmy]{1,4}([-/.][dmy]{1,4}){2}.*|([hm]{1,2}|min|hr):([ms]{1,2}|min|sec)\b.*)", text
+        )
+    )
 
 
 def read_timeline(cells: Cells, dates: Cells | None, header: str, form: str, notes: list[str]) -> Timeline:
@@ -31,7 +35,7 @@ def read_timeline(cells: Cells, dates: Cells | None, header: str, form: str, not
     if dates is not None:
         blocks = (_date_part(day) + b" " + time for day, time in zip(dates.blocks(), blocks, strict=True))
     stamps = Stamps(blocks, cells)
-    clock, turn = _clock_seconds(stamps, cells, header, form.lower())
+    clock, turn = _clock_seconds(stamps, cells, header, form.lower(), notes)
     if not stamps.dated:
         turns = np.diff(clock, prepend=clock[0]) < -0.75 * turn
         if turns.any():
@@ -56,21 +60,32 @@ def _date_part(dates: Packed) -> Packed:
     return np.strings.replace(dates, b"T00:00:00.000", b"")  # Excel's dates are midnights
 
 
-def _clock_seconds(stamps: Stamps, cells: Cells, header: str, form: str) -> tuple[Floats, int]:
+def _clock_seconds(
+    stamps: Stamps, cells: Cells, header: str, form: str, notes: list[str]
+) -> tuple[Floats, int]:
     """And the seconds after which the clock begins again."""
     hours, minutes, seconds = (stamps.fields[name] for name in ("hours", "minutes", "seconds"))
-    _require((minutes < 60) & (seconds <= 60) & ((hours <= 24) | (not stamps.dated)), cells)
+    if len({each["local"] for each in stamps.forms}) > 1:
+        raise InputError("the name of the time zone changes. Split the file where the clock was changed.")
     if stamps.dated and stamps.has("fraction") and not stamps.has("seconds"):
         raise InputError(
             f"{cells.place(0)} has minutes and seconds but no hour. Excel drops it when it saves CSV: "
             "format the column as hh:mm:ss.0 and save again."
         )
+    _require((minutes < 60) & (seconds <= 60) & ((hours <= 24) | (not stamps.dated)), cells)
     if not stamps.dated and not all(each["seconds"] or each["half"] for each in stamps.forms):
         if stamps.has("seconds"):
-            raise InputError("some times have seconds and some have none. Write them all as hh:mm:ss.")
+            short = np.concatenate([np.strings.count(each, b":") == 1 for each in cells.blocks()])
+            if not (short[: short.sum()].all() and 45 < hours[short.sum() - 1] < 60):
+                raise InputError("some times have seconds and some have none. Write them all as hh:mm:ss.")
+            in_full = hours * 60.0 + minutes  # a stopwatch, which shows no hours until it has one
+            return np.where(short, in_full, in_full * 60 + seconds) + stamps.fraction, _DAY
         passes_the_hour = hours.max() < 60 and (np.diff(hours) < -45).any() and not form.startswith("h")
         if form.startswith("m") or stamps.has("fraction") or passes_the_hour:
             return hours * 60.0 + minutes + stamps.fraction, _HOUR if hours.max() < 60 else _DAY
+        if hours[0] > 24 and not form:  # neither a time of day nor the start of a log
+            notes.append(f"'{header}' was taken as minutes and seconds, as it begins at {cells.text(0)}.")
+            return hours * 60.0 + minutes, _DAY
         if not form.startswith("h"):
             raise InputError(
                 f"{cells.place(0)} could be hours and minutes, or minutes and seconds. Say which with "

@@ -15,6 +15,7 @@ from daq.model.points import Estimate, Point
 from daq.tables import Table
 from daq.tables.names import kind_of
 from desk.tables.outliers import OUTLIER, name_outliers
+from desk.tables.pump_doubts import pump_doubts
 
 MOST_ROWS = 1_000_000
 GAUGES = ("suction_bore", "discharge_bore", "gauge_rise")
@@ -84,10 +85,7 @@ def pump_points(
     useful = pump.hydraulic_power(flow, head, density, gravity)
     columns = {"speed": speed, "flow": flow, "head": head} | _powers(table, speed, useful)
     columns["hydraulic_power"] = useful
-    if np.any(columns["efficiency"] > 1):
-        table.notes.append("An efficiency is above 100 %. Check the units of the columns and options.")
-    if np.any((columns["shaft_power"] < 0) & (useful > 0)):
-        table.notes.append("A shaft power is below zero. Check the signs of torque and speed.")
+    table.notes += pump_doubts(table, columns, density, from_gauges=len(heads) > 1)
     series = _series(table)
     outliers = np.zeros(len(table), bool) if table.from_archive else pump_outliers(table, columns, series)
     return [
@@ -131,9 +129,13 @@ def _powers(table: Table, speed: Floats, useful: Floats) -> dict[str, Floats]:
                 f"'{name}' was taken as the motor's input, so the efficiency is of pump and motor together. "
                 f'If it is the power at the shaft, say so with --column shaft_power="{name}".'
             )
+        case _ if table.has("torque"):
+            table.notes.append(
+                "The table has no speed to go with the torque, so there is no efficiency. "
+                'If it was constant, give it like --column speed="1450 rpm".'
+            )
         case _:
-            lacks = "speed to go with the torque" if table.has("torque") else "torque or power"
-            table.notes.append(f"The table has no {lacks}, so there is no efficiency.")
+            table.notes.append("The table has no torque or power, so there is no efficiency.")
     return {"shaft_power": shaft, "efficiency": pump.efficiency(useful, shaft)} | others
 
 

@@ -15,9 +15,9 @@ from daq.tables import Table, mappings, read_table
 from daq.tables.archives import settings_of
 from daq.tables.column import Column
 from daq.tables.judged import channels_to_judge
-from daq.tables.loggers import interval_of
 from daq.tables.names import ROLES, kind_of
 from daq.tables.pressures import ABSOLUTE, GAUGE, VACUUM, split_datum
+from daq.tables.rates import interval_of
 from daq.tables.timeline import is_time_format
 from desk.tables.picks import (
     LOG,

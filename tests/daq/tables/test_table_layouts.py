@@ -16,19 +16,29 @@ from tests.support.tables import table_of
 
 # Each file's first channel, its unit, and all that would be judged.
 MAKES = {
+    "catman.asc": ("Flow", "l/s", ["flow"]),
     "dasylab.asc": ("meter", "V", ["meter", "sump"]),
     "digilent.csv": ("Channel 1", "V", ["Channel 1"]),
     "diver.csv": ("Pressure", "cm", ["pressure"]),
+    "extech.xls": ("Ch1_Value", "BAR", ["Ch1_Value", "Ch2_Value"]),
+    "factorytalk.csv": ("0", None, ["0", "1"]),
     "graphtec.csv": ("CH1", "V", ["CH1", "CH2"]),
     "hioki.csv": ("CH-1", "V", ["CH-1", "CH-2", "ALM-CH1", "Event"]),
     "hobo.csv": ("Abs Pres", "kPa", ["pressure"]),
+    "instek.csv": ("CH1", "V", ["CH1"]),
     "keysight.csv": ("1", "Volt", ["1", "2"]),
+    "lascar.txt": ("Volts", "V", ["Volts", "High Alarm", "Low Alarm"]),
     "lecroy.csv": ("Ampl", None, ["Ampl"]),
+    "pasco.csv": ("flow", "L/s", ["Flow Rate Run #1"]),
     "picoscope.csv": ("Channel A", "V", ["Channel A", "Channel B"]),
+    "rigol-dho.csv": ("CH1", "V", ["CH1"]),
+    "siglent.csv": ("CH1", "V", ["CH1"]),
     "solinst.csv": ("LEVEL", "m", ["LEVEL", "TEMPERATURE"]),
     "tektronix-mso.csv": ("CH1", "V", ["CH1", "CH2"]),
     "tektronix-tds.csv": ("CH1", "V", ["CH1"]),
+    "vernier.csv": ("flow", "L/s", ["Latest: Flow Rate"]),
     "wincc.csv": ("FT101", None, ["FT101", "TT101"]),
+    "yokogawa.csv": ("CH1", "V", ["CH1", "CH2"]),
 }
 
 
@@ -70,6 +80,19 @@ LAYOUTS = {
     "a rate in cells": "Sampling frequency [Hz],0.1\n" + UNTIMED,
     "an interval": "# Log interval = 00:00:10\n" + UNTIMED,
     "an interval called a rate": "Sample rate,10000 ms\n" + UNTIMED,
+    "a rate in words": "Sample rate: 6 samples per minute\n" + UNTIMED,
+    "a unit in the interval's name": "Interval_ms,10000\n" + UNTIMED,
+    "a rate and an interval": "Sampling Interval: 10\nSampling Rate: 0.1 Hz\n" + UNTIMED,
+    "units over names": "s,L/s,°C\nTime,Flow,Temperature\n" + ROWS,
+    "on its side": "Time,s,0,10,20\nFlow,L/s,5.01,4.99,5.02\nTemperature,°C,20,21,22\n",
+    "the clock in parts": "Hour,Minute,Second,flow [L/s],temp [°C]\n"
+    "23,59,50,5.01,20\n0,0,0,4.99,21\n0,0,10,5.02,22\n",
+    "one time in three units": "Hours,Minutes,Seconds,flow [L/s],temp [°C]\n"
+    "0,0,0,5.01,20\n0.0028,0.167,10,4.99,21\n0.0056,0.333,20,5.02,22\n",
+    "a row for each reading": "time [s],Name,Value,Unit\n0,Flow,5.01,L/s\n0.2,Temp,20,°C\n"
+    "10,Flow,4.99,L/s\n10.2,Temp,21,°C\n20,Flow,5.02,L/s\n20.2,Temp,22,°C\n",
+    "one tag after another": "Tag,time [s],Value\nFlow [L/s],0,5.01\nFlow [L/s],10,4.99\n"
+    "Flow [L/s],20,5.02\nTemp [°C],0,20\nTemp [°C],10,21\nTemp [°C],20,22\n",
     "time told by its unit": HEADER.replace("time", "Tijd") + ROWS,
     "packets": f"{LVM}{PACKET}0,0\t5,01\t0,0\t20\n10,0\t4,99\t10,0\t21\n\t\n{PACKET}20,0\t5,02\t20,0\t22\n",
 }
@@ -84,6 +107,16 @@ def assert_read(table):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_same_values(tmp_path, layout):
     assert_read(table_of(tmp_path, LAYOUTS[layout]))
+
+
+@pytest.mark.parametrize(
+    ("header", "page"),
+    [("时间(s),流量(L/s)", "gbk"), ("時間[s],流量[L/s]", "cp932"), ("Время_с,Расход_л/с", "cp1251")],
+)
+def test_headers_in_other_code_pages(tmp_path, header, page):
+    table = table_of(tmp_path, f"{header}\n0,5\n10,6\n".encode(page))
+    assert ",".join(each.header for each in table.columns) == header
+    assert_allclose(table.column("flow", "m^3/s"), [0.005, 0.006])
 
 
 @pytest.mark.parametrize("above", ["", "Sump\n", "Rate,0.1\n"])
