@@ -12,6 +12,8 @@ def is_western(data: bytes) -> bool:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         return False
+    if re.search(r"(?<![\w-])¹ ?\d", text):  # Cyrillic's №
+        return False
     for before, run, after in re.findall(r"([A-Za-z]?)([^\0-\x7f]+)(?=([A-Za-z]?))", text):
         letters = "".join(each for each in run if each not in _SIGNS)
         in_a_word = bool(before or after) and len(letters) <= 3 and letters.isalpha() and "ƒ" not in letters

@@ -104,7 +104,7 @@ _LOOSE = {
     r"(us)?(gpm|gal(lons?)?/min)|gpm\(?us\)?": "gpm", r"(us)?gal/hr?": "gph",
     r"(imp|uk)(gpm|gal/min)": "igpm", r"ft\^?3/min": "cfm", r"ft\^?3/s": "cfs",
     r"k(gf?|p)/cm\^?2|ksc": "kgf/cm^2",
-    r"lbf?s?/(in\^?2|sqin)": "psi", r"rpm|revs?(per|/)min(ute)?": "rpm", r"b?hp|horsepower": "hp",
+    r"lbf?s?/(in\^?2|sqin)|psid": "psi", r"rpm|revs?(per|/)min(ute)?": "rpm", r"b?hp|horsepower": "hp",
     r"(lt|ltr|lit)/s(ec)?": "L/s", r"(lt|lit)/min": "L/min", r"cum/hr?": "m^3/h", r"bpd|bbl/day": "bbl/d",
     r"(metre|meter)s?(of)?water": "mH2O", r"f(ee|oo)t(of)?water": "ftH2O",
     r"lbf?s?ft|ftlbf?s?": "lbf*ft", r"lbf?s?in|inlbf?s?": "lbf*in", r"ozf?in|inozf?": "ozf*in",

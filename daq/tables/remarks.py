@@ -107,8 +107,10 @@ def _is_plain(block: np.ndarray) -> np.ndarray:
 
 
 def _statistics(rows: list[Row]) -> Flags:
-    """Rows marked 'Average' or the like in any column, unless that is what most rows are."""
-    found = np.array([any(map(_STATISTIC.fullmatch, row)) for row in rows], bool)
+    """Rows marked 'Average' or the like before their values, or after them at the foot; unless most are."""
+    marked = [any(map(_STATISTIC.fullmatch, row[: min(values_in(row), default=0)])) for row in rows]
+    at_end = [bool(_STATISTIC.fullmatch(next(filter(None, reversed(row)), ""))) for row in rows]
+    found = np.array(marked, bool) | np.logical_and.accumulate(np.array(at_end[::-1], bool))[::-1]
     return found if found.sum() * 2 < len(rows) else np.zeros_like(found)
 
 
@@ -118,7 +120,7 @@ def _foot(rows: list[Row], numbers: Indices, several: bool, width: int) -> Flags
     apart = np.cumsum(np.diff(numbers, prepend=numbers[:1]) > 1) > 0
     for at in reversed(range(1, len(rows))):
         row, words = rows[at], words_in(rows[at])
-        is_text = several and 0 in words and (sum(map(bool, row)) == 1 or apart[at])
+        is_text = several and 0 in words and (sum(map(bool, row)) == 1 or (apart[at] and row[0][0].isalpha()))
         if not (_SUMMARY.fullmatch(row[0]) or (is_text and len(values_in(row)) <= min(width - 1, 1))):
             break
         found[at] = True

@@ -91,6 +91,11 @@ def _clock_seconds(
                 f"{cells.place(0)} could be hours and minutes, or minutes and seconds. Say which with "
                 f'--column time="{header} [hh:mm]" or [mm:ss].'
             )
+    elif form.startswith("m") and not (stamps.dated or seconds.any() or stamps.fraction.any()):
+        raise InputError(
+            "it is said to be minutes and seconds, but has hours and whole minutes. Excel takes a typed 1:30 "
+            f'for 1:30:00; type 0:1:30. If the times are right, use --column time="{header} [hh:mm:ss]".'
+        )
     return hours * np.int32(_HOUR) + minutes * np.int32(60) + seconds + stamps.fraction, _DAY
 
 

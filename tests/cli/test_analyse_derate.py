@@ -55,7 +55,7 @@ def test_a_missing_reading_keeps_its_row(tmp_path):
 
 
 def test_a_missing_column_says_how_a_study_maps_it(tmp_path):
-    outcome = derate(study=changed(tmp_path, "water.csv", "torque", "twist"))
+    outcome = derate(study=changed(tmp_path, "water.csv", "torque [N*m]", "twist"))
     assert outcome.code == 2 and "columns = [" in outcome.err
 
 

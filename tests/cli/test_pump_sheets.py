@@ -33,6 +33,7 @@ SHEETS = {
     "averages marked at the right": f"{NAMES.strip()},Remark\n{UNITS}{rows()}{MEANS},Average\n",
     "averages among named points": NUMBERED.replace("\n3,", f"\nMean,{MEANS}\n3,").replace(",1450", "P,1450")
     .replace("MeanP", "Mean"),
+    "a mean beside the table": f"{NAMES.strip()},,,\n{UNITS}" + rows().replace("7.9", "7.9,,Mean,8.3"),
     "uncertainties": NUMBERED.replace("\n1,", "\nUncertainty,1,0.1,1,2,0.1\n1,"),
     "a foot": NUMBERED + "\nDensity,998\nTested by,the day shift\n",
     "a preamble on its side": "Speed [rpm],1450,1450,1450\nDensity [kg/m3],998,998,998\n\n" + NUMBERED,

@@ -45,6 +45,7 @@ def test_a_stopwatch_passes_the_hour(tmp_path, times):
         (log("Time [s],a,Time [s],b", lambda n: f"{n},5,{10 * n},6"), "column 3 holds other times"),
         (log("Time,a", lambda n: f"2024-10-27 02:{n:02}:00 {'CET' if n else 'CEST'},5"), "zone changes"),
         (log("Time,a", lambda n: "noon,5"), "'noon' is not a time"),
+        (log("Time (mm:ss),a", lambda n: f"0:{n:02}:00,5"), "Excel takes a typed 1:30"),
     ],
 )
 def test_time_that_is_in_doubt_is_refused(tmp_path, content, why):
