@@ -12,6 +12,7 @@ from daq.model import units
 _BASES = ("kg", "m", "s", "A", "K", "rev")
 _NAMED = {
     "N": "kg*m/s^2", "Pa": "N/m^2", "W": "N*m/s", "V": "W/A", "ohm": "V/A", "S": "A/V", "Hz": "1/s",
+    "J": "N*m", **dict.fromkeys(units.SCALES, "1"),
 }  # fmt: skip
 _FACTOR = re.compile(r"\s*([*/·]?)\s*([^\s*/·^²³()]+?)(?:\^(-?\d)|([²³]|(?<=m)[23]))?(?=[\s*/·]|$)\s*")
 

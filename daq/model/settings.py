@@ -1,6 +1,7 @@
 """TOML files that people edit: quantities with units, and errors that name the file, key and cure."""
 
 import codecs
+import contextlib
 import difflib
 import math
 import tomllib
@@ -15,6 +16,7 @@ from daq.model import units
 from daq.model.code_pages import is_western, likeliest_page
 
 LARGEST_FILE = 1_000_000
+_BOUNDS = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
 
 
 class Settings(BaseModel):
@@ -113,16 +115,33 @@ def validate(model: type[S], table: object, origin: str, within: str = "") -> S:
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        raise InputError("\n".join(_explain(each, origin, within) for each in error.errors()[:5])) from None
+        causes = (_explain(each, table, origin, within) for each in error.errors()[:5])
+        raise InputError("\n".join(causes)) from None
 
 
-def _explain(error: Mapping[str, Any], origin: str, within: str) -> str:
+def _beyond_bound(error: Mapping[str, Any], written: Any) -> str:
+    """The bound is in SI, and is given in the unit that the setting was written in."""
+    ((sign, bound),) = error["ctx"].items()
+    for key in error["loc"]:
+        with contextlib.suppress(LookupError, TypeError):  # or it names a member of a union
+            written = written[key]
+    limit = str(bound)
+    with contextlib.suppress(InputError):
+        if isinstance(written, str) and (unit := units.split_quantity(written)[1]):
+            limit = f"{units.from_si(bound, unit):.10g} {unit}"
+    return f"it should be {_BOUNDS[sign]} {limit}, not {written!s:.60}."
+
+
+def _explain(error: Mapping[str, Any], table: object, origin: str, within: str) -> str:
     parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]]
     key = (within + "".join(parts)).lstrip(".")
     if error["type"] == "missing":
         cause = "this setting is missing. Add it."
     elif error["type"] == "value_error":
         cause = str(error["ctx"]["error"])
+    elif error["type"].startswith(("greater_than", "less_than")):
+        cause = _beyond_bound(error, table)
     else:
-        cause = f"{error['msg'].replace('Input should', 'it should')}, not {error['input']!r:.60}."
+        rule = error["msg"].replace("Input should", "it should").partition(", unable to parse")[0]
+        cause = f"{rule}, not {error['input']!r:.60}."
     return f"{origin}: {key}: {cause}" if key else f"{origin}: {cause}"

@@ -167,6 +167,22 @@ def lookup(text: str) -> Unit:
     return _UNITS.get(name) or _from_pint(name, text)
 
 
+def standard(text: str) -> str:
+    """A listed unit by its own name, so that 'm3/h' is shown as m³/h. Anything else stays as it is."""
+    return _plain_name(text) if text and is_listed(text) else text
+
+
+# Other meters' units that pint lacks or would misread. They are not listed, since a table's heading 'pH'
+# names a column. A scale is a kind of its own, so that it converts to nothing else.
+SCALES = ("pH", "NTU", "FNU", "dB", "dBA")
+_OF_METERS = {name.lower(): Unit(name, 1) for name in SCALES} | {
+    **dict.fromkeys(("%rh", "%w/w", "%v/v", "%wt", "%vol", "wt%", "vol%", "%cw", "%cv"), Unit("1", 0.01)),
+    "db(a)": Unit("dBA", 1), "ppm": Unit("1", 1e-6), "khz": Unit("Hz", 1e3),
+    "l/rev": Unit("m^3/rev", 1e-3), "ml/rev": Unit("m^3/rev", 1e-6), "m^3/rev": Unit("m^3/rev", 1),
+}  # fmt: skip
+_OTHER_KINDS = ("m^2", "Pa/s", "K/s", "J/kg", "N/m")
+
+
 @cache
 def _registry() -> Any:
     import pint
@@ -176,6 +192,8 @@ def _registry() -> Any:
 
 def _from_pint(name: str, text: str) -> Unit:
     unknown = InputError(f"'{text}' is not a unit that is known here. Use one such as kPa, L/s, rpm or degC.")
+    if found := _OF_METERS.get(name.lower().replace(" ", "")):
+        return found
     # pint evaluates its input, so a tower of powers could keep it busy for good.
     if len(name) > _LONGEST_UNIT or not re.fullmatch(r"([^\W\d]\w*(\^-?\d)?[ */]*)+", name + " "):
         raise unknown
@@ -185,7 +203,7 @@ def _from_pint(name: str, text: str) -> Unit:
         raise unknown from None
     if one.check("1/[time]") or one.dimensionless:  # pint counts a turn as 2π, and would be silently off
         raise unknown
-    for si in _FACTORS:
+    for si in (*_FACTORS, *_OTHER_KINDS):
         if not si.startswith("rev") and one.is_compatible_with(si):
             return Unit(si, one.m_as(si) - zero.m_as(si), zero.m_as(si))
     raise unknown
@@ -205,7 +223,9 @@ def require(unit: str, si: str) -> Unit:
 
 def choices(si: str) -> list[str]:
     """The usual units for a quantity."""
-    return [name for name, unit in _UNITS.items() if unit.si == si and name not in _VISITING.get(si, ())]
+    return [name for name, unit in _UNITS.items() if unit.si == si and name not in _VISITING.get(si, ())] or [
+        si
+    ]
 
 
 def to_si(value: Number, unit: str, *, difference: bool = False) -> Number:

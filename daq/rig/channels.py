@@ -12,6 +12,7 @@ from daq.model import units
 from daq.model.formula import Formula
 from daq.model.settings import Amperes, Fraction, Metres, Seconds, Settings, quantity
 
+SIGNAL_UNITS = ("V", "A", "Hz", "ohm", "V/V", "1")  # that a channel's scale may turn into another quantity
 _OF_A_SENSOR = ("input", "measure", "signal", "current_loop", "water_leg", "transmitter")
 
 
@@ -120,7 +121,10 @@ class ChannelSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if sum(map(bool, (self.instrument, self.pair, self.ratio, self.formula))) != 1:
+        sources = sum(map(bool, (self.instrument, self.pair, self.ratio, self.formula)))
+        if not sources and "formula" in self.model_fields_set:
+            raise ValueError("'formula' is empty. Write one, such as pressure * flow.")
+        if sources != 1:
             raise ValueError("give exactly one of 'instrument' (with 'input'), 'pair', 'ratio' or 'formula'.")
         if self.formula and (stray := [key for key in _OF_A_SENSOR if getattr(self, key)]):
             raise ValueError(f"a formula has no '{stray[0]}'. Remove it.")

@@ -59,11 +59,10 @@ class PumpSettings(Settings):
         if self.min_speed >= self.max_speed:
             raise ValueError("min_speed must be below max_speed.")
         if self.drive == "analog":
-            if self.outputs is None or self.full_speed is None:
-                raise ValueError(
-                    "an analog drive needs outputs (the 34970A's name) and full_speed (the shaft's speed "
-                    "at full_voltage). Add them."
-                )
+            if self.outputs is None:
+                raise ValueError("an analog drive needs 'outputs', the name of the 34970A. Add it.")
+            if self.full_speed is None:
+                raise ValueError("an analog drive needs full_speed, its speed at full_voltage. Add it.")
             if self.max_speed > self.full_speed:
                 raise ValueError("max_speed is above full_speed, so it cannot be asked for. Lower it.")
         return self
@@ -100,7 +99,7 @@ class ValveSettings(Settings):
     @model_validator(mode="after")
     def _has_travel(self) -> Self:
         if abs(self.open - self.shut) < 0.1:
-            raise ValueError("shut and open must be different voltages.")
+            raise ValueError("'shut' and 'open' must be different voltages.")
         return self
 
 

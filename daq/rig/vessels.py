@@ -21,7 +21,7 @@ class Vessels(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.reserve >= self.volume / 2:
-            raise ValueError("the reserve has to be less than half of the volume. Check the units.")
+            raise ValueError("'reserve' has to be less than half of 'volume'. Check the units.")
         return self
 
     def checked_charge(self, charge: float) -> float:

@@ -66,6 +66,12 @@ class Draft(Document):
     def unit_of(self, channel: str) -> str:
         return str(self.get("channels", channel, "unit") or "")
 
+    def si_of(self, *table: str | int) -> str:
+        """What the unit of a channel or an input measures; empty while it has none that is known."""
+        with contextlib.suppress(InputError):
+            return units.si_unit(str(self.get(*table, "unit")))
+        return ""
+
     def labels(self, key: str, names: Iterable[str] | None = None) -> dict[str, str]:
         """What people call the instruments or channels, or some of them."""
         tables = self.tables(key)
@@ -87,13 +93,11 @@ class Draft(Document):
     def mapped_inputs(self, instrument: str) -> dict[str, RegisterInput]:
         return found.inputs if (found := self.register_map(instrument)) else {}
 
-    def add_instrument(self, label: str, kind: str) -> str:
+    def add_instrument(self, label: str, kind: str, **settings: str) -> str:
         """Each `add_` returns the name that the rig file has for it."""
         if (name := name_for(label, "instrument")) in ("analog", "hand"):
             raise InputError(f"'{label}' is a way of running the pump. Choose another name.")
-        return self._add(
-            "instruments", name, label, {"type": kind}
-        )  # no port or drive profile is ever guessed
+        return self._add("instruments", name, label, {"type": kind} | settings)
 
     def add_channel(self, label: str, unit: str) -> str:
         units.lookup(unit)
@@ -101,7 +105,7 @@ class Draft(Document):
             raise InputError("A channel is read from an instrument. Add one first.")
         used = {table.get(key) for table in self.tables("channels").values() for key in _SOURCE_KEYS}
         idle = [each for each in instruments if each not in used and self.type_of(each) != "drive"]
-        name = self._add("channels", name_for(label, "channel"), label, {"unit": unit})
+        name = self._add("channels", name_for(label, "channel"), label, {"unit": units.standard(unit)})
         self.choose_source(name, (idle[-1:] or self.instruments("34970a") or instruments[-1:])[0])
         return name
 
@@ -143,7 +147,24 @@ class Draft(Document):
         if self.type_of(instrument) in _OWN_INPUTS and not (
             self.get(*own) or wanted in self.mapped_inputs(instrument)
         ):
-            self.put(own, {})
+            self.put(own, self._shared_order(instrument))
+
+    def _shared_order(self, instrument: str) -> dict[str, str]:
+        """A meter sends all its numbers one way, and an integer in the wrong order can look right."""
+        inputs = self.get("instruments", instrument, "inputs")
+        names = inputs if isinstance(inputs, dict) else ()
+        orders = [self.get("instruments", instrument, "inputs", name, "order") for name in names]
+        return {"order": order} if (order := next(filter(None, orders), None)) else {}
+
+    def watched(self) -> list[str]:
+        """The channels of a general rig that have to be steady for a point."""
+        return self.listed("rig", "watch") or list(self.tables("channels"))
+
+    def watch(self, channel: str, yes: bool) -> None:
+        """With none left, all are watched."""
+        names = list(self.tables("channels"))
+        kept = [each for each in names if (yes if each == channel else each in self.watched())]
+        self.put(("rig", "watch"), kept if 0 < len(kept) < len(names) else None)
 
     def new_input(self, channel: str) -> str:
         """A name for an input that only this channel reads."""
@@ -158,10 +179,9 @@ class Draft(Document):
             others = [each for name, each in self.tables("channels").items() if name != channel]
             used = {str(each.get("input")) for each in others if each.get("instrument") == instrument}
             return next((each for each in inputs if str(each) not in used), inputs[-1])
-        with contextlib.suppress(InputError):
-            for name, each in self.mapped_inputs(instrument).items():
-                if units.si_unit(each.unit) == units.si_unit(self.unit_of(channel)):
-                    return name
+        for name, each in self.mapped_inputs(instrument).items():
+            if units.si_unit(each.unit) == self.si_of("channels", channel):
+                return name
         return self.new_input(channel)
 
     def _drop_own_input(self, channel: str) -> None:

@@ -19,6 +19,8 @@ Parity = Annotated[
 def port_for(typed: str, scheme: str) -> str:
     """A bare HOST:PORT or IP address, written as `scheme` has it: "tcp", "socket" or "visa".
     Anything else keeps its meaning."""
+    if serial := re.fullmatch(r"(?:\\\\\.\\)?COM ?(\d+):?", typed.strip(), re.I):
+        return f"COM{serial[1]}"
     address = re.fullmatch(rf"({_HOST})|([\w.-]+) ?: ?(\d{{1,5}})", typed.strip(), re.ASCII)
     if not address:
         return re.sub(r"^\w+://", lambda given: given[0].lower(), typed.strip())

@@ -6,6 +6,7 @@ from typing import Any
 
 from daq.model.clock import Clock
 from daq.model.settings import suggestion, validate
+from daq.rig.channels import SIGNAL_UNITS
 from daq.rig.control import PumpSettings, rpm
 from daq.rig.model import Rig
 from daq.sources.base import Input, InstrumentSettings, Sink, Source
@@ -29,7 +30,6 @@ INSTRUMENT_TYPES: dict[str, tuple[type[InstrumentSettings], type[Source[Any]]]] 
     "t7": (T7Settings, T7Source),
     "log": (LogSettings, LogSource),
 }
-SIGNAL_UNITS = ("V", "A", "Hz", "ohm", "V/V", "1")  # that a channel's scale may turn into another quantity
 
 
 def _type_meant(given: str) -> str:
@@ -80,7 +80,8 @@ class Wiring:
         try:
             raw = "V/V" if channel.ratio else self.instruments[channel.instrument].raw_unit(self.inputs[name])
         except ValueError as error:
-            raise self.rig.fault(f"channels.{name}", str(error)) from None
+            key = "" if re.search(r"\bmeasure['.:]", str(error)) else ".input"
+            raise self.rig.fault(f"channels.{name}{key}", str(error)) from None
         if raw != channel.si and not (channel.signal and channel.signal.unit == raw):
             if raw not in SIGNAL_UNITS:
                 cause = f"{channel.instrument} gives this in a unit like {raw}, not like {channel.unit}."

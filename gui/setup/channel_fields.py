@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from daq.model import units
 from daq.setup.draft import FORMULA, Draft
 from daq.setup.naming import in_names
 from gui.setup.form import Field
@@ -92,6 +91,11 @@ def _source(draft: Draft, name: str) -> Field:
     )
 
 
+def _steady(draft: Draft, name: str) -> Field:
+    hint, write = "Before a point is taken. Untick it for a counter", partial(draft.watch, name)
+    return Field("watch", "Must be steady", "tick", hint, read=lambda: name in draft.watched(), write=write)
+
+
 def source_words(draft: Draft, name: str) -> str:
     table = draft.get("channels", name)
     for key, word in (("pair", " or "), ("ratio", " over ")):
@@ -114,14 +118,16 @@ def channel_fields(draft: Draft, name: str) -> list[Field]:
     else:
         form = FORMS.get(draft.type_of(table.get("instrument")))
         source = [_source(draft, name), *(form.channel_fields(draft, name) if form else [])]
-    if draft.unit_of(name) in units.choices("Pa") and key in (None, "ratio"):
+    if draft.si_of("channels", name) == "Pa" and key in (None, "ratio"):
         source.append(Field("water_leg", "Water leg", "quantity", "In its tapping line", "m", default="0 m"))
     accuracy = [] if key == "formula" else [Field("accuracy", "Accuracy", hint="Such as 0.25 % of span")]
     others = {None: "None"} | _others(draft, name)
     return [
         *source,
-        Field("unit", "Display unit", hint="Such as kPa, L/s, rpm or degC"),
+        Field("unit", "Display unit", "unit", "Such as kPa, L/s, rpm or degC"),
         Field("label", "Display name", default=draft.labels("channels", [name])[name]),
         *accuracy,
         Field("agrees_with", "Should agree with", "choice", "Warns if the two differ", choices=others),
+        Field("pulsating", "Pulsates", "tick", "It is then averaged over whole cycles"),
+        *([_steady(draft, name)] if draft.get("rig", "kind") == "general" else []),
     ]

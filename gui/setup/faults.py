@@ -69,19 +69,27 @@ def in_labels(text: str, labels: Mapping[str, str]) -> str:
     return re.sub(names, lambda found: f"“{labels[found[0].strip(chr(39))]}”", text)
 
 
+def _own_word(field: Field) -> str:
+    return field.key.rpartition(".")[2]
+
+
+def _first_named(fields: list[Field], cause: str) -> Field | None:
+    found = [(mention, each) for each in fields if (mention := re.search(_mention(_own_word(each)), cause))]
+    return min(found, key=lambda each: each[0].start())[1] if found else None
+
+
 def locate(problem: str, pages: Iterable[Page], labels: Mapping[str, str]) -> Fault:
     key, cause = _split(problem)
     owner = None
     for page in pages if key else ():
         places = [(_dotted(field.keys(page.keys)), field) for field in page.fields]
-        field = next((field for place, field in places if _within(key, place)), None)
-        beneath = [field for place, field in places if _within(place, key)]
-        if field or beneath:
-            own = {each.key.rpartition(".")[2]: each for each in reversed(beneath or page.fields)}
-            named = (each for word, each in own.items() if re.search(_mention(word), cause))
-            field = field or min(named, key=lambda each: cause.find(each.key.split(".")[-1]), default=None)
-            if not (field and field.key == "formula"):  # which is written in the channels' names
-                cause = in_labels(cause, {**labels, **{word: each.label for word, each in own.items()}})
+        around = {place: field for place, field in places if _within(key, place)}
+        beneath = [field for place, field in places if _within(place, key) and place != key]
+        if around or beneath:
+            field = _first_named(beneath, cause) or around.get(max(around, key=len, default=""))
+            if not key.endswith(".formula"):  # which is written in the channels' names
+                own = {_own_word(each): each.label for each in reversed([*beneath, *page.fields])}
+                cause = in_labels(cause, {**labels, **own})
                 cause = re.sub(
                     r"(?<= )[a-z]+(_[a-z]+)+(?=[ ,]|\.$)", lambda key: key[0].replace("_", " "), cause
                 )

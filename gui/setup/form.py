@@ -18,12 +18,14 @@ from daq.sources.ports import port_for
 from gui import theme
 from gui.widgets import STRETCH, Dropdown, column, holding, label, named, row, scrolling
 
+Kind = Literal["text", "unit", "whole", "number", "numbers", "quantity", "ends", "tick", "choice", "port"]
+
 
 @dataclass(frozen=True)
 class Field:
     key: str  # with a dot for one inside an inline table
     label: str
-    kind: Literal["text", "whole", "number", "numbers", "quantity", "ends", "tick", "choice", "port"] = "text"
+    kind: Kind = "text"
     hint: str = ""
     unit: str = ""  # given to a number typed with none
     choices: Mapping[Any, str] | None = None  # the words for each value
@@ -224,8 +226,9 @@ def _typed(field: Field, text: str, before: str) -> Any:
     if field.kind == "numbers":
         return [_number(each) for each in re.findall(r"[^\s,;]+", text)] or ""
     if field.kind in ("quantity", "ends") and text and _unit_in(text) == "":
-        return f"{text} {_unit_in(before) or field.unit}".strip()
-    return text
+        unit = _unit_in(before) or field.unit
+        return _number(text) if unit == "1" else f"{text} {unit}".strip()
+    return units.standard(text) if field.kind == "unit" else text
 
 
 def _unit_in(text: str) -> str | None:

@@ -1,5 +1,7 @@
 """Each instrument's port and settings, and a test of it."""
 
+from collections.abc import Mapping
+
 from daq.errors import InputError
 from daq.setup.draft import Draft
 from daq.setup.trial import CHECK_WITHIN
@@ -22,7 +24,7 @@ class InstrumentsTab(ListTab):
         )
         self.new_kind = named(Dropdown(minimumContentsLength=20), "Kind of the new instrument")
         for kind, form in FORMS.items():
-            self.new_kind.addItem(form.title, kind)
+            self.new_kind.addItem(form.title, {"kind": kind})
         self.new_kind.setPlaceholderText("What it is…")
         self.new_kind.setCurrentIndex(-1)
         self.adding.insertWidget(1, self.new_kind)
@@ -52,7 +54,14 @@ class InstrumentsTab(ListTab):
     def add(self, label: str) -> str:
         if self.new_kind.currentIndex() < 0:
             raise InputError("Choose what kind of instrument it is, beside its name.")
-        return self.owner.draft.add_instrument(label, self.new_kind.currentData())
+        return self.owner.draft.add_instrument(label, **self.new_kind.currentData())
+
+    def offer_meters(self, maps: Mapping[str, str]) -> None:
+        """By their own names, or an IFC 050's owner would choose the IFC 300."""
+        for name, title in maps.items():
+            if self.new_kind.findText(words := f"{title}, by Modbus") < 0:
+                place = self.new_kind.findText(FORMS["drive"].title)
+                self.new_kind.insertItem(place, words, {"kind": "modbus", "map": name})
 
     def remove(self, draft: Draft, name: str) -> list[str]:
         return draft.remove_instrument(name)

@@ -1,13 +1,15 @@
 """What the form asks about the rig itself: its sizes, and how its pump and valve are worked."""
 
 from dataclasses import replace
+from typing import get_args
 
+from daq.rig.control import Dac, Port
 from daq.setup.document import Keys
 from daq.setup.draft import Draft
 from gui.setup.form import Field, plain
 
 _BOUND = "95 % bound"
-_DACS, _PORTS = plain((104, 105, 204, 205, 304, 305)), plain((101, 102, 201, 202, 301, 302))
+_DACS, _PORTS = plain(get_args(Dac)), plain(get_args(Port))
 
 
 def _size(key: str, words: str, hint: str = "", unit: str = "mm") -> list[Field]:

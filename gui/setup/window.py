@@ -105,6 +105,7 @@ class SetupWindow(Window):
     def look_around(self) -> None:
         def found(what: Found) -> None:
             self.found = what
+            self.instruments.offer_meters(what.maps)
             self._reload()
 
         when_done(self, in_background(lambda: Found(serial_ports(), PROFILES.titles(), MAPS.titles())), found)

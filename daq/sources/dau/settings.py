@@ -3,7 +3,7 @@
 import re
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from daq.model.settings import Hertz, Ohms, Seconds, Settings, quantity, validate
 from daq.sources.base import Input, InstrumentSettings
@@ -62,18 +62,25 @@ class Measure(Settings):
                 f"'{min(stray)}' has no meaning for function = \"{self.function}\". "
                 "Remove it, or name the right function."
             )
-        self.meter_range()
         return self
 
-    def meter_range(self) -> float | None:
-        """The smallest range that holds the one asked for."""
-        if self.function not in RANGES or self.range == "auto":
-            return None
-        unit, ranges = RAW_UNITS[self.function], RANGES[self.function]
-        wanted = quantity(USUAL_RANGES[self.function] if self.range is None else self.range, unit)
-        if not 0 < wanted <= ranges[-1]:
-            raise ValueError(f'range must be "auto", or above zero and at most {ranges[-1]} {unit}.')
-        return next(span for span in ranges if span >= wanted * (1 - 1e-9))
+    @field_validator("range")
+    @classmethod
+    def _has_such_a_range(cls, given: str | float, info: ValidationInfo) -> str | float:
+        if "function" in info.data:
+            _meter_range(info.data["function"], given)
+        return given
+
+
+def _meter_range(function: Function, asked: str | float | None) -> float | None:
+    """The smallest range that holds the one asked for."""
+    if function not in RANGES or asked == "auto":
+        return None
+    unit, ranges = RAW_UNITS[function], RANGES[function]
+    wanted = quantity(USUAL_RANGES[function] if asked is None else asked, unit)
+    if not 0 < wanted <= ranges[-1]:
+        raise ValueError(f'it must be "auto", or above zero and at most {ranges[-1]} {unit}.')
+    return next(span for span in ranges if span >= wanted * (1 - 1e-9))
 
 
 class DauSettings(InstrumentSettings):
@@ -94,7 +101,7 @@ class DauSettings(InstrumentSettings):
     @classmethod
     def _visa_name(cls, given: str) -> str:
         name = port_for(given, "visa")
-        if plain := re.fullmatch(r"(?:\\\\\.\\)?COM(\d+)|(/\S+)", name, re.IGNORECASE):
+        if plain := re.fullmatch(r"COM(\d+)|(/\S+)", name):
             return f"ASRL{plain[1] or plain[2]}::INSTR"
         if not re.fullmatch(r"(ASRL|GPIB|TCPIP|USB).*::.+", name, re.IGNORECASE):
             raise ValueError(
@@ -123,4 +130,4 @@ class DauSettings(InstrumentSettings):
             )
         inherited = {key: getattr(self, key) for key in _INTEGRATION - given.model_fields_set}
         same = given.model_dump(exclude={"range", "type"}) | inherited
-        return Measurement(range=given.meter_range(), thermocouple=given.type, **same)
+        return Measurement(range=_meter_range(given.function, given.range), thermocouple=given.type, **same)

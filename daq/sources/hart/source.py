@@ -51,7 +51,7 @@ class HartSettings(InstrumentSettings):
         return self.port
 
     def raw_unit(self, wanted: Input) -> str:
-        atmosphere = validate(Measure, dict(wanted.options), "measure").atmosphere
+        atmosphere = validate(Measure, dict(wanted.options), f"input {wanted.input}", "measure").atmosphere
         if atmosphere is not None and (wanted.unit != "Pa" or wanted.input == "current"):
             raise ValueError("only a pressure that is read digitally has an 'atmosphere'. Remove it.")
         if wanted.input == "current":

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from daq.model import units
 from daq.model.settings import Seconds, Settings, suggestion
 from daq.sources.base import Input, InstrumentSettings
-from daq.sources.ports import Parity
+from daq.sources.ports import Parity, port_for
 from drivers.text.patterns import VALUE, Pattern
 from drivers.text.ports import is_visa
 from drivers.visa import FlowControl
@@ -76,11 +76,11 @@ class TextSettings(InstrumentSettings):
     @classmethod
     def _port(cls, given: str) -> str:
         """VISA's own serial ports and sockets lose the start of a line at a time-out, so are not used."""
-        name = given.strip()
+        name = port_for(given, "socket")
         if serial := re.fullmatch(r"ASRL(.+?)(?:::INSTR)?", name, re.I):
             return f"COM{serial[1]}" if serial[1].isdigit() else serial[1]
         if host := re.fullmatch(
-            r"TCPIP\d*::(.+)::(\d+)::SOCKET|(?:socket://|tcp://)?([\w.-]+):(\d+)", name, re.I
+            r"TCPIP\d*::(.+)::(\d+)::SOCKET|(?:socket|tcp)://([\w.-]+):(\d+)", name, re.I
         ):
             return f"socket://{host[1] or host[3]}:{host[2] or host[4]}"
         if not re.fullmatch(r"COM\d+|/\S+|(GPIB|USB|TCPIP)\d*::.+", name, re.I):

@@ -3,8 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from daq.rig.channels import SIGNAL_UNITS
+from daq.setup.document import Keys
 from daq.setup.draft import Draft
 from gui.setup.form import Field
+
+CURRENT_LOOP = Field("current_loop", "4-20 mA loop", "tick", "A broken wire is then noticed")
 
 
 class Found(NamedTuple):
@@ -36,3 +40,12 @@ def scale_fields(draft: Draft, channel: str, signal_unit: str) -> list[Field]:
 def span_field(draft: Draft, channel: str) -> Field:
     """For an input that gives the quantity itself."""
     return Field("range", "Range", "ends", "Only for an accuracy in % of span", draft.unit_of(channel))
+
+
+def own_input_scale(draft: Draft, channel: str, table: Keys) -> list[Field]:
+    """For an input that the rig file describes. A meter on a transducer's output gives a signal."""
+    sent, unit = draft.si_of(*table), str(draft.get(*table, "unit"))
+    scaled = sent != draft.si_of("channels", channel) or draft.get("channels", channel, "signal")
+    if sent in SIGNAL_UNITS and scaled:
+        return [*scale_fields(draft, channel, "counts" if unit == "1" else unit), CURRENT_LOOP]
+    return [span_field(draft, channel)]

@@ -5,7 +5,7 @@ from functools import partial
 from daq.setup.draft import Draft
 from daq.sources.dau.settings import BAUD_RATES
 from gui.setup.form import Field, plain
-from gui.setup.instruments.base import Found, InstrumentForm, scale_fields
+from gui.setup.instruments.base import CURRENT_LOOP, Found, InstrumentForm, scale_fields
 
 _FUNCTIONS = {
     "volts": "Volts (also 4-20 mA over a shunt)",
@@ -52,7 +52,7 @@ def _channel_fields(draft: Draft, channel: str) -> list[Field]:
     transmitters = {None: "None"} | draft.labels("instruments", draft.instruments("hart"))
     return [
         *fields,
-        Field("current_loop", "4-20 mA loop", "tick", "A broken wire is then noticed"),
+        CURRENT_LOOP,
         Field("transmitter", "HART on this loop", "choice", "Its range is then watched", "", transmitters),
         Field(
             "measure.range",

@@ -1,6 +1,5 @@
 """A HART transmitter."""
 
-from daq.model import units
 from daq.setup.draft import Draft
 from gui.setup.form import Field
 from gui.setup.instruments.base import Found, InstrumentForm, scale_fields, span_field
@@ -26,7 +25,7 @@ def _fields(draft: Draft, name: str, found: Found) -> list[Field]:
 def _channel_fields(draft: Draft, channel: str) -> list[Field]:
     is_current = draft.get("channels", channel, "input") == "current"
     scale = scale_fields(draft, channel, "mA") if is_current else [span_field(draft, channel)]
-    if not is_current and draft.unit_of(channel) in units.choices("Pa"):
+    if not is_current and draft.si_of("channels", channel) == "Pa":
         hint = "Taken off the reading. Only for a transmitter of absolute pressure"
         scale.append(Field("measure.atmosphere", "Air pressure", "quantity", hint, "kPa"))
     return [Field("input", "Input", "choice", "Its test lists those that it has", choices=_INPUTS), *scale]

@@ -10,7 +10,7 @@ from daq.setup.draft import Draft
 from daq.sources.dau.settings import BAUD_RATES
 from drivers.modbus import drive, ifc300
 from gui.setup.form import Field, plain
-from gui.setup.instruments.base import Found, InstrumentForm, scale_fields, span_field
+from gui.setup.instruments.base import Found, InstrumentForm, own_input_scale, span_field
 
 _TABLES = {
     "input": "Input register (function 04)",
@@ -32,7 +32,6 @@ _ORDERS = {
     "DCBA": "DCBA: both swapped",
 }
 _ORDER_HINT = "Live readings show the value under each"
-_SIGNALS = ("mA", "A", "mV", "V", "Hz")
 _SCHEMES = {"tcp": "Modbus TCP", "socket": "RTU, through a serial device server"}
 
 
@@ -95,7 +94,7 @@ def _register(draft: Draft, channel: str, table: Keys) -> list[Field]:
         Field("table", "Register type", "choice", "From its manual's list of registers", choices=_TABLES),
         Field("register", "Register", "whole", numbering),
         Field("format", "Format", "choice", choices=_FORMATS),
-        Field("unit", "Unit it sends", hint="From its manual, such as m3/h or bar"),
+        Field("unit", "Unit it sends", "unit", "From its manual, such as m3/h; 1 for a plain number"),
         Field("scale", "Multiply by", "number", "0.01 if it sends hundredths", default=1),
         Field("offset", "Then add", "number", default=0),
         byte_order(draft, channel),
@@ -131,14 +130,9 @@ def _meter_channel(draft: Draft, channel: str) -> list[Field]:
         if len(choices) > 1 or wanted not in own
         else []
     )
-    if wanted in own:
-        fields += _register(draft, channel, ("instruments", instrument, "inputs", wanted))
-    else:
-        fields.append(byte_order(draft, channel))
-    is_signal = str(draft.get("instruments", instrument, "inputs", wanted, "unit")) in _SIGNALS
-    if is_signal and draft.unit_of(channel) not in _SIGNALS:  # an input module
-        return fields + scale_fields(draft, channel, own[wanted]["unit"])
-    return [*fields, span_field(draft, channel)]
+    table = ("instruments", instrument, "inputs", wanted)
+    fields += _register(draft, channel, table) if wanted in own else [byte_order(draft, channel)]
+    return fields + own_input_scale(draft, channel, table)
 
 
 def _ifc300(draft: Draft, name: str, found: Found) -> list[Field]:

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 from daq.setup.draft import Draft
 from gui.setup.form import Field, plain
-from gui.setup.instruments.base import Found, InstrumentForm, scale_fields, span_field
+from gui.setup.instruments.base import Found, InstrumentForm, own_input_scale
 
 _BAUD_RATES = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 _LINE_ENDS = {"CRLF": "CR LF", "LF": "LF", "CR": "CR", "none": "Nothing"}
-_SIGNALS = ("V", "mV", "A", "mA", "Hz")
 
 
 def _several(draft: Draft, name: str, key: str, label: str, hint: str) -> Field:
@@ -63,15 +62,12 @@ def _channel_fields(draft: Draft, channel: str) -> list[Field]:
     shape = "The whole line, such as S S {value} g. Write {skip} for a part that changes"
     fields = [
         Field("reply", "Reply pattern", hint=shape, default="{value}"),
-        Field("unit", "Unit it sends", hint="Such as g or N*m"),
+        Field("unit", "Unit it sends", "unit", "Such as g or N*m"),
         Field("query", "Query", hint="Only if it differs from the instrument's"),
         Field("scale", "Multiply by", "number", "0.01 if it sends hundredths", default=1),
         Field("bad", "Error values", "numbers", "Sent in place of a reading, such as 9999"),
     ]
-    own, unit = [replace(each, table=table) for each in fields], str(draft.get(*table, "unit"))
-    if unit in _SIGNALS and draft.unit_of(channel) not in _SIGNALS:  # a meter on a transducer's output
-        return own + scale_fields(draft, channel, unit)
-    return [*own, span_field(draft, channel)]
+    return [replace(each, table=table) for each in fields] + own_input_scale(draft, channel, table)
 
 
 FORM = InstrumentForm("Any text instrument", _fields, _channel_fields)

@@ -48,7 +48,7 @@ def test_a_failed_save_is_explained_and_leaves_nothing(tmp_path):
         (HEAD, "either speeds or timed"),
         (HEAD + "speeds = [1200]", "needs a unit"),
         (HEAD + 'speed = ["1200 rpm"]', "Did you mean 'speeds'"),
-        (HEAD + 'speeds = ["1200 rpm"]\npositions = [50]', "less than or equal to 1"),
+        (HEAD + 'speeds = ["1200 rpm"]\npositions = [50]', "at most 1, not 50"),
         (HEAD + 'speeds = ["1200 rpm"]\nflows = ["1 L/s"]\nshares = [1]', "at most one"),
         (HEAD + f"speeds = {['1200 rpm'] * 40}\nflows = {['1 L/s'] * 40}", "1600 steps"),
         (HEAD + 'speeds = ["2200 rpm"]', "2200 rpm is outside"),

@@ -108,3 +108,27 @@ def test_any_text_is_a_finite_quantity_or_a_message(text):
 def test_units_of_other_benches(spellings, si, factor):
     for spelling in spellings.split("|"):
         assert units.require(spelling, si).factor == pytest.approx(factor, rel=1e-6), spelling
+
+
+@pytest.mark.parametrize(
+    ("unit", "si", "factor"),
+    [
+        ("PH", "pH", 1),
+        ("dB(A)", "dBA", 1),
+        ("% w/w", "1", 0.01),
+        ("ppm", "1", 1e-6),
+        ("kHz", "Hz", 1000),
+        ("L/rev", "m^3/rev", 1e-3),
+        ("kWh/t", "J/kg", 3600),
+        ("degC/min", "K/s", 1 / 60),
+        ("cm2", "m^2", 1e-4),
+    ],
+)
+def test_units_of_other_meters(unit, si, factor):
+    assert units.lookup(unit) == (si, pytest.approx(factor), 0)
+    assert units.lookup(si) == (si, 1, 0)
+
+
+def test_a_scale_converts_to_nothing_else():
+    with pytest.raises(InputError, match="Use NTU"):
+        units.parse_quantity("7 pH", "NTU")

@@ -174,3 +174,17 @@ def test_a_transmitters_range_against_its_channels_scale(tmp_path, change, calib
     found = misfit("dpt", Configuration(**vars(known) | change), channels["dp_low"], calibrated_at)
     assert words in found and bool(found) == bool(words)
     assert loop_of(channels["flow_digital"].model_copy(update={"transmitter": "meter"})) == ""
+
+
+def test_a_meters_next_channel_has_its_byte_order_and_a_counter_need_not_be_steady():
+    draft = setting_up.blank_draft()
+    meter = draft.add_instrument("Meter", "modbus")
+    flow = draft.add_channel("Flow", "m3/h")
+    draft.put(("instruments", meter, "inputs", flow, "order"), "CDAB")
+    total = draft.add_channel("Total", "m3")
+    assert draft.get("instruments", meter, "inputs", total) == {"order": "CDAB"}
+    assert draft.unit_of(flow) == "m^3/h"
+    draft.watch(total, False)
+    assert draft.get("rig", "watch") == [flow]
+    draft.watch(total, True)
+    assert draft.get("rig", "watch") is None

@@ -42,6 +42,9 @@ def test_a_bare_address_becomes_a_port(typed, scheme, port):
         ({"type": "ifc300", "port": " TCP://192.0.2.1"}, "tcp://192.0.2.1"),
         ({"type": "hart", "port": "192.0.2.1:4001"}, "socket://192.0.2.1:4001"),
         ({"type": "text", "port": "192.0.2.1:4001"}, "socket://192.0.2.1:4001"),
+        ({"type": "modbus", "port": "com 4"}, "COM4"),
+        ({"type": "text", "port": "COM4:"}, "COM4"),
+        ({"type": "34970a", "resource": r"\\.\com12"}, "ASRL12::INSTR"),
         ({"type": "34970a", "resource": "192.0.2.1"}, "TCPIP::192.0.2.1::5025::SOCKET"),
     ],
 )

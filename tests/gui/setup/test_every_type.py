@@ -1,9 +1,15 @@
 """Each type of instrument, a formula and a pump, set up on a rig of the general kind by its forms alone."""
 
-import pytest
+from pathlib import Path
 
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from daq.model.samples import Block, Quality
+from daq.rig.conversion import Converter
 from daq.rig.labels import instrument_label
-from daq.rig.model import load_rig
+from daq.rig.model import load_rig, parse_rig
 from daq.sources.wiring import INSTRUMENT_TYPES
 from gui.setup.instruments.registry import FORMS
 from gui.setup.window import SetupWindow
@@ -42,15 +48,16 @@ def set_up(window, ports):
     until(lambda: window.verdict.level == "warning")
     tab, at = window.instruments, {name: f"127.0.0.1:{port}" for name, port in ports.items()}
     drive = {"Make of drive": "Hitachi WJ200", "Port": at["bus"], "Modbus address": "2", "Full speed": "1450"}
+    t7 = {"Address": at["t7"], "Sample rate": "1 kHz", "Stream port": str(ports["stream"])}
     for name, kind, answers in (
-        ("Coriolis", "modbus", {"Port": at["bus"], "Model": "Krohne MFC 300"}),
-        ("Pump drive", "drive", drive),
-        ("Magflow", "hart", {"Modem's port": at["loop"]}),
-        ("Balance", "text", {"Port": at["balance"], "Query": "SI"}),
-        ("Fast box", "t7", {"Address": at["t7"], "Sample rate": "1000", "Stream port": str(ports["stream"])}),
+        ("Coriolis", "Krohne MFC 300", {"Port": at["bus"]}),
+        ("Pump drive", "Drive", drive),
+        ("Magflow", "HART", {"Modem's port": at["loop"]}),
+        ("Balance", "Any text", {"Port": at["balance"], "Query": "SI"}),
+        ("Fast box", "LabJack", t7),
     ):
         tab.new_name.setText(name)
-        tab.new_kind.setCurrentText(FORMS[kind].title)
+        tab.new_kind.setCurrentIndex(tab.new_kind.findText(kind, Qt.MatchFlag.MatchStartsWith))
         press(window, "Add")
         fill(tab.form, answers)
         yield kind
@@ -70,6 +77,26 @@ def set_up(window, ports):
     window.tabs.setCurrentWidget(window.control)
     fill(window.control.form, {"The pump is run": "By Modbus: Pump drive", "Highest speed": "1400"})
     yield "pump"
+
+
+def test_an_input_modules_counts_are_scaled_and_its_loop_is_watched(qapp):
+    with showing(SetupWindow()) as window:
+        window.new("general")
+        until(lambda: window.verdict.level == "warning")
+        draft = window.draft
+        draft.put(("instruments", draft.add_instrument("Module", "modbus"), "port"), "COM4")
+        draft.add_channel("Level", "m")
+        window.tabs.setCurrentWidget(window.channels)
+        register = {"Register type": "Input register (function 04)", "Register": "0", "Unit it sends": "1"}
+        scale = {"Valid readings": ("0", "4095"), "Signal": ("819", "4095"), "Range": ("0", "2")}
+        fill(window.channels.form, register | {"Format": "Unsigned integer, 16 bits"} | scale)
+        window.channels.form.editors["current_loop"][0].click()
+        until(lambda: window.verdict.level != "waiting")
+        assert window.verdict.level == "info", window.verdict.words
+        draft.saved_text = draft.text
+    converter = Converter(parse_rig(draft.text, Path("rig.toml")).channels["level"], "1")
+    samples = converter.convert(Block(np.arange(2.0), np.array([2457.0, 0.0]), np.zeros(2, np.uint8)))
+    assert (samples.value[0], samples.quality[1]) == (pytest.approx(1.0), Quality.LOOP_FAULT)
 
 
 @pytest.fixture

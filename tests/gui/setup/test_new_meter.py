@@ -70,7 +70,7 @@ def new_meter(app, port):
     says(window.channels.reading, "Check the byte order")
     until(window.channels.orders.isVisible)
     yield "orders", window
-    press(window, "36.5 m3/h")
+    press(window, "36.5 m³/h")
     says(window.channels.reading, "10.14 L/s")
     yield "reading", window
     press(window, "  Save and connect")

@@ -209,7 +209,8 @@ def test_tab_goes_down_the_left_then_the_form_even_when_an_edit_rebuilds_it(wind
         ),
         *("Comes from", "Input", "Measures", "Signal, from", "Signal, to", "Range, from", "Range, to"),
         *("4-20 mA loop", "HART on this loop", "Largest signal", "Water leg", "Display unit", "Display name"),
-        *("Accuracy", "Should agree with", "Show me", "Save as…", "Save", "Save and connect"),
+        *("Accuracy", "Should agree with", "Pulsates"),
+        *("Show me", "Save as…", "Save", "Save and connect"),
     ]
 
 
