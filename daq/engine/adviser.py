@@ -15,6 +15,8 @@ from daq.record import Record
 
 LAMP_LAG = 3.0  # s in which readings that come a second apart have shown a change
 MOST_SAMPLES = 500  # of a streamed channel, for the countdown
+STALE_AFTER = 3.0  # real seconds
+BEHIND = Guide("unknown", "NOT JUDGED", "Wait: the program is behind in judging the readings.")
 
 
 class Adviser:
@@ -25,8 +27,14 @@ class Adviser:
         self._moved = -math.inf
         self._asked: object = None
         self._advised = Guide("settling", "SETTLING", "Waiting for readings.")
-        self.guide, self.at_rest = self._advised, ""
+        self._guide, self._judged_at, self.at_rest = self._advised, record.now(), ""
         self.step()
+
+    @property
+    def guide(self) -> Guide:
+        """Any thread may ask. A test thread that hangs or keeps failing must not leave STEADY standing."""
+        age = (self._record.now() - self._judged_at) / self._record.rig.rig.clock_speed
+        return BEHIND if age > STALE_AFTER else self._guide
 
     def step(self) -> None:
         tester, control, now = self._tester, self._control, self._record.now()
@@ -51,7 +59,7 @@ class Adviser:
             calm_since = max([self._moved, *(self._last_change(each, now) for each in kind.criteria())])
             wait = calm_since + kind.min_duration - now
             guide = guide._replace(wait=float(math.ceil(wait)) if wait > 0 else None)
-        self.guide = guide
+        self._guide, self._judged_at = guide, now
 
     def _last_change(self, criterion: Criterion, now: float) -> float:
         """When a reading last lay well away from the present ones. Only the countdown goes by this."""

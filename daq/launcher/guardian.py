@@ -119,7 +119,8 @@ class GuardedTest(LiveTest):
             name: each._replace(online=False, detail=failure)
             for name, each in self.status.instruments.items()
         }
-        self.status = replace(self.status, phase="lost", plan_state=None, instruments=unheard)
+        guide = guide_when_lost(pump if owed else None, failure, False)
+        self.status = replace(self.status, phase="lost", plan_state=None, instruments=unheard, guide=guide)
         self._change_saving(trouble=failure, sealing=None)
         self._tell(None)
         if pump and owed:

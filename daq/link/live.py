@@ -95,11 +95,13 @@ class LiveTest(Record):
         return max(time.perf_counter() - self._reached[1], 0.0)
 
     @property
+    def out_of_touch(self) -> bool:
+        """The status is of an engine that has since gone, or fallen silent."""
+        return self.status.phase == "recording" and (self.silent_for > STALE_AFTER or not self.connected)
+
+    @property
     def guide(self) -> Guide:
-        """The status's, unless that is too old to go by."""
-        if self.silent_for > STALE_AFTER and self.status.phase == "recording":
-            return SILENT_ENGINE
-        return self.status.guide
+        return SILENT_ENGINE if self.out_of_touch else self.status.guide
 
     @property
     def connected(self) -> bool:

@@ -8,7 +8,7 @@ from daq.model.logbook import plain
 
 
 def summary_of(test: LiveTest) -> dict[str, Any]:
-    status, pump = test.status, test.status.pump
+    status, pump, guide = test.status, test.status.pump, test.guide
     channels = {
         name: {"value": reading.value, "unit": units.si_unit(info.unit), "quality": reading.quality.words}
         for name, info in test.channels.items()
@@ -24,9 +24,9 @@ def summary_of(test: LiveTest) -> dict[str, Any]:
             and {"state": pump.phase, "words": pump.words, "speed": pump.speed, "target": pump.target},
             "alarms": [alarm.text for alarm in status.alarms],
             "suspended": status.suspended,
-            "state": status.guide.state,
-            "instruction": status.guide.instruction,
-            "steady": status.guide.state in ("steady", "taken"),
+            "state": guide.state,
+            "instruction": guide.instruction,
+            "steady": guide.state in ("steady", "taken"),
             "points": len(test.logbook.points),
             "plan": status.plan_state and status.plan_state.words,
             "archive": str(status.saving.archive),

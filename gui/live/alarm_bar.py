@@ -11,6 +11,7 @@ from gui.alarms.sound import sound_alarm
 from gui.widgets import Status, button, column, row
 
 BEEP_EVERY = 1.0  # s
+_NONE, _UNKNOWN = ("No alarms", "calm"), ("Whether there are alarms is not known.", "warning")
 
 
 class AlarmBar(QWidget):
@@ -33,13 +34,15 @@ class AlarmBar(QWidget):
         self.suspended.setVisible(bool(suspended))
         self.acknowledge.setEnabled(any(not alarm.acknowledged for alarm in standing))
         if not standing:
-            self.alarm.display("No alarms", "calm")
+            self.alarm.display(*_UNKNOWN if self.test.out_of_touch else _NONE)
             return
-        first = min(standing, key=lambda alarm: (alarm.level == "warning", alarm.acknowledged))
-        count = f" (and {len(standing) - 1} more)" if len(standing) > 1 else ""
+        first, *rest = sorted(standing, key=lambda alarm: (alarm.level == "warning", alarm.acknowledged))
+        # The one that is sounding must not hide behind a graver one that is known about.
+        shown = [first, *[alarm for alarm in rest if first.acknowledged and not alarm.acknowledged][:1]]
+        count = f" (and {more} more, on the Alarms page)" if (more := len(standing) - len(shown)) else ""
         level = "warning" if first.level == "warning" else "bad"
         rig = self.test.rig
-        words = relabelled(rig, first.text)
+        words = relabelled(rig, "\nNew: ".join(alarm.text for alarm in shown))
         self.alarm.display(words + count, level, relabelled(rig, "\n".join(alarm.text for alarm in standing)))
         if any(alarm.sounding for alarm in standing) and time.monotonic() - self._beeped > BEEP_EVERY:
             self._beeped = time.monotonic()

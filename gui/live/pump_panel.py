@@ -89,7 +89,9 @@ class PumpPanel(QGroupBox):
         sent = self._stepping is None or self._stepping.done()  # asked first, so that the state shows it
         state = self.state
         ours = state.target is not None
-        if state.overdue or state.phase in ("faulted", "unknown"):
+        if self.test.out_of_touch:
+            self.status.display("Not known", "warning")
+        elif state.overdue or state.phase in ("faulted", "unknown"):
             self.status.display(state.words, "bad")
         elif state.stopped and state.objections:
             self.status.display("Cannot start yet", "waiting", "\n".join(state.objections))

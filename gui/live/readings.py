@@ -6,7 +6,7 @@ from typing import NamedTuple
 from daq.kinds.base import Column
 from daq.kinds.pulsation.level import pulsates
 from daq.kinds.registry import derived_for
-from daq.link.live import LiveTest
+from daq.link.live import STALE_AFTER, LiveTest
 from daq.link.present import number_text, present_value
 from daq.link.status import Alarm
 from daq.model import units
@@ -55,6 +55,8 @@ class Readings:
     def rates(self) -> dict[str, float]:
         if self._rates is None:
             self._rates = self.test.kind.rates(self.test)
+            if self.test.silent_for > STALE_AFTER:  # or the last slope would stand for ever
+                self._rates = dict.fromkeys(self._rates, math.nan)
         return self._rates
 
     def offered(self) -> list[Column]:

@@ -43,7 +43,9 @@ class StatusStrip(QWidget):
         def listed(names: list[str]) -> str:
             return names[0] if len(names) == 1 and len(names[0]) < 40 else counted(len(names), "instrument")
 
-        if offline := [name for name, each in health.items() if each.online is False]:
+        if self.test.out_of_touch:
+            self.instruments.display("Instruments not known", "warning")
+        elif offline := [name for name, each in health.items() if each.online is False]:
             self.instruments.display(f"Offline: {listed(offline)}", "bad", detail)
         elif waiting := [name for name, each in health.items() if each.online is None]:
             self.instruments.display(f"Connecting to {listed(waiting)}", "waiting", detail)

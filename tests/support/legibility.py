@@ -66,14 +66,17 @@ def _overhangs(widget):
     return False
 
 
+def _fits(table, at, text):
+    room, wrap = table.visualRect(at), Qt.TextFlag.TextWordWrap.value * table.wordWrap()
+    needed = table.fontMetrics().boundingRect(room, wrap, text)
+    return room.isEmpty() or (needed.width() <= room.width() and needed.height() <= room.height())
+
+
 def _cut(widget):
     if isinstance(widget, Lettered):
         return [text for text, pixels in widget.written.items() if not pixels]
     if isinstance(widget, QTableView):
-        wraps, width = widget.wordWrap(), widget.fontMetrics().horizontalAdvance
-        return [
-            text for at, text in _cells(widget) if not wraps and width(text) > widget.columnWidth(at.column())
-        ]
+        return [text for at, text in _cells(widget) if not _fits(widget, at, text)]
     if isinstance(widget, QuantityEdit):  # a number with a digit out of sight is another number
         return [widget.text()] * (widget.fontMetrics().horizontalAdvance(widget.text()) > widget.width() - 8)
     if isinstance(widget, QLabel) and widget.text():

@@ -101,6 +101,18 @@ def test_with_the_engine_lost_nothing_is_called_steady():
     assert (stopped.state, stopped.title) == ("unknown", "NOT RECORDING")
 
 
+def test_a_test_thread_that_has_stopped_judging_does_not_leave_its_last_word(tmp_path):
+    rig = run_scenes.idle(tmp_path, "pump")
+    run_scenes.run(rig, "pump", 1)
+    assert rig.guide.state == "taken"
+    rig.session._step_test = lambda: None
+    rig.plant.set("suction_valve", 0.6)
+    rig.wait(4)
+    assert (rig.guide.state, rig.guide.title) == ("unknown", "NOT JUDGED")
+    rig.pump.stop()
+    rig.until(lambda: rig.guide.title == "STOPPED")
+
+
 def test_weights_hung_for_a_calibration_raise_no_alarm_until_it_is_over(tmp_path):
     rig = Stepped(tmp_path, "bbtv")
     rig.session.calibrating.hold("imbalance", out_of_service=False)

@@ -13,7 +13,7 @@ from gui.window import Window
 from tests.support import run_scenes
 from tests.support.legibility import clipped, identifiers
 from tests.support.stepped import SCREEN, look
-from tests.support.windows import showing, until
+from tests.support.windows import press, showing, until
 
 pytestmark = pytest.mark.usefixtures("qapp")
 FROM_AFAR = 24  # pixels, which are 8 in a picture shrunk to a third
@@ -79,6 +79,21 @@ def test_the_longest_safety_text_is_whole_and_moves_neither_start_nor_stop(tmp_p
         assert text in window.alarms.alarm.text() and not clipped(window)
         assert window.banner.instruction.written[STOP_UNCONFIRMED] >= FROM_AFAR
         assert [each.mapToGlobal(each.rect().center()) for each in buttons] == places
+
+
+def test_a_new_warning_is_read_in_full_beside_a_graver_alarm_that_is_acknowledged(tmp_path):
+    rig = run_scenes.idle(tmp_path, "general")
+    alarms, known, new = rig.session.control.alarms, "The disk is full. " * 12, "The tank is low. " * 12
+    with rig.window(SCALED) as window:
+        alarms.notify("disk", known, "alarm")
+        rig.step()
+        press(look(window), "Acknowledge")
+        alarms.notify("tank", new, "warning")
+        rig.step()
+        words = look(look(window)).alarms.alarm.text()
+        assert known in words and new in words and words not in clipped(window)
+        window.page("Alarms")
+        assert not clipped(look(look(window)))
 
 
 def test_readouts_and_text_size_are_remembered(tmp_path):

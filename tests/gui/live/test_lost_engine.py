@@ -9,8 +9,10 @@ from daq.link.commands import StartPump
 from daq.rig.model import load_rig
 from gui.connection import Live
 from gui.live.window import LiveWindow
+from tests.support import run_scenes
 from tests.support.guards import guarded_rig
 from tests.support.rigs import running
+from tests.support.stepped import look
 from tests.support.windows import live_window, showing, until
 
 pytestmark = pytest.mark.usefixtures("qapp")
@@ -34,6 +36,21 @@ def test_a_recorder_that_throws_is_shown_and_loses_nothing_once_mended(tmp_path,
         until(lambda: window.test.status.saving.through > broken and "NOT BEING" not in shown(window))
         recorded = rig.session.samples("flow", 0, broken).time
     assert list(open_archive(rig.session.archive).samples("flow", 0, recorded[-1]).time) == list(recorded)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["pump", "bbtv"])
+def test_nothing_that_a_silent_engine_last_said_is_shown_as_true(tmp_path, kind):
+    rig = run_scenes.idle(tmp_path, kind)
+    run_scenes.run(rig, kind, 1)
+    with rig.window() as window:
+        assert look(window).banner.lamp.title in ("POINT 1 TAKEN", "ENOUGH") and "No alarms" in shown(window)
+        window.test.connected = False
+        assert look(window).banner.lamp.title == "NO CONTACT"
+        window.test.connected, window.test.silent_for = True, 4.0
+        assert look(window).banner.lamp.title == "NO CONTACT"
+        assert not any(words in shown(window) for words in ("No alarms", "Running at", "online"))
+        assert {card.shown.text for card in window.test_page.readouts.cards} == {"–"}
 
 
 @pytest.mark.slow
