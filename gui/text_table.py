@@ -9,11 +9,14 @@ from gui.widgets import tip
 
 
 class TextTable(QTableWidget):
-    """One row at a time is selected. The `wide` column takes the spare width, and may `wrap`."""
+    """One row at a time is selected. The `wide` column takes the spare width, and may `wrap`.
+    A table of `numbers` is set to the right, so that their decimals line up."""
 
     chosen = Signal()
 
-    def __init__(self, name: str, headers: Sequence[str], wide: int, *, wrap: bool = False) -> None:
+    def __init__(
+        self, name: str, headers: Sequence[str], wide: int, *, wrap: bool = False, numbers: bool = False
+    ) -> None:
         super().__init__(0, len(headers))
         self.setAccessibleName(name)
         self.setHorizontalHeaderLabels(list(headers))
@@ -24,7 +27,8 @@ class TextTable(QTableWidget):
         self.setWordWrap(wrap)
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
-        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self._side = Qt.AlignmentFlag.AlignRight if numbers else Qt.AlignmentFlag.AlignLeft
+        self.horizontalHeader().setDefaultAlignment(self._side)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setHighlightSections(False)
@@ -70,6 +74,7 @@ class TextTable(QTableWidget):
             for place, text in enumerate(texts if texts not in old[index : index + 1] else ()):
                 item = QTableWidgetItem(text)
                 item.setToolTip(tip(text))
+                item.setTextAlignment(self._side | Qt.AlignmentFlag.AlignVCenter)
                 self.setItem(index, place, item)
         for place in range(self.columnCount()):
             if place != self._wide:  # columns only grow, so that live values do not make them jitter

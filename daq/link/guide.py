@@ -15,6 +15,7 @@ from daq.rig.control import PumpSettings, rpm
 
 STOP_UNCONFIRMED = "THE DRIVE HAS NOT CONFIRMED THE STOP. The pump may be running: use the emergency stop."
 TYPE_DENSITY = "Type the fluid and its density on the job card."
+CALIBRATING = "CALIBRATING"
 HANDS_OFF = "Leave the valves and the speed alone."
 SILENT_ENGINE = Guide(
     "unknown", "NO CONTACT", "The engine does not answer. Stay by the emergency stop.", urgent=True
@@ -88,7 +89,7 @@ def _ending(facts: Facts) -> Guide | None:
 def _pause(facts: Facts) -> Guide | None:
     if facts.calibrating and not any(alarm.level == "trip" for alarm in facts.alarms):
         words = "Follow the steps on the Calibrate page."
-        return Guide("paused", "CALIBRATING", words, f"{facts.calibrating} is being calibrated.")
+        return Guide("paused", CALIBRATING, words, f"{facts.calibrating} is being calibrated.")
     if facts.unjudged_for:
         detail = "Steadiness is not judged in fast mode."
         return Guide("paused", "FAST MODE", HANDS_OFF, detail, wait=facts.unjudged_for)

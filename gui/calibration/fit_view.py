@@ -36,7 +36,7 @@ class FitView(QWidget):
         self.legend = QLabel()
         self.legend.setWordWrap(True)
         self.figures = {name: label(wrap=True) for name in _FIGURES}
-        self.points = TextTable("Points", ["", "Reference", "Residual"], wide=2)
+        self.points = TextTable("Points", ["", "Reference", "Residual"], wide=2, numbers=True)
         self.points.setFixedWidth(round(255 * theme.text_scale()))
         self.retake = button("", lambda: retake(self.points.selected or 0))
         self.points.itemSelectionChanged.connect(self._offer_retake)

@@ -73,7 +73,7 @@ class Overview(QWidget):
         self.history = HistoryView(test)
         choices = self._choices = form(("&Procedure", self.method))
         choices.addRow(self._range_label, row(self.low, self._to, self.high))
-        choices.addRow("&Order", self.order)
+        choices.addRow("&Weights", self.order)
         start = column(choices, self._signing_place, self.needs, row(self.begin, self.check))
         left = column(label("Choose a channel", "heading"), self.table, self.warning, self.put_back, start)
         left.setStretchFactor(self.table, 1)

@@ -22,6 +22,10 @@ class CalibrationPage(QWidget):
         if self.overview:
             self.overview.begun.connect(self._begin)
 
+    @property
+    def wizard_step(self) -> str:
+        return self.wizard.next_step if self.wizard else ""
+
     def refresh(self) -> None:
         if shown := self.wizard or self.overview:
             shown.refresh()

@@ -46,7 +46,9 @@ class StepPanel(QWidget):
         self._waiting = False  # for HART or the simulated bench
         buttons = row(self.go, self.skip)
         buttons.setStretch(0, 1)
-        reading = column(row(label("It reads, by its old scale", "dim"), STRETCH, self.signal), self.reading)
+        reading = column(
+            row(label("It reads, by its present scale", "dim"), STRETCH, self.signal), self.reading
+        )
         reading.setSpacing(0)
         self.setLayout(
             column(

@@ -77,6 +77,17 @@ class WizardView(QWidget):
         if self.hands and job.procedure.afterwards:  # or else it sees the process, until a load is applied
             when_done(self, self.hands.connect())
 
+    @property
+    def next_step(self) -> str:
+        """For the top of the window, to be read from the rig."""
+        if self._outcome:
+            return self.job.procedure.afterwards or "Press Back to the list."
+        if step := self.wizard.step:
+            # "Vented" in front of the steps that vent it would read as already so.
+            aim = self.steps.target.text() if step.target != 0 else ""
+            return f"{aim}. {step.instruction}" if aim else step.instruction
+        return "The points are taken. Read the result below."
+
     def refresh(self) -> None:
         if not self.steps.isHidden():
             self.steps.refresh()
@@ -90,7 +101,7 @@ class WizardView(QWidget):
         done, count = wizard.progress
         stage = "finishing" if over else f"step {done + 1} of {count}" if wizard.step else "result"
         blocked = "  The pump cannot be started meanwhile." if self.job.blocks_pump else ""
-        what = "zero check" if self._checking_zero else stage
+        what = "zero check" if self._checking_zero and not over else stage
         self.heading.setText(f"{self.job.info.label}: {what}.{blocked}")
         self._ask_if_sure(False)
         self.cancel.setVisible(not over)

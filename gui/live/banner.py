@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from daq.kinds.standing import Guide
 from daq.link.commands import SteerPlan, StopPump
+from daq.link.guide import CALIBRATING
 from daq.link.live import LiveTest
 from daq.link.status import Approach
 from daq.model.wording import clock_text
@@ -23,7 +24,7 @@ from gui.widgets import button, row
 from gui.work import when_done
 
 HEIGHT, LAMP_WIDTH, GAUGE_WIDTH = 106, 240, 210  # pixels, at the normal text size
-_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[sm%]|rpm|bar|kPa|L/s|L/min|m³/h)(?!\w))")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(?:[sm%]|kg|rpm|bar|kPa|L/s|L/min|m³/h)(?!\w))")
 # Ground and ink. Only what asks for a person has a strong colour.
 _LOOKS = {"steady": ("info", "text"), "taken": ("done", "on colour"), "finished": ("done", "on colour")}
 
@@ -120,9 +121,12 @@ class Banner(QWidget):
         self.lamp.setFixedWidth(round(LAMP_WIDTH * scale))
         self.closeness.setFixedWidth(round(GAUGE_WIDTH * scale))
 
-    def refresh(self) -> None:
+    def refresh(self, wizard_step: str = "") -> None:
+        """Only the window knows which step a calibration is at."""
         self.stop.refresh()
         guide, plan = self.test.guide, self.test.status.plan_state
+        if wizard_step and guide.title == CALIBRATING:
+            guide = guide._replace(instruction=wizard_step, detail="")
         self.lamp.display(guide)
         words, detail = (relabelled(self.test.rig, each) for each in (guide.instruction, guide.detail))
         self.instruction.display(guide._replace(instruction=words, detail=detail))

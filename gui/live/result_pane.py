@@ -44,7 +44,9 @@ class ResultPane(QWidget):
         plotted.setSpacing(2)
         plotted.setStretch(0, 1)
         self._pages = QStackedWidget()
-        self._pages.addWidget(holding(plotted))
+        self._plot_page: QWidget = holding(plotted)
+        self._card_page: QWidget | None = None
+        self._pages.addWidget(self._plot_page)
         self.card_button = button(
             "&Job card", lambda: self.show_card(self.card_button.isChecked()), "option", "job"
         )
@@ -56,16 +58,18 @@ class ResultPane(QWidget):
         self.display(Results())
 
     def replace_plot(self, chart: QWidget) -> None:
-        self._pages.insertWidget(1, chart)
-        self._pages.removeWidget(self._pages.currentWidget())
+        self._plot_page = chart
+        self._pages.addWidget(chart)
+        self._pages.setCurrentWidget(chart)
 
     def hold_card(self, card: QWidget) -> None:
-        self._pages.addWidget(scrolling(holding(column(card, STRETCH))))
+        self._card_page = scrolling(holding(column(card, STRETCH)))
+        self._pages.addWidget(self._card_page)
         self.card_button.show()
 
     def show_card(self, wanted: bool) -> None:
-        self._pages.setCurrentIndex(int(wanted))
-        self.card_button.setChecked(self._pages.currentIndex() == 1)
+        self._pages.setCurrentWidget(self._card_page if wanted and self._card_page else self._plot_page)
+        self.card_button.setChecked(self._pages.currentWidget() is self._card_page)
         self.choice.setEnabled(not self.card_button.isChecked())
 
     def count(self, points: list[Point]) -> None:

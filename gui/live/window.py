@@ -121,7 +121,9 @@ class LiveWindow(Window):
     def refresh(self) -> None:
         self.test.send(Heartbeat(at_window=True))
         self.readings.forget()
-        for part in (self.banner, self.alarms, self.status, self.disk):
+        in_front = self._built.get(self._titles[self.tabs.currentIndex()])
+        self.banner.refresh(getattr(in_front, "wizard_step", ""))
+        for part in (self.alarms, self.status, self.disk):
             part.refresh()
         self._follow_ending()
         if self.test.kind is not self.test_page.kind:

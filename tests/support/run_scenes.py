@@ -55,8 +55,9 @@ def run(rig, kind, points):
             if kind == "pipe":
                 plant.set("route", "81.2")
             if kind == "npsh" and index:
-                rig.valve.hold_flow(logbook.points[0]["flow"].mean)
+                rig.until(lambda: rig.guide.target)
                 plant.aim("npsh_available", rig.guide.target.value)
+                rig.valve.hold_flow(logbook.points[0]["flow"].mean)
             else:
                 rig.valve.set_position(0.6 if kind == "npsh" else 1 - 0.15 * index)
             if not index:
@@ -77,6 +78,7 @@ def alarm(rig, kind):
         rig.until(lambda: rig.guide.urgent)
         return
     if kind == "general":
+        rig.plant.set("valve", 0.5)
         rig.plant.set("hand_speed", 40.0)
     elif rig.valve:
         rig.plant.set_fault("rig.impeller_rubbing", True)

@@ -2,18 +2,17 @@
 out of calibration. No screen on the way may cut text off or show an identifier."""
 
 import os
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 import pytest
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QTabBar, QWidget
+from PySide6.QtWidgets import QTabBar
 
 from calibrations import History
-from gui.calibration.page import CalibrationPage
 from tests.support.calibrator import LEFT, Calibrator
-from tests.support.legibility import clipped, identifiers, texts
+from tests.support.legibility import clipped, identifiers
 from tests.support.rigs import running
 from tests.support.windows import live_window, until
 from tests.support.wizards import error_at
@@ -25,14 +24,12 @@ _pictures = count()
 @contextmanager
 def at_the_page(folder, name):
     def look():
-        for _ in range(3):  # a layout takes a turn for each level
-            QApplication.processEvents()
+        window.refresh()
+        with suppress(AssertionError):  # a layout takes some turns to follow its words
+            until(lambda: not clipped(window), timeout=3)
         if kept := os.environ.get("SLURRYDAQ_SCREENSHOTS"):
             window.grab().save(str(Path(kept) / f"calibrate-{name}-{next(_pictures):03}.png"))
-        own = {
-            text for each in window.findChild(CalibrationPage).findChildren(QWidget) for text in texts(each)
-        }
-        assert (own & set(clipped(window)), identifiers(window)) == (set(), [])
+        assert (clipped(window), identifiers(window)) == ([], [])
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SLURRYDAQ_HOME", str(folder))
@@ -97,6 +94,7 @@ def test_a_zero_check_and_a_nominal_span(pump_rig):
 def test_a_transmitter_that_does_not_answer_is_not_taken_to_have_been_set(pump_rig):
     rig, person = pump_rig
     person.click_row("Discharge pressure")
+    person.pick("Procedure", "Point pressure")
     person.press("Calibrate")
     person.work_through("discharge_pressure", up_to="step 3 of")
     rig.bench.set_fault("discharge_ppt.dead")
@@ -112,7 +110,7 @@ def test_a_transmitter_that_does_not_answer_is_not_taken_to_have_been_set(pump_r
 def test_the_viscometer_with_slips_on_the_way(qapp, tmp_path):
     with at_the_page(tmp_path, "bbtv") as (rig, person):
         person.click_row(rig.session.channels["imbalance"].label)
-        person.pick("Order", "900 kg to lift")
+        person.pick("Weights", "900 kg to lift")
         begin(rig, person, "imbalance", "load_cell")
         person.work_through("", up_to="step 4 of")
         person.read("Waiting for you to change the load")
@@ -127,6 +125,7 @@ def test_the_viscometer_with_slips_on_the_way(qapp, tmp_path):
         person.work_through("")
         person.press("Back")
         assert "450 kg RIGHT" in person.large_text
+        until(lambda: person.window.banner.instruction.words.startswith("450 kg RIGHT. Bring the weights"))
         person.type("On the right", " + ")
         person.press("Record the point")
         person.read("Type the weights")

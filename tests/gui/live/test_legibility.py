@@ -44,6 +44,7 @@ def test_no_page_has_clipped_text_or_a_bare_identifier(tmp_path, kind):
         run_scenes.run(rig, kind, 1)
         assert_legible(rig, window, size, ["Run"])
         run_scenes.alarm(rig, kind)
+        window.restyle()  # as the View menu does
         rig.session.sources["dau"].report_offline("dau", "no reply from dau")
         rig.session.step_notices()
         assert_legible(
@@ -71,11 +72,12 @@ def test_the_longest_safety_text_is_whole_and_moves_neither_start_nor_stop(tmp_p
         status = replace(
             window.test.status,
             phase="lost",
+            saving=window.test.status.saving._replace(trouble=failure),
             alarms=(Alarm("engine", text, "alarm", 0.0, False, True),),
             guide=guide_when_lost(PumpState("stopping", overdue=True), failure, False),
         )
         window.test.door.status = lambda: status
-        look(look(window))
+        look(look(look(window)))
         assert text in window.alarms.alarm.text() and not clipped(window)
         assert window.banner.instruction.written[STOP_UNCONFIRMED] >= FROM_AFAR
         assert [each.mapToGlobal(each.rect().center()) for each in buttons] == places
