@@ -114,7 +114,7 @@ class Alarms:
             names = [watch.row.name for watch in watches]
             if names:
                 self._set_aside[key] = names
-                text = f"Suspended while {reason}: {'; '.join(names)}."
+                text = f"While {reason}, these alarms are suspended: {'; '.join(names)}."
                 self._context.annunciator.show(f"{SET_ASIDE}{key}", text, "warning")
 
     def take_back(self, key: str) -> None:

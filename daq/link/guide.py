@@ -1,9 +1,11 @@
 """The one state machine behind the lamp and the instruction, so that they cannot disagree.
 
 The first of these that has something to say decides: the engine, the pump, a plan, and the kind of test.
+An alarm takes over the words until it is acknowledged.
 """
 
 import math
+import re
 from dataclasses import dataclass
 
 from daq.control.annunciator import Alarm
@@ -44,7 +46,7 @@ class Facts:
 
 def guide_of(facts: Facts) -> Guide:
     guide = _danger(facts.pump) or _ending(facts) or _pause(facts) or _pump(facts) or _valve(facts)
-    guide = _with_plan(guide or facts.test, facts)
+    guide = _with_alarm(_with_plan(guide or facts.test, facts), facts.alarms)
     if facts.lacks_density and not guide.urgent and guide.state not in ("finished", "paused", "unknown"):
         return guide._replace(instruction=TYPE_DENSITY, detail="Results cannot be worked out without it.")
     return guide
@@ -106,7 +108,7 @@ def _pump(facts: Facts) -> Guide | None:
     if trips := [alarm for alarm in facts.alarms if alarm.level == "trip"]:
         cure = "Remove the cause" + ", then press Acknowledge" * (not trips[0].acknowledged)
         cure = cure if trips[0].active else "Find out why, then press Acknowledge"
-        words = f"{trips[0].text.partition(': ')[0].rstrip('.')}. {cure}."
+        words = f"{_headline(trips[0])}. {cure}."
         return Guide("stopped" if pump.stopped else "ramping", "TRIPPED", words, urgent=True)
     if pump.phase == "faulted":
         words = "The drive has a fault. Find the cause, then press Reset the drive's fault."
@@ -134,6 +136,19 @@ def _valve(facts: Facts) -> Guide | None:
     if facts.valve and is_moving(None, facts.valve):
         return Guide("ramping", "VALVE MOVING", f"{facts.valve.words}. Wait for the valve.")
     return None
+
+
+def _headline(alarm: Alarm) -> str:
+    return re.split(r"[:.] ", alarm.text)[0].rstrip(".")
+
+
+def _with_alarm(guide: Guide, alarms: tuple[Alarm, ...]) -> Guide:
+    """Nobody is told to carry on past an alarm that they have not yet seen."""
+    unseen = [alarm for alarm in alarms if alarm.level != "warning" and not alarm.acknowledged]
+    if not unseen or guide.urgent or guide.state in ("unknown", "finished"):
+        return guide
+    words = f"{_headline(unseen[0])}. Read the alarm, then press Acknowledge."
+    return Guide(guide.state, "ALARM", words, urgent=True)
 
 
 def _with_plan(guide: Guide, facts: Facts) -> Guide:

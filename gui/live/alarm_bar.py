@@ -36,6 +36,11 @@ class AlarmBar(QWidget):
         if not standing:
             self.alarm.display(*_UNKNOWN if self.test.out_of_touch else _NONE)
             return
+        # A trip's own warning is no further trouble.
+        outdone = {
+            alarm.key.replace("trip:", "warn:", 1) for alarm in standing if alarm.key.startswith("trip:")
+        }
+        standing = tuple(alarm for alarm in standing if alarm.key not in outdone)
         first, *rest = sorted(standing, key=lambda alarm: (alarm.level == "warning", alarm.acknowledged))
         # The one that is sounding must not hide behind a graver one that is known about.
         shown = [first, *[alarm for alarm in rest if first.acknowledged and not alarm.acknowledged][:1]]

@@ -45,7 +45,7 @@ class Readings:
     def forget(self) -> None:
         self._shown: dict[str, Shown] = {}
         self._rates: dict[str, float] | None = None
-        self.troubles: dict[str, str] = {}  # the level, by channel or "pump" or "valve"
+        self.troubles: dict[str, str] = {}  # the level, by channel, "pump", "valve" or "test"
         for alarm in reversed(self.test.status.alarms):
             self.troubles |= dict.fromkeys(
                 self._places(alarm), "warning" if alarm.level == "warning" else "bad"
@@ -118,7 +118,7 @@ class Readings:
         elif about in ("sensor", "disagree", "calibration"):
             names = [name.partition(":")[0]]
         else:
-            return [about] if about in ("pump", "valve") and name != "watchdog" else []
+            return [about] if about in ("pump", "valve", "test") and name != "watchdog" else []
         # One of a pair, or a second source, is at the same place as the channel that it serves.
         served = [each for each, settings in channels.items() if set(names) & set(settings.parents)]
         return [*names, *served, *(channels[each].agrees_with for each in names if each in channels)]

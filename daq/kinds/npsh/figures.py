@@ -1,6 +1,7 @@
 """Head or flow against NPSHa, the NPSHr curve, and the findings in words."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,9 +39,11 @@ def npsh_results(found: list[NpshSeries], by: str) -> tuple[list[Figure], list[s
     if found:
         ends = np.array([min(each.npsh.min() for each in found), max(each.npsh.max() for each in found)])
         shares.append(Series("3 % drop", ends, np.full(2, 1 - DROP), "dashed", 7))
+    # With the drop in view, the scatter of a level start cannot pass for one.
+    measure = replace(MEASURES[by], shows=tuple((1 - DROP) * each.drop.reference for each in found))
     figures = [
-        Figure(MEASURES[by].label, AVAILABLE, MEASURES[by], measured),
-        Figure(f"{MEASURES[by].label} kept", AVAILABLE, Axis(f"{MEASURES[by].label} kept", "%"), shares),
+        Figure(measure.label, AVAILABLE, measure, measured),
+        Figure(f"{measure.label} kept", AVAILABLE, Axis(f"{measure.label} kept", "%"), shares),
         _curve([each for each in found if each.drop.reached], by, len(found)),
     ]
     statements = []

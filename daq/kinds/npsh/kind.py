@@ -129,7 +129,7 @@ class NpshTest(PumpKind):
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         duty = (
-            "part close the discharge valve to set the flow"
+            "part close the throttle valve to set the flow"
             if self.by == "head"
             else "set the counter pressure"
         )
@@ -145,6 +145,6 @@ class NpshTest(PumpKind):
         if _is_astray(series):
             flow = show(series.held_flow, "L/s", 3)
             return (
-                f"The flow moved, so the point is left out. Bring it back to {flow} with the discharge valve."
+                f"The flow moved, so the point is left out. Bring it back to {flow} with the throttle valve."
             )
         return series.advice().words

@@ -122,7 +122,7 @@ class NpshSeries:
         turn = "open" if target > self.points[-1][NPSHA].mean else "close"
         words = f"{why}{turn if why else turn.capitalize()} the suction valve until NPSHa is {metres(target)}"
         if self.by == "head":
-            words += f", keep the flow at {show(self.held_flow, 'L/s', 3)} with the discharge valve"
+            words += f", keep the flow at {show(self.held_flow, 'L/s', 3)} with the throttle valve"
         return Advice(target, f"{words}, and wait for the point.")
 
 

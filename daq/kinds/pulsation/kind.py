@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from analysis.errors import AnalysisError
 from analysis.steadiness import Criterion
-from daq.kinds.base import Column, Kind, Lamp, Results
+from daq.kinds.base import Column, Kind, Lamp, Results, point_is_taken
 from daq.kinds.pulsation.examining import examine, main_pressure
 from daq.kinds.pulsation.figures import harmonics_figure, mean_cycle_figure
 from daq.kinds.pulsation.runs import KIND, VALUES, SavedRun, comparison, saved_runs, with_pulsation
@@ -79,11 +79,12 @@ class PulsationTest(Kind):
             f"half range {half_range} at {result.frequency:.3g} Hz" if result.pulsating else "no pulsation"
         )
         compared = [comparison(reference, result)] if run.label != reference.label else []
-        return " ".join(
-            [f"{run.label}: {wave['label']}, mean {mean}, {found}.", *compared, *wave["warnings"]]
-        )
+        channel = "" if run.label.startswith(wave["label"]) else f"{wave['label']}, "
+        return " ".join([f"{run.label}: {channel}mean {mean}, {found}.", *compared, *wave["warnings"]])
 
     def instruction(self, points: list[Point], lamp: Lamp, running: bool | None) -> str:
         if running is False:
             return "Open the valves, set the speed and press Start."
-        return "Each steady stretch is saved as a run. The Pulsation page shows the wave, and has fast mode."
+        if point_is_taken(points, lamp):
+            return "Once it has been steady for six cycles, change the speed or the pressure."
+        return "Leave the valves and the speed alone. The Pulsation page shows the wave."

@@ -10,6 +10,7 @@ from daq.kinds.bbtv.finder import CONTENTS
 from daq.rig.vessels import Vessels
 from gui import theme
 from gui.live.diagram.drawing import Drawing, Spot, caption, outline, pipe, polygon, valve, vessel
+from gui.live.readings import Shown
 
 TUBE, BEAM = 176, 204  # heights
 _VESSELS = (QRectF(14, 54, 110, 144), QRectF(416, 54, 110, 144))
@@ -33,6 +34,11 @@ class Beam(Drawing):
         spare = ((4, 217), (138, 3), (272, 3))
         others = self.others([spot.name for spot in spots])
         return spots + [Spot(name, corner) for name, corner in zip(others, spare, strict=False)]
+
+    def shown(self, name: str) -> Shown:
+        """The test's own alarm is that a vessel is running out."""
+        shown, trouble = super().shown(name), self.readings.troubles.get("test")
+        return shown._replace(level=trouble) if trouble and name in CONTENTS else shown
 
     def state(self) -> _State:
         vessels, direction = self.test.rig.vessels or Vessels(), self.readings.rates.get("direction", 0.0)

@@ -83,7 +83,8 @@ class Loop(Drawing):
         caption(painter, 128, SUCTION + 20, "Suction valve")
         valve(painter, THROTTLE, RETURN, state.valve_trouble or ("text" if state.shut else "base"))
         if not self.test.rig.valve:
-            caption(painter, THROTTLE, RETURN + 20, "Discharge valve")
+            throttled = self.test.rig.rig.kind in ("pump", "pipe")  # a displacement pump never is
+            caption(painter, THROTTLE, RETURN + 20, "Throttle valve" if throttled else "Discharge valve")
         outline(painter, state.pump_trouble or ("fluid" if state.turning else "base"))
         painter.drawEllipse(QPointF(PUMP, SUCTION), 24, 24)
         painter.setBrush(theme.colour("text" if state.turning else "base"))

@@ -113,6 +113,18 @@ def test_a_test_thread_that_has_stopped_judging_does_not_leave_its_last_word(tmp
     rig.until(lambda: rig.guide.title == "STOPPED")
 
 
+def test_an_alarm_takes_the_place_of_the_instruction_until_it_is_acknowledged(tmp_path):
+    rig = run_scenes.idle(tmp_path, "general")
+    alarms, usual = rig.session.control.alarms, rig.guide
+    alarms.notify("level", "The tank is low.")
+    assert rig.guide == usual
+    alarms.notify("heat", "Hot bearing: it reached 95.5 °C.", "trip")  # with no pump to stop
+    assert (rig.guide.title, rig.guide.urgent) == ("ALARM", True)
+    assert rig.guide.instruction == "Hot bearing. Read the alarm, then press Acknowledge."
+    alarms.acknowledge()
+    assert rig.guide == usual
+
+
 def test_weights_hung_for_a_calibration_raise_no_alarm_until_it_is_over(tmp_path):
     rig = Stepped(tmp_path, "bbtv")
     rig.session.calibrating.hold("imbalance", out_of_service=False)

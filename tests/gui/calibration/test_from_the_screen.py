@@ -88,7 +88,8 @@ def test_a_zero_check_and_a_nominal_span(pump_rig):
     person.type("Your name", "Operator 1")
     person.press("Put it in force")
     person.read("The nominal span is in force")
-    assert rig.session.calibrating.in_force["discharge_pressure"].procedure == "nominal"
+    in_force = until(lambda: rig.session.calibrating.in_force.get("discharge_pressure"))
+    assert in_force.procedure == "nominal"
 
 
 def test_a_transmitter_that_does_not_answer_is_not_taken_to_have_been_set(pump_rig):
@@ -97,12 +98,12 @@ def test_a_transmitter_that_does_not_answer_is_not_taken_to_have_been_set(pump_r
     person.pick("Procedure", "Point pressure")
     person.press("Calibrate")
     person.work_through("discharge_pressure", up_to="step 3 of")
-    rig.bench.set_fault("discharge_ppt.dead")
+    rig.bench.set_fault("discharge_ppt.no_hart")
     person.press("Set the range")
     person.read("Not done")
     person.look()
     assert "confirms" not in person.words and person.stage() == "step 3 of"
-    rig.bench.set_fault("discharge_ppt.dead", False)
+    rig.bench.set_fault("discharge_ppt.no_hart", False)
     person.press("Cancel")
     person.finish()
 

@@ -144,6 +144,7 @@ def test_an_alarm_shows_at_its_place_and_what_has_not_changed_is_not_painted(tmp
         assert {name: tag.shown.level for name, tag in page.diagram.tags.items() if tag.shown.level} == {
             "torque": "bad"
         }
+        assert "more" not in window.alarms.alarm.text()  # its own warning is not another alarm
         for _ in range(5):
             look(window)
         for each in window.findChildren(QWidget):
@@ -151,6 +152,18 @@ def test_an_alarm_shows_at_its_place_and_what_has_not_changed_is_not_painted(tmp
         for _ in range(5):
             look(window)
         assert painted == []
+
+
+def test_a_vessel_that_is_running_out_shows_on_the_diagram(tmp_path):
+    rig = run_scenes.idle(tmp_path, "bbtv")
+    run_scenes.transfer(rig, 1.5)
+    run_scenes.alarm(rig, "bbtv")
+    with rig.window() as window:
+        tags = look(window).test_page.diagram.tags.values()
+        assert {tag.shown.label for tag in tags if tag.shown.level == "bad"} == {
+            "Left vessel",
+            "Right vessel",
+        }
 
 
 def test_an_edited_alarm_is_kept_until_it_is_put_in_force_or_discarded(tmp_path):

@@ -85,3 +85,8 @@ def test_a_client_reads_every_caution_and_only_the_operator_what_to_do():
         assert caution in for_client
     for advice in ("Take one more", "Throttled too fast", "Begin from"):
         assert advice in on_screen and advice not in for_client
+
+
+def test_a_level_start_is_drawn_with_the_drop_in_view():
+    level = points((10, 20.01, 25), (8, 20, 25), (6, 19.99, 25))
+    assert kind_on("pump").results(level, {}).figures[0].y.shows == pytest.approx((19.4,), abs=0.01)
