@@ -60,7 +60,7 @@ def review(hours):
 
         benches = [bench for window in application.windows for bench in window.findChildren(Workbench)]
         return any(
-            each.results.results.figures and len(each.chart.curves[0].getData()[0]) for each in benches
+            each.results.results.figures and each.chart.traces.paths[0].elementCount() for each in benches
         )
 
     while not drawn():

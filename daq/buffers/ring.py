@@ -55,12 +55,12 @@ class Ring:
     def span(self, start: float, end: float) -> tuple[int, int]:
         """`first` and `stop` for the rows with start <= time <= end."""
         with self.lock:
-            split = self.written % self.capacity
-            times = self._columns[0]
-            newer, older = times[:split], times[split:] if self.written >= self.capacity else times[:0]
-            first = older.searchsorted(start, "left") + newer.searchsorted(start, "left")
-            stop = older.searchsorted(end, "right") + newer.searchsorted(end, "right")
-            return self.oldest + int(first), self.oldest + int(stop)
+            split, times = self.written % self.capacity, self._columns[0]
+            first = stop = self.oldest
+            for part in (times[:split],) if self.written < self.capacity else (times[split:], times[:split]):
+                first += int(part.searchsorted(start, "left"))
+                stop += int(part.searchsorted(end, "right"))
+            return first, stop
 
     def reaches_back_to(self, time: float) -> bool:
         with self.lock:

@@ -66,20 +66,22 @@ def into_bins(rows: Envelope, start: float, end: float, bins: int) -> Envelope:
         return rows
     # Edges at multiples of the width keep a scrolling trace from shimmering.
     width = (end - start) / bins
-    edges = rows.time.searchsorted((np.floor(start / width) + np.arange(bins + 2)) * width)
-    edges = np.append(0, edges)
-    return merge(rows, edges[(np.diff(edges, prepend=-1) > 0) & (edges < len(rows.time))])
+    edges = rows.time.searchsorted((np.floor(start / width) + np.arange(-1, bins + 3)) * width)
+    edges[0], edges[-1] = 0, len(rows.time)
+    return merge(rows, edges[:-1][edges[1:] > edges[:-1]])
 
 
 def outline(envelope: Envelope) -> tuple[Floats, Floats]:
     """A line through every extreme, with a break (NaN) at every bad sample."""
     time, low, high, broken = envelope
-    if np.array_equal(low, high, equal_nan=True) and not (broken & ~np.isnan(low)).any():
+    if not (low < high).any() and not (broken & ~np.isnan(low)).any():
         return time, low.astype(np.float64)
-    values = np.column_stack((low, high, np.full(len(time), np.nan)))
-    values[1::2, :2] = values[1::2, 1::-1]  # down and up in turn halves the ink between bins
-    kept = np.column_stack((np.ones((len(time), 2), bool), broken))
-    return np.repeat(time, 3)[kept.ravel()], values[kept]
+    time, values = time.repeat(2), np.empty(2 * len(time))
+    # Down and up in turn halves the ink between bins.
+    values[0::4], values[1::4], values[2::4], values[3::4] = low[::2], high[::2], high[1::2], low[1::2]
+    if len(breaks := 2 * np.flatnonzero(broken) + 2):
+        return np.insert(time, breaks, time[breaks - 1]), np.insert(values, breaks, np.nan)
+    return time, values
 
 
 class Trace:
@@ -160,16 +162,14 @@ class Trace:
     def envelope(self, start: float, end: float, bins: int) -> Envelope:
         """About `bins` rows that hold every extreme from `start` to `end`."""
         with self.ring.lock:
-            for depth, ring in enumerate(self._rings):  # noqa: B007
+            pieces: list[Envelope] = []
+            for depth, ring in enumerate(self._rings):
                 first, stop = ring.span(start, end)
-                if ring.reaches_back_to(start) and stop - first <= FOLD * bins:
+                enough = depth == LEVELS or (stop - first <= FOLD * bins and ring.reaches_back_to(start))
+                # Of a finer level, only the newest rows, which are not folded yet.
+                first = first - 1 if enough else max(first - 1, self._unfolded[depth].position)
+                pieces[:0] = [self._envelope(depth, each) for each in ring.pieces(first, stop + 1)]
+                if enough:
                     break
-            pieces = [self._envelope(depth, ring.rows(first - 1, stop + 1))]
-            for finer in reversed(range(depth)):  # the newest samples are not folded yet
-                reader = self._unfolded[finer]
-                first, stop = reader.ring.span(start, end)
-                pieces.append(
-                    self._envelope(finer, reader.ring.rows(max(first - 1, reader.position), stop + 1))
-                )
-        rows = Envelope(*(np.concatenate(column) for column in zip(*pieces, strict=True)))
+            rows = Envelope(*joined(pieces))
         return into_bins(rows, start, end, bins)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from analysis.arrays import Floats
@@ -94,8 +94,9 @@ class Marks(pg.GraphicsObject):
             return np.clip(transform.m11() * times + transform.dx(), area.left(), area.right())
 
         def shade(spans: Floats, brush: QBrush | QColor, top: float = area.top()) -> None:
-            painter.setBrush(brush)
-            painter.drawRects([QRectF(a, top, b - a, area.bottom() - top) for a, b in _joined(x(spans))])
+            if len(spans):
+                painter.setBrush(brush)
+                painter.drawRects([QRectF(a, top, b - a, area.bottom() - top) for a, b in _joined(x(spans))])
 
         run = self.open_stretch
         painter.setPen(Qt.PenStyle.NoPen)
@@ -112,12 +113,13 @@ class Marks(pg.GraphicsObject):
             left, right = edges[at]
             painter.drawText(QRectF(left, area.top(), right - left, area.height() - 4), centred, str(at + 1))
         self._paint_events(painter, area, x(index.event_times), index.event_kinds)
-        for number, title in enumerate(self.titles):
-            top = area.top() + number * abs(transform.m22())
-            painter.setPen(theme.colour("line"))
-            painter.drawLine(QPointF(area.left(), top), QPointF(area.right(), top))
-            painter.setPen(theme.colour("text"))
-            painter.drawText(QPointF(area.left() + 5, top + painter.fontMetrics().ascent()), title)
+        tops = [area.top() + number * abs(transform.m22()) for number in range(len(self.titles))]
+        painter.setPen(theme.colour("line"))
+        painter.drawLines([QLineF(area.left(), top, area.right(), top) for top in tops])
+        painter.setPen(theme.colour("text"))
+        left, ascent = area.left() + 5, painter.fontMetrics().ascent()
+        for top, title in zip(tops, self.titles, strict=True):
+            painter.drawText(QPointF(left, top + ascent), title)
 
     @staticmethod
     def _paint_events(painter: QPainter, area: QRectF, places: Floats, kinds: np.ndarray) -> None:

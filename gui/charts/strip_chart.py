@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from daq.buffers.trace import Envelope, outline
@@ -15,31 +15,11 @@ from daq.record import Record
 from gui import preferences, theme
 from gui.charts.lanes import Lane
 from gui.charts.marks import Marks
+from gui.charts.time_axis import TimeAxis
+from gui.charts.traces import Traces
 
 PIXELS_A_BIN = 2
 FOOT = 0.08  # of the lanes' height, for the points' numbers and the events' signs
-THICK_UP_TO = 700  # points; a thick pen is slow on more
-
-
-class TimeAxis(pg.AxisItem):
-    def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
-        wanted = (maxVal - minVal) * 90 / max(size, 1)
-        steps = (0.01, 0.1, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400)
-        return [(next((step for step in steps if step >= wanted), wanted), 0)]
-
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [
-            clock_text(t + 1e-6) + (f"{(t + 1e-6) % 1:.2f}"[1:] if spacing < 1 else "") if t >= 0 else ""
-            for t in values
-        ]
-
-
-class _Curve(pg.PlotCurveItem):
-    """It fills the view, so there is no need to search its points for their bounds at every frame."""
-
-    def boundingRect(self) -> QRectF:
-        box = self.getViewBox()  # the item's own viewRect is cached, and would be left behind
-        return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
 
 
 class StripChart(pg.PlotWidget):
@@ -50,10 +30,9 @@ class StripChart(pg.PlotWidget):
     cursor_moved = Signal(str)
 
     def __init__(self, record: Record, span: float | None) -> None:
-        super().__init__(axisItems={"bottom": TimeAxis("bottom")}, enableMenu=False)
+        super().__init__(axisItems={"bottom": TimeAxis()}, enableMenu=False)
         self.record, self.span, self.following = record, span, True
         self.lanes: list[Lane] = []
-        self.curves: list[pg.PlotCurveItem] = []
         self._envelopes: list[Envelope] = []
         self._drawn: tuple[float, ...] = ()
         self.setAccessibleName("Strip charts")
@@ -65,10 +44,10 @@ class StripChart(pg.PlotWidget):
         self.box.setLimits(minXRange=0.05, maxXRange=1e8)
         self.box.sigRangeChangedManually.connect(lambda: self.follow(False))
         self.getAxis("left").setWidth(50)
-        self.marks = Marks(record.logbook)
+        self.marks, self.traces = Marks(record.logbook), Traces()
         self.cursor_line = pg.InfiniteLine()
         self.region = pg.LinearRegionItem(brush=(0, 114, 178, 40), hoverBrush=(0, 114, 178, 70))
-        for item in (self.marks, self.cursor_line, self.region):
+        for item in (self.marks, self.traces, self.cursor_line, self.region):
             self.addItem(item, ignoreBounds=True)
         self.cursor_line.hide()
         self.region.hide()
@@ -78,15 +57,7 @@ class StripChart(pg.PlotWidget):
         self.scene().sigMouseMoved.connect(self._point_at)
 
     def show_channels(self, channels: Sequence[str]) -> None:
-        for curve in self.curves:
-            self.removeItem(curve)
         self.lanes = [self._lane(name, len(channels) - 1 - index) for index, name in enumerate(channels)]
-        self.curves = [_Curve(connect="finite") for _ in channels]
-        for curve in self.curves:
-            self.addItem(curve, ignoreBounds=True)
-        self._pens = [
-            [pg.mkPen(theme.series_colour(i), width=w) for w in (1, 2)] for i in range(len(channels))
-        ]
         self.setBackground(theme.colour("base"))
         self.cursor_line.setPen(theme.colour("text"))
         for line in self.region.lines:
@@ -95,6 +66,7 @@ class StripChart(pg.PlotWidget):
             self.getAxis(side).setPen(theme.colour("dim"))
             self.getAxis(side).setTextPen(theme.colour("text"))
         self.getAxis("left").setTicks([[]])
+        self.getAxis("bottom").setHeight(self.fontMetrics().height() + 6)
         self.box.setYRange(-FOOT * len(channels), max(len(channels), 1), padding=0)
         self.redraw()
 
@@ -152,16 +124,16 @@ class StripChart(pg.PlotWidget):
         pixels = max(self.box.height(), 1.0) / (1 + FOOT) / max(len(self.lanes), 1)
         top = min(max(1 - (self.fontMetrics().height() + 4) / pixels, 0.4), 0.9)
         rescaled = any(lane.top != top for lane in self.lanes)
-        for lane, curve, pens, envelope in zip(
-            self.lanes, self.curves, self._pens, self._envelopes, strict=True
-        ):
+        lines = []
+        for lane, envelope in zip(self.lanes, self._envelopes, strict=True):
             lane.top = top
             times, values = outline(envelope)
             values = units.from_si(values, lane.unit)
             rescaled |= lane.fit(
                 np.fmin.reduce(values, initial=np.inf), np.fmax.reduce(values, initial=-np.inf)
             )
-            curve.setData(times, lane.place(values), pen=pens[len(times) <= THICK_UP_TO], connect="finite")
+            lines.append((times, lane.place(values)))
+        self.traces.draw(lines)
         if rescaled:
             self.getAxis("left").setTicks([[tick for lane in self.lanes for tick in lane.ticks()]])
 
