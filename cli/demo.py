@@ -1,5 +1,7 @@
 """`demo` and `simulate`."""
 
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -49,8 +51,8 @@ def demo(
                     shown.close()
             trouble = shown.finished.result()
         else:
-            application = windows.application()
-            shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser)
+            application, load_window = windows.application(), partial(import_module, "gui.live.window")
+            shown = Demonstration(rig, speed, fluid, out, digitiser=digitiser, meanwhile=load_window)
             application.open_live(windows.as_live(shown))
             application.run()
     from cli.summary import print_summary

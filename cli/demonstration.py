@@ -1,12 +1,14 @@
 """A simulated rig, a test on it and, if wanted, a simulated operator."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from cli import simulated
 from cli.operators.script import InterruptedTestError, Operator
@@ -35,13 +37,14 @@ class Demonstration:
         *,
         operated: bool = True,
         digitiser: bool = False,
+        meanwhile: Callable[[], Any] = tuple,
     ) -> None:
         if out:
             require_unused(out)
         fluid = fluid or _usual_fluid(rig)
         with ExitStack() as stack:
             running = stack.enter_context(
-                simulated.simulation(rig, speed=speed, fluid=fluid, digitiser=digitiser)
+                simulated.simulation(rig, meanwhile, speed=speed, fluid=fluid, digitiser=digitiser)
             )
             self.bench = running.bench
             # A scripted test must not meet a calibration that someone made while practising.

@@ -1,7 +1,7 @@
 """A simulated rig's process, and a rig file that points at it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +24,16 @@ TRANSMITTERS = {
 
 
 @contextmanager
-def simulation(rig: str, **options: Any) -> Iterator[Simulation]:
+def simulation(rig: str, meanwhile: Callable[[], Any] = tuple, **options: Any) -> Iterator[Simulation]:
+    """`meanwhile` is called while its process starts."""
     try:
         chosen = Simulation(rig, **options)
     except ValueError as error:
         raise InputError(str(error)) from None
-    with chosen:
-        yield chosen
+    with closing(chosen):
+        chosen.start()
+        meanwhile()
+        yield chosen.__enter__()
 
 
 def rig_text(running: Simulation) -> str:

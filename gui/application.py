@@ -5,6 +5,7 @@ import logging
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
@@ -167,6 +168,7 @@ class Application:
             _close(live)  # no pump may run with no window
             raise
         gc.freeze()  # searching all that is loaded by now for garbage would stall the window
+        QTimer.singleShot(500, self.live, lambda: in_background(_load_for_fits))
         return self.live
 
     def run_rig(self, path: Path) -> None:
@@ -282,6 +284,13 @@ class Application:
         self.qt.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         gc.unfreeze()
         gc.collect()
+
+
+def _load_for_fits() -> None:
+    """Loading SciPy holds the GIL for tenths of a second, so it is not left until the pump is running."""
+    for name in ("scipy.special", "scipy.interpolate"):
+        import_module(name)
+    gc.freeze()
 
 
 def _launched(rig: "Rig", earlier: Path | None = None) -> Live:

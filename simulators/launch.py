@@ -42,14 +42,19 @@ class Simulation:
     def alive(self) -> bool:
         return self._process is not None and self._process.poll() is None
 
-    def __enter__(self) -> Self:
-        process = self._process = subprocess.Popen(
+    def start(self) -> "subprocess.Popen[bytes]":
+        """Without waiting for it, as entering does."""
+        self._process = self._process or subprocess.Popen(
             [sys.executable, "-m", "simulators", *self._arguments()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=Path(__file__).parent.parent,  # not the user's folder, whose files could shadow modules
             **_APART,
         )
+        return self._process
+
+    def __enter__(self) -> Self:
+        process = self.start()
         patience = threading.Timer(START_TIME, process.kill)
         patience.start()
         try:

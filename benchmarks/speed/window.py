@@ -51,7 +51,9 @@ def main():
     heart.timeout.connect(lambda: beats.append(time.perf_counter()))
     heart.start()
     for spells, what in enumerate((mark, disturb, lambda: (mark(), application.close_all()))):
-        QTimer.singleShot(1000 * (SETTLING + spells * SPELL), Qt.TimerType.PreciseTimer, what)
+        timer = QTimer(heart, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(what)
+        timer.start(1000 * (SETTLING + spells * SPELL))
     application.run()
 
     assert all(each.result() for each in fits)

@@ -1,6 +1,7 @@
 """The engine's process. It takes an `Order` on standard input, answers on standard output, and from then on
 speaks only through the link."""
 
+import gc
 import logging
 import os
 import sys
@@ -33,6 +34,7 @@ WARNING_TIME = 1.5  # s; Windows allows 2 before it sleeps
 
 
 def main(name: str) -> None:
+    gc.freeze()  # searching all that is loaded for garbage would hold up the interlocks
     with suppress(OSError):
         keep_error_log()
     if not (line := sys.stdin.buffer.readline()):

@@ -10,7 +10,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from analysis import water
 from analysis.arrays import Floats
 from daq.archive import naming
 from daq.buffers.trace import Envelope
@@ -71,8 +70,6 @@ class Session(Record):
         self.wiring = Wiring(rig)
         self.kinds = kinds_for(rig)
         derived = derived_for(rig, self.kinds)
-        if derived:
-            water.density(293.15)  # its tables take a moment to load, which the interlocks cannot spare
         channels = channels_of(self.wiring, derived)
         self.earlier = Earlier(earlier) if earlier else None
         if self.earlier:
