@@ -83,6 +83,9 @@ class Record(ABC):
     def values(self, channel: str, start: float, end: float) -> Floats:
         return self.samples(channel, start, end).value
 
+    def analysed_values(self, channel: str, start: float, end: float) -> Floats:
+        return self.values(channel, *self.analysed_part(channel, start, end))
+
     @abstractmethod
     def envelope(self, channel: str, start: float, end: float, bins: int) -> Envelope:
         """What a chart needs to draw the window."""

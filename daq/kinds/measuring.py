@@ -84,9 +84,7 @@ def measure(
         values[name] = replace(estimate(known[name], found.scatter, found.count), spikes=found.spikes)
     for quantity in derived:
         arguments = [known.get(name, math.nan) for name in (*quantity.channels, *quantity.constants)]
-        scatter, count = scatter_and_count(
-            record.values(quantity.name, *record.analysed_part(quantity.name, start, end))
-        )
+        scatter, count = scatter_and_count(record.analysed_values(quantity.name, start, end))
         values[quantity.name] = estimate(_propagate(quantity.formula, arguments), scatter, count)
     return values
 

@@ -69,7 +69,7 @@ class PumpKind(Kind):
         return f"the efficiency is {side}, which cannot be. Check these sensors: {labels}"
 
     def idle(self, record: Record, start: float, end: float) -> str:
-        speeds = record.values("speed", *record.analysed_part("speed", start, end))
+        speeds = record.analysed_values("speed", start, end)
         speeds = speeds[np.isfinite(speeds)]
         at_rest = 0.02 * (self.rig.channels["speed"].span or 5.0)
         return "the pump is at rest" if len(speeds) and abs(speeds.mean()) < at_rest else ""

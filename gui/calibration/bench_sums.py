@@ -46,7 +46,6 @@ class _Sum(Window):
         )
         self.use = button("", self._use, "main")
         self.use.setVisible(self.test is not None)
-        self._ready = False
         self._used: list[str] = []  # what the fields held at first, or when their result was last used
 
     def _lay_out(self, steps: QLayout, use: QLayout, size: tuple[int, int]) -> None:
@@ -56,7 +55,6 @@ class _Sum(Window):
             edit.returnPressed.connect(self.focusNextChild)
         self._used = self._typed()
         self.work_out()
-        when_done(self, in_background(lambda: water.density(293.15)), self._tables_loaded)
 
     def _typed(self) -> list[str]:
         return [edit.text() for edit in self.findChildren(QLineEdit)]
@@ -65,19 +63,12 @@ class _Sum(Window):
         """With no test open, the result is only there to be read."""
         return "the weighings" if self.test and self.isVisible() and self._typed() != self._used else ""
 
-    def _tables_loaded(self, _: object) -> None:
-        self._ready = True
-        self.work_out()
-
     def work_out(self) -> None:
         self.answer.setText("")
         self.detail.setText("")
         self.use.setEnabled(False)
         try:
-            if self._ready:
-                self._show_result(float(water.density(self.temperature.value())))
-            else:
-                self.status.display("One moment…", "waiting")
+            self._show_result(float(water.density(self.temperature.value())))
         except (InputError, CalibrationError, AnalysisError) as error:
             self.status.display(str(error), "info" if str(error).startswith("Type the") else "warning")
 

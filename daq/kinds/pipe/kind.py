@@ -79,7 +79,7 @@ class PipeTest(TubeKind):
         return SteadyFinder(criteria, self.rig.rig)
 
     def idle(self, record: Record, start: float, end: float) -> str:
-        flows = {name: record.samples(name, start, end).value for name in self.meters}
+        flows = {name: record.analysed_values(name, start, end) for name in self.meters}
         flowing = (np.mean(values > self._least(name)) > 0.5 for name, values in flows.items() if len(values))
         return "" if any(flowing) else "there is no flow"
 

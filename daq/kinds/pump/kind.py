@@ -90,7 +90,7 @@ class PumpTest(PumpKind):
         point = super().measure(record, point)
         values, spikes = dict(point.values), sum(point[name].spikes for name in self.needs)
         for name in FLUCTUATING:
-            distances = np.abs(record.values(name, point.start, point.end) - point[name].mean)
+            distances = np.abs(record.analysed_values(name, point.start, point.end) - point[name].mean)
             distances = distances[np.isfinite(distances)]
             left_out = point[name].spikes if name in self.needs else spikes
             if (rank := len(distances) - 1 - left_out) > 0:
