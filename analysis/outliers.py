@@ -53,6 +53,16 @@ def out_of_line(values: Floats) -> Flags:
     return found
 
 
+def lone_extremes(values: Floats) -> Flags:
+    """The highest or lowest of the positive values, if a misplaced decimal mark parts it from all others."""
+    found, rows = np.zeros(len(values), bool), np.flatnonzero(values > 0)
+    if len(rows) >= 4:
+        low, second, *_, last_but_one, high = rows[np.argsort(values[rows])]
+        found[low] = values[low] * 2 * SLIP < values[second]
+        found[high] = values[high] > 2 * SLIP * values[last_but_one]
+    return found
+
+
 def off_the_curve(x: Floats, y: Floats) -> Flags:
     """Of a smooth curve such as head against flow. An end may bend away, as when a pump cavitates."""
     found, rows = np.zeros(len(x), bool), np.flatnonzero(np.isfinite(x + y))

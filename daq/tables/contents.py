@@ -73,7 +73,8 @@ def contents_of(grid: Grid, notes: list[str], header_row: int | None) -> Content
         ]
         columns += [Column("series", "series", None, content_of(names))] if len(names) <= 10_000 else []
     shown = layout.rows[:PREVIEWED]
-    rows = {at + 1: grid.row(at) for at in range(min(int(shown[-1]) + 1, 1000))}
+    end = int(shown[-1]) + 1 + PREVIEWED * (len(shown) == len(layout.rows))  # with any foot
+    rows = {at + 1: grid.row(at) for at in range(min(end, len(grid), 1000))}
     preview = Preview(rows, [at + 1 for at in layout.header_rows], set((shown + 1).tolist()))
     return Contents(columns, preview, layout.heading.interval, doubt=layout.heading.doubt)
 

@@ -24,7 +24,7 @@ from daq.tables.time_columns import (
     days_column,
     has_clock,
     milliseconds_column,
-    require_one_clock,
+    rival_clock,
     time_columns,
 )
 from daq.tables.timeline import Timeline, is_time_format, read_timeline
@@ -315,8 +315,12 @@ class Table:
                 f"{self.origin}: time runs backwards at {column.place(int((steps < 0).argmax()) + 1)}. "
                 "Sort the rows oldest first, or split the file there if the clock was changed."
             )
-        with self._about(column):
-            require_one_clock(column, others, timeline.seconds)
+        if rival := rival_clock(self._times):
+            raise InputError(
+                f"{self.origin}: column {rival.position} holds other times than column {column.position}, "
+                "and one has to serve for all the readings. Choose that of the channel you need, "
+                f'as with --column time="#{rival.position}".'
+            )
         if repeats := np.count_nonzero(steps == 0):
             self._note(f"The time is the same as in the row before in {counted(int(repeats), 'row')}.")
         return timeline

@@ -62,20 +62,17 @@ def milliseconds_column(columns: list[Column]) -> Column | None:
     return next((each for clock, each in pairs if key(each.name) in _MILLISECONDS and clock.is_dates), None)
 
 
-def require_one_clock(used: Column, others: list[Column], seconds: Floats) -> None:
+def rival_clock(times: list[Column]) -> Column | None:
     """Some recorders put each channel's own times before it, and the channels may differ in rate."""
-    seconds = seconds[:1000]
-    for other in others:
-        if abs((other.position or 0) - (used.position or 0)) < 2 or other.is_dates != used.is_dates:
+    for other in times[1:]:
+        if abs((other.position or 0) - (times[0].position or 0)) < 2 or other.is_dates != times[0].is_dates:
             continue
-        own = _first_seconds(other)
-        if len(own) == len(seconds) > 2 and own[1] > own[0]:
-            slack = 1.5 * min(np.diff(seconds).max(), np.nanmax(np.diff(own))) + seconds[-1] / 100
-            if (abs(own - own[0] - seconds) > slack).any():
-                raise InputError(
-                    f"column {other.position} holds other times, and one has to serve for all the readings. "
-                    f'Choose that of the channel you need, as with --column time="#{other.position}".'
-                )
+        used, own = _first_seconds(times[0]), _first_seconds(other)
+        if len(own) == len(used) > 2 and own[1] > own[0]:
+            slack = 1.5 * min(np.diff(used).max(), np.nanmax(np.diff(own))) + np.ptp(used) / 100
+            if (abs(own - own[0] - (used - used[0])) > slack).any():
+                return other
+    return None
 
 
 def _first_seconds(column: Column) -> Floats:

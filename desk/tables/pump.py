@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis import pump
 from analysis.arrays import Flags, Floats
-from analysis.outliers import off_the_curve
+from analysis.outliers import lone_extremes, off_the_curve
 from daq.errors import InputError
 from daq.model import units
 from daq.model.points import Estimate, Point
@@ -153,6 +153,9 @@ def pump_outliers(table: Table, columns: Mapping[str, Floats], series: Sequence[
     curves: dict[tuple[str, float], list[int]] = {}
     for row, each in enumerate(nominal.tolist()):
         curves.setdefault((series[row] if series else "", each), []).append(row)
+    if max(map(len, curves.values()), default=0) >= 3:
+        found = lone_extremes(speed)
+        name_outliers(table, found, "speed")
     for name, exponent, what in (("head", 2, "head or flow"), ("shaft_power", 3, "power")):
         own, values = np.zeros_like(found), np.where(found, np.nan, columns[name] * ratio**exponent)
         for rows in curves.values():

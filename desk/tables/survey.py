@@ -18,6 +18,7 @@ from daq.tables.judged import channels_to_judge
 from daq.tables.names import ROLES, kind_of
 from daq.tables.pressures import ABSOLUTE, GAUGE, VACUUM, split_datum
 from daq.tables.rates import interval_of
+from daq.tables.time_columns import rival_clock, time_columns
 from daq.tables.timeline import is_time_format
 from desk.tables.picks import (
     LOG,
@@ -127,7 +128,9 @@ class Survey:
             return points
         if not table.has(TIME):
             best = max(("pump", "tube", "displacement"), key=lambda name: KINDS[name].fits(table))
-            return best if KINDS[best].fits(table) > 0.5 else LOG
+            if KINDS[best].fits(table) <= 0.5:
+                return LOG
+            return "pump" if best == "displacement" and not table.has("electric_power") else best
         time, volts = table.candidates(TIME)[0], {kind_of(table.unit(name)) for name in table.numeric_names}
         if volts == {"V"} and len(time.first_values) >= _LEAST_TRACE and kind_of(time.unit) == "s":
             step = units.to_si(float(np.median(np.diff(time.first_values))), time.unit or "s")
@@ -136,6 +139,8 @@ class Survey:
 
     def guess(self, kind: str) -> Picks:
         roles = self._log_roles() if kind == LOG else self._point_roles(kind)
+        if rival_clock(time_columns(self.table.columns)):
+            roles = {each: role for each, role in roles.items() if role != TIME}
         columns = {
             at: Pick(role=roles.get(each, UNUSED), unit=unit_of(each)) for at, each in self.columns.items()
         }

@@ -37,7 +37,8 @@ _FILE, _CURVES, _NUMBERS = range(3)
 
 
 def for_window(words: str) -> str:
-    """Without the sentences that name a command's options, as the window has its own ways."""
+    """Without a command's options, as the window has its own ways."""
+    words = re.sub(r'--column \w+="(?!HEADER)[^"]*(\[(?!UNIT)[^][]+\])"', r"the unit \1", words)
     sentences = re.split(r"(?<=\.) (?=[A-Z])", words)
     return " ".join(each for each in sentences if not re.search(r" --[a-z]", each)) or words
 

@@ -130,7 +130,9 @@ def test_label_rows_part_the_curves(tmp_path):
     assert "2900 rpm: the head goes from 81.6 m" in said
 
 
-@pytest.mark.parametrize(("column", "factor"), [(1, 10), (3, 10), (3, 0.1), (3, 0.8), (4, 10), (4, 0.1)])
+@pytest.mark.parametrize(
+    ("column", "factor"), [(0, 10), (0, 0.1), (1, 10), (3, 10), (3, 0.1), (3, 0.8), (4, 10), (4, 0.1)]
+)
 @pytest.mark.parametrize("row", [0, 3, 7])
 def test_a_mistyped_pump_row_is_named_and_left_out(tmp_path, row, column, factor):
     rows = [[1450, q, -10, 200 - q**2 + (-1) ** q, 5 + 0.6 * q] for q in range(2, 10)]

@@ -146,6 +146,27 @@ def test_unknown_columns_get_their_roles_and_a_rate_stands_for_time(app, tmp_pat
     assert not window.results.isVisible()
 
 
+def test_two_clocks_that_disagree_are_left_to_be_picked(app, tmp_path):
+    rows = "".join(f"{at},20,{10 * at},5\n" for at in range(12))
+    window = opened(app, saved(tmp_path, f"Time [s],Temp [C],Time [s],Flow [L/s]\n{rows}"))
+    assert "Pick the column of times" in window.step.words
+    pick(window, 3, "Time")
+    press(window, "Import and review")
+    assert window_named(app, "review").archive.duration == 110
+
+
+def test_a_doubt_names_the_unit_that_settles_it(app, tmp_path):
+    rows = "2,10,190\n4,14,176\n6,20,152\n8,28,118\nMean,18,159\n"
+    window = opened(app, saved(tmp_path, f"Q [L/s],Suction [kPa],Discharge [kPa]\n{rows}"))
+    assert window.grid.cells.verticalHeaderItem(5).text() == "(6)"
+    assert "say so with the unit [kPa vacuum]." in findings(window, **PUMP)
+
+
+def test_a_pump_table_with_unnamed_gauges_asks_for_them(app, tmp_path):
+    window = opened(app, saved(tmp_path, "n [rpm],Q [L/s],p1 [kPa],p2 [kPa]\n1450,2,-10,190\n"))
+    assert "the suction pressure; the discharge pressure" in window.step.words
+
+
 def test_the_sheet_and_the_row_of_headers_can_be_chosen(app, tmp_path):
     book = openpyxl.Workbook()
     for sheet, head in ((book.active, 20), (book.create_sheet("Second"), 30)):
