@@ -35,7 +35,7 @@ _LINES = {  # caption, and what an empty field means
     "flow": ("Flow", ""),
     "head": ("Head", ""),
     "speed": ("Speed", ""),
-    "density": ("Density", "as tested"),
+    "density": ("For density", "as tested"),
     "efficiency": ("Efficiency", "none"),
     "power": ("Shaft power", "none"),
     "npsh": ("NPSH3", "none"),

@@ -58,7 +58,7 @@ class SetPanel(QSplitter):
         self.regimes = [button(words, partial(self._overrule, name)) for words, name in REGIMES.items()]
         self.table.selectionModel().selectionChanged.connect(self._enable)
         files = row(button("A&dd archives or tables…", self._choose_files), self.remove)
-        rheometer = button("Add a rheometer's &flow curve…", self._choose_flow_curve)
+        rheometer = button("Add a rheometer's flow &curve…", self._choose_flow_curve)
         overrule = row(label("Count it as"), *self.regimes)
         self.addWidget(holding(column(files, rheometer, self._form(), self.save, self.table, overrule)))
         self.addWidget(self.results)
@@ -93,7 +93,7 @@ class SetPanel(QSplitter):
         form.addRow("Fluid of a table", row(self.table_fluid, self.table_density))
         form.addRow("F&luid shown", self.fluid)
         form.addRow("&Model", self.method)
-        form.addRow("&Turbulent method", self.turbulent)
+        form.addRow("T&urbulent method", self.turbulent)
         form.addRow("&Particle size d85", self.d85)
         form.addRow("&Water temperature", self.temperature)
         return form

@@ -20,7 +20,7 @@ def fast_run(page):
     until(lambda: page.shown and page.shown.seen.time[0] > page.test.read("flow").time)
     until(lambda: page.shown and page.shown.seen.result.cycles >= 7 and page.shown.seen.result.count > 1000)
     assert "BLIND: No flow" in page.fast_words.words
-    assert "paused" in page.window().readouts.cards[1].title.text()
+    assert "paused" in page.window().readings["flow"].remark
     press(page, "Back to the full scan")
     until(lambda: "HELD" in page.held_words.words and page.test.read("npsh_available").good)
     assert page.held_line.isVisible() and page.sizes.held
@@ -55,7 +55,7 @@ def test_a_dampener_is_compared_with_steel_pipe_live_and_from_the_archive(qapp, 
 
         session.change_details(test="npsh")
         until(lambda: window.test_page.kind.name == "npsh")
-        press(window, "Lower it for this test")
+        press(window, "Lower it to")
         press(window, "Lower the interlock")
         assert until(lambda: session.control.alarms.eased).trip == "0.25 m"
         assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
