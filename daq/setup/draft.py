@@ -39,7 +39,7 @@ class Draft(Document):
         super().__init__(text)
         self.path = path  # None until it is first saved
         self.saved_text = text
-        self.unconfirmed: set[Keys] = set()  # tables whose sizes are still a template's
+        self.unconfirmed: set[Keys] = set()  # tables whose figures are still a template's
 
     @classmethod
     def new(cls, rig: str) -> Self:

@@ -38,6 +38,7 @@ def new_draft(rig: str) -> Draft:
         draft.put(("instruments", name, "profile"), "")
     draft = Draft(draft.text)
     draft.unconfirmed = {("pump",), ("vessels",), *(("tubes", name) for name in draft.tables("tubes"))}
+    draft.unconfirmed |= {("instruments", name) for name in draft.instruments("drive")}
     return draft
 
 
@@ -46,11 +47,12 @@ def blank_draft() -> Draft:
 
 
 def unconfirmed(draft: Draft) -> str:
-    """Another laboratory's bore would give a plausible wrong head."""
-    for keys in sorted(draft.unconfirmed, key=lambda keys: (len(keys), keys)):
+    """Another laboratory's bore would give a plausible wrong head, and its pulleys a wrong speed."""
+    for keys in sorted(draft.unconfirmed):
         if draft.get(*keys) is not None:
             key = ".".join(map(str, keys))
-            return f"{key}.confirmed: these sizes are only an example. Measure yours, then tick this."
+            what = "this speed is" if keys[0] == "instruments" else "these sizes are"
+            return f"{key}.confirmed: {what} only an example. Give your own, then tick this."
     return ""
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from daq.setup.draft import FORMULA, Draft
 from daq.setup.naming import in_names
-from gui.setup.form import Field
+from gui.setup.field import Field
 from gui.setup.instruments.base import scale_fields
 from gui.setup.instruments.registry import FORMS
 

@@ -10,7 +10,7 @@ from gui.instruments.readings import advice, raw_words, value_words
 from gui.setup.byte_orders import ByteOrders
 from gui.setup.channel_fields import channel_fields, source_words
 from gui.setup.faults import in_labels
-from gui.setup.form import Field
+from gui.setup.field import Field
 from gui.setup.instruments.modbus import byte_order
 from gui.setup.tabs import ListTab, Owner
 from gui.widgets import Status, button, named

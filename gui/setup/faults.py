@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from daq.model.wording import in_sentence
 from daq.setup.document import Keys
-from gui.setup.form import Field
+from gui.setup.field import Field
 
 _NO_FORM = {"alarms": "Alarms, in the rig file"}
 

@@ -7,7 +7,7 @@ from daq.setup.draft import Draft
 from daq.setup.trial import CHECK_WITHIN
 from daq.sources.base import CheckResult
 from gui.setup.faults import in_labels
-from gui.setup.form import Field
+from gui.setup.field import Field
 from gui.setup.instruments.registry import FORMS
 from gui.setup.tabs import ListTab, Owner
 from gui.theme import SIGNS
@@ -54,7 +54,9 @@ class InstrumentsTab(ListTab):
     def add(self, label: str) -> str:
         if self.new_kind.currentIndex() < 0:
             raise InputError("Choose what kind of instrument it is, beside its name.")
-        return self.owner.draft.add_instrument(label, **self.new_kind.currentData())
+        name = self.owner.draft.add_instrument(label, **self.new_kind.currentData())
+        self.new_kind.setCurrentIndex(-1)
+        return name
 
     def offer_meters(self, maps: Mapping[str, str]) -> None:
         """By their own names, or an IFC 050's owner would choose the IFC 300."""
@@ -69,7 +71,7 @@ class InstrumentsTab(ListTab):
     def show_chosen(self) -> None:
         super().show_chosen()
         name = self.list.current
-        if form := FORMS.get(self.owner.draft.type_of(name)):
+        if (form := FORMS.get(self.owner.draft.type_of(name))) and self.label(name) not in form.title:
             self.title.setText(f"{self.label(name)}: {form.title}")
         self.result.setVisible(bool(name))
         self._test_one.setEnabled(bool(name) and not self.testing)

@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import get_args
 
 from daq.rig.control import Dac, Port
-from daq.setup.document import Keys
 from daq.setup.draft import Draft
-from gui.setup.form import Field, plain
+from gui.setup.field import Field, confirmation, plain
 
 _BOUND = "95 % bound"
 _DACS, _PORTS = plain(get_args(Dac)), plain(get_args(Port))
@@ -21,20 +20,6 @@ def _size(key: str, words: str, hint: str = "", unit: str = "mm") -> list[Field]
 
 def _within(table: str, fields: list[Field]) -> list[Field]:
     return [replace(field, key=f"{table}.{field.key}") for field in fields]
-
-
-def _confirmation(draft: Draft, *keys: str) -> list[Field]:
-    """A new rig's sizes are a template's, until someone says that they are this rig's."""
-    table: Keys = keys
-
-    def confirm(yes: bool) -> None:
-        (draft.unconfirmed.discard if yes else draft.unconfirmed.add)(table)
-
-    hint = "They are this rig's own, and not the example's"
-    tick = Field(
-        "confirmed", "Sizes checked", "tick", hint, read=lambda: table not in draft.unconfirmed, write=confirm
-    )
-    return [] if draft.path else [tick]
 
 
 def rig_fields(draft: Draft) -> list[Field]:
@@ -67,7 +52,7 @@ def rig_fields(draft: Draft) -> list[Field]:
         Field("zero_at_rest", "Zero the DPT at rest", "tick", "Before each run", default=True),
     ]
     table, sizes = ("vessels", vessels) if draft.get("rig", "kind") == "bbtv" else ("pump", pump)
-    return _within("rig", general) + _within(table, sizes + _confirmation(draft, table))
+    return _within("rig", general) + _within(table, sizes + confirmation(draft, "Sizes checked", table))
 
 
 def tube_fields(draft: Draft, name: str) -> list[Field]:
@@ -80,7 +65,7 @@ def tube_fields(draft: Draft, name: str) -> list[Field]:
     if draft.get("rig", "kind") != "bbtv":
         flows = draft.labels("channels")
         fields.append(Field("flow_channel", "Its flow channel", "choice", choices=flows, default="flow"))
-    return fields + _confirmation(draft, "tubes", name)
+    return fields + confirmation(draft, "Sizes checked", "tubes", name)
 
 
 def control_fields(draft: Draft) -> list[Field]:

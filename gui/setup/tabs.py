@@ -11,7 +11,8 @@ from daq.setup.draft import Draft
 from daq.setup.setting_up import Tryout
 from gui.confirmation import Confirmation
 from gui.setup.faults import Page
-from gui.setup.form import Field, Form
+from gui.setup.field import Field
+from gui.setup.form import Form
 from gui.setup.instruments.base import Found
 from gui.setup.rig_fields import tube_fields
 from gui.text_table import TextTable

@@ -19,7 +19,7 @@ from gui import preferences
 from gui.navigator import Navigator
 from gui.setup.channels_tab import ChannelsTab
 from gui.setup.faults import Fault, Page, locate
-from gui.setup.form import Field
+from gui.setup.field import Field
 from gui.setup.instruments.base import Found
 from gui.setup.instruments_tab import InstrumentsTab
 from gui.setup.rig_fields import control_fields, rig_fields

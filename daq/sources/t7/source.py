@@ -10,6 +10,7 @@ import numpy as np
 
 from daq.model.clock import Clock
 from daq.model.samples import Block, Quality
+from daq.model.wording import counted
 from daq.sources.base import CheckResult, Input, Sink, Source
 from daq.sources.t7.settings import T7Settings
 from daq.sources.t7.timeline import Timeline
@@ -116,7 +117,7 @@ class T7Source(Source[T7Settings]):
             self.disconnect()
         problems = [self._overload(name) for name in sorted(self._overloaded)]
         problems += ["It lost scans. Check the network, or lower the rate."] * bool(health.errors)
-        streams = f" {count} channels at {self._rate:,.6g} samples a second each." * bool(count)
+        streams = f" {counted(count, 'channel')} at {self._rate:,.6g} samples a second." * bool(count)
         return [CheckResult(self.name, not problems, " ".join([*problems, f"{self._identity}.{streams}"]))]
 
     def _receive(self, stream: socket.socket) -> bytes:

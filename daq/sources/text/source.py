@@ -94,8 +94,8 @@ class TextSource(Source[TextSettings]):
             self.disconnect()
         if not self._last_line:
             return [CheckResult(self.name, False, f"it sent no line in {CHECK_TIME:g} s. {_CURE}")]
-        unread = [f"No line came for {name}." for name in self.inputs if name not in self._read]
-        problems = [*self._faults.values(), *unread]
+        unread = [f"No line came for '{name}'." for name in self.inputs if name not in self._read]
+        problems = [f"For '{name}', {fault}" for name, fault in self._faults.items()] + unread
         return [
             CheckResult(self.name, not problems, " ".join(problems) or f"it sends {self._last_line!r:.80}.")
         ]
@@ -147,7 +147,7 @@ class TextSource(Source[TextSettings]):
             if number is None:
                 likely = likely_pattern(line, self.settings.decimal)
                 cure = (
-                    f"If that is a good reading, its reply may be {likely!r:.80}."
+                    f"If that is a good reading, its reply pattern may be {likely!r:.80}."
                     if likely
                     else "Look at its display."
                 )
@@ -161,7 +161,7 @@ class TextSource(Source[TextSettings]):
                 self.deliver(channel, Block.of(now, units.to_si(number * wanted.scale, wanted.unit)))
 
     def _spoil(self, channel: str, now: float, quality: Quality, what: str) -> None:
-        self._faults[channel] = words = f"For {channel}, {self.name} sent {what}"
+        self._faults[channel], words = f"it sent {what}", f"For {channel}, {self.name} sent {what}"
         self.health[self.name].errors += 1
         if (channel, quality) not in self._told:  # once, as a balance is unsteady at every pour
             self._told.add((channel, quality))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from daq.rig.channels import SIGNAL_UNITS
 from daq.setup.document import Keys
 from daq.setup.draft import Draft
-from gui.setup.form import Field
+from gui.setup.field import Field
 
 CURRENT_LOOP = Field("current_loop", "4-20 mA loop", "tick", "A broken wire is then noticed")
 

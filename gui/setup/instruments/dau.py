@@ -4,7 +4,7 @@ from functools import partial
 
 from daq.setup.draft import Draft
 from daq.sources.dau.settings import BAUD_RATES
-from gui.setup.form import Field, plain
+from gui.setup.field import Field, plain
 from gui.setup.instruments.base import CURRENT_LOOP, Found, InstrumentForm, scale_fields
 
 _FUNCTIONS = {

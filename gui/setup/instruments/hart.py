@@ -1,7 +1,7 @@
 """A HART transmitter."""
 
 from daq.setup.draft import Draft
-from gui.setup.form import Field
+from gui.setup.field import Field
 from gui.setup.instruments.base import Found, InstrumentForm, scale_fields, span_field
 
 _INPUTS = {

@@ -9,7 +9,7 @@ from daq.setup.document import Keys
 from daq.setup.draft import Draft
 from daq.sources.dau.settings import BAUD_RATES
 from drivers.modbus import drive, ifc300
-from gui.setup.form import Field, plain
+from gui.setup.field import Field, confirmation, plain
 from gui.setup.instruments.base import Found, InstrumentForm, own_input_scale, span_field
 
 _TABLES = {
@@ -150,6 +150,7 @@ def _drive(draft: Draft, name: str, found: Found) -> list[Field]:
         *_bus(draft, name, found),
         Field("watchdog_tested", "Watchdog tested", "tick", "Once pulling its cable stops the pump"),
         Field("full_speed", "Full speed", "quantity", "Of the pump, at the drive's top frequency", "rpm"),
+        *confirmation(draft, "Full speed checked", "instruments", name),
         Field("full_frequency", "Top frequency", "quantity", unit="Hz", default="50 Hz"),
         Field("zero_speed", "Lowest speed", "quantity", "At zero reference", "rpm", default="0 rpm"),
         Field("rated_torque", "Rated torque", "quantity", "Only to read torque from the drive", "N*m"),

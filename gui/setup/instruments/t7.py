@@ -2,7 +2,7 @@
 
 from daq.setup.draft import Draft
 from daq.sources.t7.settings import INPUTS
-from gui.setup.form import Field, plain
+from gui.setup.field import Field, plain
 from gui.setup.instruments.base import CURRENT_LOOP, Found, InstrumentForm, scale_fields
 
 

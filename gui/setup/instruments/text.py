@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from daq.setup.draft import Draft
-from gui.setup.form import Field, plain
+from gui.setup.field import Field, plain
 from gui.setup.instruments.base import Found, InstrumentForm, own_input_scale
 
 _BAUD_RATES = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)

@@ -46,6 +46,8 @@ def result(text, unit):
         ("pulses / 60 * 1 [rev]", "rpm", 900),
         ("sqrt(2 * pressure / 1000 [kg/m³])", "m/s", 20),
         ("flow * 1 [kg/L] * 4.18 [kJ/(kg*K)] * (t_out - t_in)", "kW", 12.54),
+        ("pressure / 1250 [kg/m^3]", "kWh/t", 160 / 3600),
+        ("flow / speed", "L/rev", 0.2),
         ("t_out - t_in", "K", 3),
         ("(t_out + t_in) / 2", "degC", 21.5),
         ("t_in + 5 [K]", "degF", 77),

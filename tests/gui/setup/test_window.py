@@ -98,7 +98,7 @@ def test_a_technician_connects_a_new_rig(window, tmp_path, monkeypatch):
         type_into(window.sizes.form.editors["pump.suction_bore"][0], "102,5")
         window.save_to(path)
         until(lambda: "Not saved" in window.message.words)
-        for _ in ("pump", "tube 56", "tube 81"):
+        for _ in ("drive", "pump", "tube 56", "tube 81"):
             assert "only an example" in verdict(window) and not path.exists()
             press(window, "Show me")
             QTest.keyClick(window.focusWidget(), Qt.Key.Key_Space)

@@ -117,7 +117,7 @@ def test_the_end_of_a_line_that_began_before_the_port_was_open_is_no_reading(mon
     [
         (MASS, {"query": "SI"}, True, "it sends 'S S 1234.56 g'"),
         ({}, {"query": "SI"}, True, "it sends 'S S 1234.56 g'"),
-        ({"mass": {"unit": "g"}}, {"query": "SI"}, False, "its reply may be 'S S {value} g'"),
+        ({"mass": {"unit": "g"}}, {"query": "SI"}, False, "its reply pattern may be 'S S {value} g'"),
         (MASS, {"query": "WEIGH"}, False, "sent 'ES'"),
         (MASS, {"query": "SI", "line_end": "CR", "timeout": "0.1 s"}, False, "line ending"),
         (MASS, {"timeout": "0.1 s"}, False, "give it a query"),
