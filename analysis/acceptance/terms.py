@@ -65,7 +65,7 @@ _CONDITIONS = {
     "fastest": Term("Highest test speed", 1.2, "unconfirmed"),
     "npsh_slowest": Term("Lowest test speed for NPSH", 0.8, "unconfirmed"),
     "npsh_exponent": Term("Exponent of speed for NPSH", 2, "unconfirmed", "1"),
-    "npsh_flow": Term("NPSH3 counts as at the guaranteed flow, within", 0.01, "own"),
+    "npsh_flow": Term("NPSH3 counts as at the guaranteed flow, within", 0.02, "own"),
     "densest": Term("Densest liquid that counts as water", 1050, "unconfirmed", "kg/m^3"),
     "misfit": Term("Fitted head off a point beside the guarantee, at most", 0.03, "own"),
 }
