@@ -1,7 +1,7 @@
 """Points and times in words, the same on screen and on paper."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -27,6 +27,11 @@ def in_sentence(name: str) -> str:
 
 def as_sentence(words: str) -> str:
     return f"{words[:1].upper()}{words[1:].rstrip('.')}." if words else ""
+
+
+def listed(names: Sequence[str]) -> str:
+    """With semicolons if a name has a comma of its own."""
+    return ("; " if any("," in each for each in names) else ", ").join(names)
 
 
 def titled(label: str, unit: str) -> str:

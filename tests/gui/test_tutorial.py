@@ -12,12 +12,12 @@ from tests.support.tutorial import reads, tutorial
 def test_from_the_job_card_to_the_certificate(qapp):
     for step, shown in tutorial(speed=15):
         if step == "job-card":
-            assert "Not calibrated: speed, flow, suction pressure" in reads(shown, "meet grade 2B")
+            assert "Not calibrated: speed, flow, suction pressure" in reads(shown, "meet grade 3B")
         elif step == "next-flow":
             cross = next(
                 each for each in shown.test_page.result.plot.figure.series if each.label == "tolerance"
             )
-            assert [*cross.x, *cross.y] == pytest.approx([0.026 * 0.92, 0.026 * 1.08, 23.5, 23.5])
+            assert [*cross.x, *cross.y] == pytest.approx([0.026 * 0.91, 0.026 * 1.09, 23.5, 23.5])
         elif step == "make-report":
             assert shown.archive.reviewer == remembered_operator() == "Operator 1"
         elif step == "opened":
@@ -27,7 +27,7 @@ def test_from_the_job_card_to_the_certificate(qapp):
         "Example laboratory",
         "Example mine",
         "A-17",
-        "PASS against grade 2B",
+        "PASS against grade 3B",
         "SIMULATED",
         "revision 1",
     ):

@@ -3,9 +3,8 @@
 from pathlib import Path
 from unittest import mock
 
-from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QWidget
 
 from cli.demonstration import Demonstration
 from cli.windows import as_live
@@ -56,11 +55,7 @@ def tutorial(speed):
             type_into(field(live, name), text)
         for name, text in GUARANTEE.items():
             type_into(field(live, f"Guaranteed {name}"), text)
-        grade = field(live, "Grade", QComboBox)
-        grade.showPopup()
-        QTest.keyClicks(grade.view(), "2B")
-        QTest.keyClick(grade.view(), Qt.Key.Key_Return)
-        reads(live, "meet grade 2B")
+        reads(live, "meet grade 3B")
         yield "job-card", live
 
         press(live, "Job card")
@@ -80,12 +75,12 @@ def tutorial(speed):
         press(live, "Yes, start the pump")
         live.page("Run")
         reads(live, "The plan is done", 60 + 600 / speed)
-        reads(live, "PASS against grade 2B")
+        reads(live, "PASS against grade 3B")
         yield "acceptance", live
 
         press(live, "End test and save")
         review = window_named(app, "review")
-        reads(review, "PASS against grade 2B")
+        reads(review, "PASS against grade 3B")
         press(review, "Make report")
         with mock.patch("gui.review.report_bar.QDesktopServices") as desktop:
             until(review.report.open.isVisible, "the report", 150)

@@ -152,7 +152,8 @@ class GuaranteeForm(QGroupBox):
         window: Any = self.window()  # the live one
         if not (control and (guarantee := self.typed())):
             raise InputError("Type the guaranteed flow, head and speed first.")
-        plan = plan_for(guarantee, control)
+        fluid, points = self._record.logbook.details.fluid, self._record.logbook.points
+        plan = plan_for(guarantee, control, [each for each in points if each.tags.get("fluid", "") == fluid])
         self.chosen.emit()
         window.page("Run").result.show_card(False)  # so that the cross is in view as the plan runs
         window.page("Plan").form.show_plan(plan)

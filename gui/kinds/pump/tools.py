@@ -11,8 +11,8 @@ from daq.archive.naming import folder_of
 from daq.errors import InputError
 from daq.kinds.pump import references
 from daq.kinds.pump.guarantee import guarantee_in
-from daq.kinds.pump.guidance import readiness
 from daq.kinds.pump.prediction import ATTACHMENT
+from daq.kinds.pump.readiness import readiness
 from daq.kinds.pump.references import CATALOGUE, TOLERANCE, TOLERANCES, WATER
 from desk.tables.references import read_catalogue, read_water, rig_catalogue
 from gui.charts.workbench import Workbench
