@@ -55,10 +55,7 @@ def _points(calibration: Calibration, unit: str) -> Table:
     residual = units.from_si(reference - calibration.apply(signal), unit, difference=True)
     scatter = units.from_si(scatter, signal_unit, difference=True)
     signal, reference = units.from_si(signal, signal_unit), units.from_si(reference, unit)
-    fine = (
-        decimals_for(reference, np.abs(residual).max(keepdims=True) / 10),
-        decimals_for(signal, scatter / 4),
-    )
+    fine = decimals_for(reference, np.abs(residual).max(keepdims=True)), decimals_for(signal, scatter)
     columns = {
         "Point": figures(range(1, len(signal) + 1), 0),
         heading("Reference", unit): figures(reference, fine[0]),

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from analysis.derating import DEFAULT_METHOD, Constants
 from daq.model.units import show
+from daq.model.wording import as_sentence
 from desk.derating import findings
 from desk.derating.figures import parity_figures, slurry_speeds, speed_curves
 from desk.derating.study import Study, load_study, read_study
 from desk.derating.study_file import StudyFile
 from desk.reports.document import Chapter, Progress, Report, Section, Table
+from desk.reports.even_columns import even_table
 from desk.reports.saving import save_report
 
 TITLE = "Derating study"
@@ -20,16 +22,23 @@ def study_report(study: Study, method: str = DEFAULT_METHOD, given: Constants | 
     assessments = study.assess_all(given)
     shown = assessments[method]
     scores = Table(list(findings.SCORE_HEADERS), findings.score_rows(assessments.values()), findings.SCORING)
-    points = Table(list(findings.POINT_HEADERS), findings.point_table(study, shown), findings.POINTS)
     caveats = [caveat for each in assessments.values() if each is not shown for caveat in each.method.caveats]
     sections = [
         _inputs(study),
         Section("All methods", [], caveats, [], [scores]),
         Section(shown.method.title, [], findings.statements(study, shown), parity_figures(study, shown)),
         Section("Predicted and measured curves", figures=speed_curves(study, shown, slurry_speeds(study))),
-        Section("Points", tables=[points]),
+        Section("Points", tables=[_points(findings.point_table(study, shown))]),
     ]
     return Report(TITLE, study.file.pump.name, [Chapter("", sections)], study.simulated)
+
+
+def _points(rows: list[list[str]]) -> Table:
+    """A mark is a sentence, so it is said once and numbered."""
+    marks = list(dict.fromkeys(row[-1] for row in rows if row[-1]))
+    key = [f"({number}) {as_sentence(mark)}" for number, mark in enumerate(marks, start=1)]
+    numbered = [[*cells, mark and f"({marks.index(mark) + 1})"] for *cells, mark in rows]
+    return even_table(findings.POINT_HEADERS, numbered, "\n".join([findings.POINTS, *key]))
 
 
 def _inputs(study: Study) -> Section:
@@ -47,15 +56,15 @@ def _inputs(study: Study) -> Section:
             Path(entry.points).name,
             show(test.slurry.density, "kg/m^3"),
             show(entry.yield_stress, "Pa"),
-            f"{entry.consistency:.4g}",
-            f"{entry.flow_index:.3g}",
-            show(test.slurry.high_shear_slope, "mPa*s", 3),
+            show(entry.consistency, "1"),
+            f"{entry.flow_index:.3f}",
+            show(test.slurry.high_shear_slope, "mPa*s"),
         ]
         for entry, test in zip(study.file.fluids, study.tests, strict=True)
     ]
-    headers = ["Slurry", "Points", "Density", "Yield stress", "K [Pa·s^n]", "n", "Plastic viscosity"]
+    headers = ["Slurry", "Points", "Density", "Yield stress", "K [Pa·sⁿ]", "n", "Plastic viscosity"]
     return Section(
-        "Pump and slurries", facts, study.notes + findings.screenings(study), [], [Table(headers, rows)]
+        "Pump and slurries", facts, study.notes + findings.screenings(study), [], [even_table(headers, rows)]
     )
 
 

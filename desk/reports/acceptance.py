@@ -15,6 +15,7 @@ from daq.record import label_of
 from desk.reports.document import Section, Table, Verdict
 from desk.reports.point_tables import decimals_for, figures, heading, of_columns
 
+METHOD = "Hydraulic performance acceptance test, after ISO 9906:2012 and ANSI/HI 14.6"
 _LEVELS: dict[bool | None, Literal["good", "bad", "warning"]] = {True: "good", False: "bad", None: "warning"}
 
 
@@ -25,14 +26,17 @@ def verdict_of(found: Acceptance) -> Verdict:
 def summary(found: Acceptance) -> list[Section]:
     """The figures behind the verdict, the curves with their cross, and what has to be read with them."""
     rows, guarantee = verdict.check_rows(found), guarantee_words(found.guarantee)
+    facts = [("Guarantee", guarantee), ("Method", METHOD)]
     return [
-        Section("", [("Guarantee", guarantee)], tables=[Table(verdict.CHECK_HEADERS, rows)] if rows else []),
+        Section("", facts, tables=[Table(verdict.CHECK_HEADERS, rows)] if rows else []),
         Section("", figures=list(acceptance_figures(found).values())),
     ]
 
 
 def notes(found: Acceptance) -> list[tuple[str, str]]:
-    facts = {"Correction": verdict.correction(found), "Remarks": "\n".join(verdict.remarks(found))}
+    """Without the doubts, which stand right under the verdict."""
+    remarks = [each for each in verdict.remarks(found) if each not in verdict.doubts(found)]
+    facts = {"Correction": verdict.correction(found), "Remarks": "\n".join(remarks)}
     return [(name, words) for name, words in facts.items() if words]
 
 

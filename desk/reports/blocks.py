@@ -19,7 +19,9 @@ GROUNDS = {"good": "#d3f0e4", "bad": "#f9d9d6", "warning": "#ffe9b3"}
 PADDING = 3.0
 SHORT_TABLE = 16  # rows, which are never split
 KEPT_TOGETHER = 4  # rows, at either end of a longer one
-Picture = Callable[[Figure, float, float], bytes]  # as SVG, at a width and a height
+MOST_STRIPS = 8  # in one picture
+WIDEST_GAP = 55.0  # between columns, or the eye loses the row
+Picture = Callable[[Sequence[Figure], float, float], bytes]  # as SVG, at a width and a height
 
 
 class Blocks:
@@ -32,7 +34,7 @@ class Blocks:
             blocks += [Block(2), *self.paragraph(statement, BODY)]
         for block in blocks if section.figures and len(section.statements) <= KEPT_TOGETHER else ():
             block.joined = True  # a few findings stay with their plots
-        blocks += self.figures(section.figures, section.strips)
+        blocks += (self.strips if section.strips else self.figures)(section.figures)
         for table in section.tables:
             blocks += self.table(table)
         if not (section.title and blocks):
@@ -80,7 +82,7 @@ class Blocks:
 
     def banner(self, verdict: Verdict, size: float = 13) -> Block:
         style = Style(size, True)
-        head = self._text.wrap(verdict.headline, style, WIDTH - 16)
+        head = self._text.wrap(verdict.headline, style, WIDTH - 16) if verdict.headline else []
         lines = [line for each in verdict.reasons for line in self._text.wrap(each, BODY, WIDTH - 16)]
 
         def draw(top: float, height: float) -> None:
@@ -90,17 +92,26 @@ class Blocks:
 
         return Block(14 + len(head) * style.line + len(lines) * BODY.line, draw)
 
-    def figures(self, figures: Sequence[Figure], strips: bool) -> list[Block]:
-        def draw(row: Sequence[Figure], top: float, height: float) -> None:
-            width = WIDTH / len(row)
-            self._pdf.set_fill_color(0)  # the letters in a plot take it on
-            for place, figure in enumerate(row):
-                picture = io.BytesIO(self._picture(figure, width - 4, height - 4))
-                self._pdf.image(picture, LEFT + place * width + 2, top + 4, width - 4, height - 4)
+    def figures(self, figures: Sequence[Figure]) -> list[Block]:
+        """Two abreast. One by itself is twice as wide, so it may grow taller."""
+        rows = ([[each] for each in figures[at : at + 2]] for at in range(0, len(figures), 2))
+        return [
+            Block(175, partial(self._pictures, row), 55, 115 if row[1:] else 290, floats=True) for row in rows
+        ]
 
-        abreast, height, shrink, stretch = (1, 90, 25, 80) if strips else (2, 175, 65, 115)
-        rows = (figures[at : at + abreast] for at in range(0, len(figures), abreast))
-        return [Block(height, partial(draw, row), shrink, stretch) for row in rows]
+    def strips(self, figures: Sequence[Figure]) -> list[Block]:
+        stacks = (figures[at : at + MOST_STRIPS] for at in range(0, len(figures), MOST_STRIPS))
+        return [
+            Block(35 + 65 * len(each), partial(self._pictures, [each]), 23 * len(each), 130 * len(each))
+            for each in stacks
+        ]
+
+    def _pictures(self, row: Sequence[Sequence[Figure]], top: float, height: float) -> None:
+        width = WIDTH / len(row)
+        self._pdf.set_fill_color(0)  # the letters in a plot take it on
+        for place, stack in enumerate(row):
+            picture = io.BytesIO(self._picture(stack, width - 4, height - 4))
+            self._pdf.image(picture, LEFT + place * width + 2, top + 4, width - 4, height - 4)
 
     def table(self, table: Table) -> list[Block]:
         printable, numeric = self._text.fonts.printable, table.numeric
@@ -152,7 +163,7 @@ class Blocks:
         wants = [size * min(max(line - word, 0), 60) for word, line in zip(words, lines, strict=True)]
         spare = room - size * sum(words)
         share = min(spare / (sum(wants) or 1), 1)
-        rest = (spare - share * sum(wants)) / len(words)
+        rest = min((spare - share * sum(wants)) / len(words), WIDEST_GAP)
         parts = zip(words, wants, _indents(numeric), strict=True)
         return size, [size * word + share * want + rest + indent + PADDING for word, want, indent in parts]
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from calibrations.record import NOMINAL, Calibration
 from daq.archive.reading import Archive
+from daq.calibration.fitting import methods
 from daq.kinds.base import Kind
 from daq.model import units
 from daq.model.points import Point
 from daq.model.samples import Quality
-from daq.model.wording import in_sentence, spans_of
+from daq.model.wording import in_sentence, listed, spans_of
 from daq.rig.conversion import WATER_WEIGHT
 from desk.reports.document import Table
 from desk.reports.provenance import accuracy_words, source_words
@@ -23,6 +24,7 @@ MISSING, OVERDUE, OUTSIDE, LATER = (
     "Outside the calibrated range",
     "Calibrated afterwards",
 )
+RATED = "Rated accuracy only"  # with no procedure to calibrate it by, as for a thermocouple
 
 
 @dataclass
@@ -31,6 +33,10 @@ class Use:
     calibration: Calibration | None
     trouble: str
     points: list[int] = field(default_factory=list)
+
+    @property
+    def amiss(self) -> bool:
+        return self.trouble not in ("", RATED)
 
 
 def uses(archive: Archive, tests: list[tuple[Kind, list[Point]]]) -> list[Use]:
@@ -48,6 +54,8 @@ def uses(archive: Archive, tests: list[tuple[Kind, list[Point]]]) -> list[Use]:
                         made[stored["id"]] = Calibration.from_dict(stored)
                     calibration = made[stored["id"]] if stored else None
                     trouble = trouble_with(calibration, when, at_sensor)
+                    if trouble == MISSING and not methods(archive, name):
+                        trouble = RATED
                     key = (name, stored["id"] if stored else "", trouble)
                     found.setdefault(key, Use(name, calibration, trouble)).points.append(point.id)
     order = list(archive.rig.channels)
@@ -67,7 +75,7 @@ def trouble_with(calibration: Calibration | None, when: datetime, value: float |
 def status(archive: Archive, used: list[Use]) -> str:
     """One line for the front page. It names the points where only some are affected."""
     parts = []
-    for trouble in (MISSING, OVERDUE, OUTSIDE, LATER):
+    for trouble in (MISSING, OVERDUE, OUTSIDE, LATER, RATED):
         names = []
         for name in dict.fromkeys(use.channel for use in used if use.trouble == trouble):
             own = [use for use in used if use.channel == name]
@@ -77,7 +85,7 @@ def status(archive: Archive, used: list[Use]) -> str:
                 in_sentence(archive.channels[name].label)
                 + f" (point{'s' * (len(points) > 1)} {spans_of(points)})" * some
             )
-        parts += [f"{trouble}: {', '.join(names)}."] if names else []
+        parts += [f"{trouble}: {listed(names)}."] if names else []
     if not used:
         return "No point was taken."
     if not parts:

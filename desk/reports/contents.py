@@ -8,6 +8,7 @@ from daq.buffers.trace import outline
 from daq.kinds.base import Kind, Results
 from daq.kinds.pump.comparing import Compared, compare
 from daq.kinds.pump.kind import PumpTest
+from daq.kinds.pump.verdict import doubts
 from daq.kinds.registry import kinds_for, kinds_in, results_of
 from daq.model.figures import Axis, Figure, Series
 from daq.model.job_card import GUARANTEE
@@ -41,19 +42,20 @@ def report_of(archives: list[Archive]) -> Report:
     if len(parts) == 1:
         (part,) = parts
         title = "Pump test certificate" if part.found else title
-        front = front_of(archives, digests, part.verdict, part.summary)
+        front = front_of(archives, digests, part.verdict, part.summary, part.cautions)
         chapters = [Chapter("", part.rest())]
     else:
         together = _together(parts)
         front = front_of(archives, digests, None, [_overview(parts), *together[:1]])
         chapters = [Chapter("All tests together", together[1:])] if together[1:] else []
-        for part, digest in zip(parts, digests, strict=True):
+        for name, part, digest in zip(_names(parts), parts, digests, strict=True):
             own = front_of([part.archive], [digest], part.verdict, [])
-            said = [own.verdict.headline, *own.verdict.reasons] if own.verdict else []
+            said = [f"{own.verdict.headline}.", *own.verdict.reasons] if own.verdict else []
+            said += part.cautions
             card = Section(
                 "Job card", [("Report", own.identity), *own.facts, ("Data", own.digest_words)], said
             )
-            chapters.append(Chapter(part.archive.path.name, [card, *part.summary, *part.rest()]))
+            chapters.append(Chapter(name, [card, *part.summary, *part.rest()]))
     rigs = " · ".join(dict.fromkeys(archive.rig.rig.name for archive in archives))
     return Report(title, rigs, chapters, any(archive.simulated for archive in archives), front)
 
@@ -69,8 +71,12 @@ class _Part:
         self.found = next((kind.acceptance_of(archive.logbook) for kind in pumps), None)
         self._results = {kind.name: _findings(archive, kind) for kind, _ in self.tests}
         self.verdict: Verdict | None = None
-        notes = [("Calibration", self.calibration)]
+        amiss = any(use.amiss for use in self.uses)
+        self.cautions, notes = (
+            ([self.calibration], []) if amiss else ([], [("Calibration", self.calibration)])
+        )
         if self.found:
+            self.cautions += doubts(self.found)
             self.verdict = acceptance.verdict_of(self.found)
             notes += acceptance.notes(self.found)
             self.summary = acceptance.summary(self.found)
@@ -103,7 +109,7 @@ class _Part:
         results, judged = self._results["pump"], self.found.group if self.found else None
         labels = {series.label for figure in results.figures for series in figure.series if series.label}
         if judged and len(labels - {"rejected"}) == 1:
-            self._results["pump"] = Results([], results.statements)
+            self._results["pump"] = Results([], [each.replace(" ★", "") for each in results.statements])
 
     def rest(self) -> list[Section]:
         archive, sections = self.archive, []
@@ -151,17 +157,23 @@ def _findings(archive: Archive, kind: Kind) -> Results:
     return Results(_drawn(results.figures), results.findings)
 
 
+def _names(parts: list[_Part]) -> list[str]:
+    starts = (part.archive.started.astimezone() for part in parts)
+    return [f"Test {place}, of {when:%d %B %Y}" for place, when in enumerate(starts, start=1)]
+
+
 def _overview(parts: list[_Part]) -> Section:
     facts = []
-    for part in parts:
+    for name, part in zip(_names(parts), parts, strict=True):
         verdict = f"{part.verdict.headline}. " if part.verdict else ""
-        facts.append((part.archive.path.name, verdict + part.calibration))
+        facts.append((name, verdict + " ".join(part.cautions or [part.calibration])))
     return Section("", facts)
 
 
 def _together(parts: list[_Part]) -> list[Section]:
     """Tests of one kind on one rig, drawn as one. Pump tests are compared at a common speed."""
     members: dict[tuple[str, str], list[tuple[Archive, Kind, list[Point]]]] = {}
+    names = {part.archive: f"Test {place}" for place, part in enumerate(parts, start=1)}
     for part in parts:
         for kind, points in part.tests:
             members.setdefault((part.archive.rig.rig.name, kind.name), []).append(
@@ -174,10 +186,10 @@ def _together(parts: list[_Part]) -> list[Section]:
         for place, (archive, _, points) in enumerate(tests, start=1):
             pooled += [replace(point, id=place * step + point.id) for point in points]
             numbers = f"Its point {points[0].id} is {place * step + points[0].id} here, and so on."
-            facts.append((archive.path.name, f"{provenance.fluids(archive)}. {numbers}".lstrip(". ")))
+            facts.append((names[archive], f"{provenance.fluids(archive)}. {numbers}".lstrip(". ")))
         kind = tests[-1][1]
         if kind.name == "pump":
-            compared = compare([Compared.of(archive, archive.path.name) for archive, _, _ in tests])
+            compared = compare([Compared.of(archive, names[archive].lower()) for archive, _, _ in tests])
             sections.append(Section("Compared at one speed", [], compared.findings, _drawn(compared.figures)))
         results = kind.results(pooled, {toggle.name: toggle.default for toggle in kind.toggles})
         sections.append(Section(kind.title, facts, results.findings, _drawn(results.figures)))

@@ -46,6 +46,9 @@ def _padded(cells: Sequence[str]) -> list[str]:
         return list(cells)
     padded = []
     for whole, fraction, star, unit in found:
+        if not (whole[-1:].isdigit() or fraction):  # a dash, or nothing
+            padded.append(whole + _DIGIT * starred)
+            continue
         gap = _POINT * bool(decimals and not fraction) + _DIGIT * (decimals - max(len(fraction), 1))
         padded.append(whole + fraction + star + gap + _DIGIT * (starred and not star) + unit)
     return padded
@@ -60,7 +63,7 @@ class Section:
     statements: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    strips: bool = False  # its figures are low ones
+    strips: bool = False  # its figures are drawn as one, over the same x axis
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,7 @@ class Front:
     signers: list[tuple[str, str]]  # role and name
     verdict: Verdict | None = None
     sections: list[Section] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)  # what whoever signs must not miss
 
     @property
     def identity(self) -> str:

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from daq.model.figures import COLOURS, Axis, Figure, Series
 from desk.reports.fonts import Fonts
 
 MARKERS = "os^Dvp<h"
+_STRIP_LABEL = 9  # characters, which is about the height of the lowest strip
 
 
 def axis_title(axis: Axis) -> str:
@@ -48,6 +50,7 @@ def draw(figure: Figure, axes: Axes) -> None:
         if axis.log:
             drawn.set_major_formatter(_PlainNumbers())
             drawn.set_minor_formatter(_PlainNumbers())
+            drawn.grid(which="minor", alpha=0.15)
     axes.autoscale_view()
     axes.grid(alpha=0.3)
     if axes.get_legend_handles_labels()[0]:
@@ -88,11 +91,9 @@ def save_figures(figures: Sequence[Figure], path: Path) -> None:
         page.savefig(path, dpi=120)
 
 
-def as_svg(figure: Figure, width: float, height: float, fonts: Fonts) -> bytes:
-    """Sizes are in points. Letters become outlines, so the picture needs no font."""
-    figure, picture = printable(figure, fonts), io.BytesIO()
-    if figure.title == figure.y.label:
-        figure = replace(figure, title="")
+def as_svg(figures: Sequence[Figure], width: float, height: float, fonts: Fonts) -> bytes:
+    """One above the other, with one x axis. Sizes are in points. Letters become outlines."""
+    figures, picture = [printable(each, fonts) for each in figures], io.BytesIO()
     small = {
         "font.size": 7.5,
         "axes.linewidth": 0.6,
@@ -101,7 +102,13 @@ def as_svg(figure: Figure, width: float, height: float, fonts: Fonts) -> bytes:
     }
     with rc_context({"font.family": _families(fonts), "svg.fonttype": "path", **small}):
         page = Page(figsize=(width / 72, height / 72), layout="constrained")
-        draw(figure, page.add_subplot())
+        stack = page.subplots(len(figures), sharex=True, squeeze=False)[:, 0]
+        for figure, axes in zip(figures, stack, strict=True):
+            draw(replace(figure, title="") if figure.title == figure.y.label else figure, axes)
+            if len(figures) > 1:
+                axes.set_ylabel(textwrap.fill(axes.get_ylabel(), _STRIP_LABEL, break_long_words=False))
+                axes.label_outer()
+        page.align_ylabels()
         page.savefig(picture, format="svg", metadata={"Date": None})
     return re.sub(rb"(?s)<!DOCTYPE.*?>|<metadata>.*?</metadata>|<!--.*?-->", b"", picture.getvalue())
 

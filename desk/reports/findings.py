@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from daq.kinds.base import Results
-from desk.reports.document import Chapter, Report, Section, Table
+from desk.reports.document import Chapter, Report, Section
+from desk.reports.even_columns import even_table
 from desk.reports.saving import save_report
 
 
@@ -18,5 +19,7 @@ def save_findings(
     """`facts` say what the results were worked out from. The first row of `table`, if any, is its headers."""
     sections = [Section("Findings", [], results.findings, results.figures)]
     if facts or table:
-        sections.append(Section("Details", facts, tables=[Table(table[0], table[1:])] if table else []))
+        sections.append(
+            Section("Details", facts, tables=[even_table(table[0], table[1:])] if table[1:] else [])
+        )
     save_report(Report(title, "", [Chapter("", sections)], simulated), path)

@@ -13,7 +13,11 @@ BLANK = "–"
 
 
 def front_of(
-    archives: list[Archive], digests: list[str], verdict: Verdict | None, sections: list[Section]
+    archives: list[Archive],
+    digests: list[str],
+    verdict: Verdict | None,
+    sections: list[Section],
+    cautions: Iterable[str] = (),
 ) -> Front:
     """Of several archives, each line lists what they say."""
     cards = [card_lines(archive) for archive in archives]
@@ -29,7 +33,7 @@ def front_of(
     revision = 1 + sum(revision_of(archive.logbook) - 1 for archive in archives)
     facts = [(name, words or BLANK) for name, words in said.items()]
     signers = [("Tested by", said["Operator"]), *people.items()]
-    return Front(number, revision, digests, facts, signers, verdict, sections)
+    return Front(number, revision, digests, facts, signers, verdict, sections, list(cautions))
 
 
 def card_lines(archive: Archive) -> dict[str, str]:
@@ -49,4 +53,6 @@ def card_lines(archive: Archive) -> dict[str, str]:
 
 
 def _listed(values: Iterable[str]) -> str:
-    return "; ".join(dict.fromkeys(filter(None, values)))
+    """A blank among them shows, or one test's serial number would seem to be that of all."""
+    different = dict.fromkeys(values)
+    return "; ".join(each or BLANK for each in different) if any(different) else ""

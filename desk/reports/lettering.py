@@ -17,6 +17,8 @@ LEADING = 1.3
 _SIMPLE = re.compile(
     "[\x20-\xac\xae-\u02ff\u0370-\u0482\u2000-\u200a\u2010-\u2027\u2030-\u205e\u2070-\u20bf\u2100-\u27bf]*"
 )
+_WORD = re.compile(r"[^ ]+ *| +")
+_WITH_ITS_UNIT = re.compile(r"[^ ]*\d [^ ]{1,7}(?![^ ]) *|[^ ]+ *| +")
 
 
 class Style(NamedTuple):
@@ -70,8 +72,12 @@ class Lettering:
             left += width
 
     def _pieces(self, paragraph: str, style: Style, width: float) -> Iterator[str]:
-        for word in re.findall(r"[^ ]+ *| +", paragraph):
-            if self.width(word.rstrip(" "), style) <= width + 0.01:
+        def fits(piece: str) -> bool:
+            return self.width(piece.rstrip(" "), style) <= width + 0.01
+
+        kept = _WITH_ITS_UNIT.findall(paragraph)
+        for word in (word for each in kept for word in ([each] if fits(each) else _WORD.findall(each))):
+            if fits(word):
                 yield word
                 continue
             starts = [at for at, each in enumerate(word) if not (at and unicodedata.category(each)[0] == "M")]

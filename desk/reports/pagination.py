@@ -19,6 +19,7 @@ class Block:
     joined: bool = False  # to the next, on one page
     heading: "Block | None" = None  # drawn again above it, if it begins a page
     ends_page: bool = False
+    floats: bool = False  # it may go over, so that what ends its page is still on that page
 
 
 class Placed(NamedTuple):
@@ -34,9 +35,23 @@ def paginate(blocks: Sequence[Block], room: float) -> list[list[Placed]]:
         gaps = [1 - (page[-1].top + page[-1].height) / room for page in pages]
         return max(*gaps, SMALL_GAP), len(pages)
 
+    blocks = _floated(blocks, room)
     return min(
         ([_filled(page, room) for page in _broken(blocks, room, each)] for each in SQUEEZES), key=worst
     )
+
+
+def _floated(blocks: Sequence[Block], room: float) -> list[Block]:
+    """A front page that cannot hold everything keeps its verdict and signatures, and gives up plots."""
+    ordered = []
+    for part in _split(blocks, lambda block: block.ends_page):
+        over: list[Block] = []
+        while part[-1].ends_page and sum(each.height - each.shrink for each in part) > room:
+            if not (places := [at for at, each in enumerate(part) if each.floats]):
+                break
+            over.insert(0, part.pop(places[-1]))
+        ordered += part + over
+    return ordered
 
 
 def _broken(blocks: Sequence[Block], room: float, squeeze: float) -> list[list[Block]]:

@@ -3,11 +3,11 @@
 import io
 import logging
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fpdf import FPDF
 
-from daq.model.figures import Figure
 from desk.reports.blocks import BLUE, GREY, LEFT, PAGE, WIDTH, Blocks
 from desk.reports.document import SIMULATED, Progress, Report, Verdict
 from desk.reports.drawing import as_svg, printable
@@ -31,10 +31,7 @@ def write_pdf(report: Report, lab: Lab, made: str, path: Path, progress: Progres
     pdf.c_margin = 0
     text = Lettering(pdf, fonts)
 
-    def picture(figure: Figure, width: float, height: float) -> bytes:
-        return as_svg(figure, width, height, fonts)
-
-    blocks = Blocks(text, picture)
+    blocks = Blocks(text, partial(as_svg, fonts=fonts))
     for figure in report.figures:
         printable(figure, fonts)  # so that the warning below covers the plots
     pdf.add_page()  # text cannot be measured without one
@@ -49,7 +46,8 @@ def write_pdf(report: Report, lab: Lab, made: str, path: Path, progress: Progres
             block.draw(TOP + top, height)
         _foot(report, lab, made, f"Page {number} of {len(pages)}", text, blocks)
         progress(0.95 * number / len(pages))
-    pdf.set_title(f"{report.title}: {report.subtitle}".encode(errors="replace").decode())
+    title = ": ".join(filter(None, (report.title, report.subtitle)))
+    pdf.set_title(title.encode(errors="replace").decode())
     pdf.set_creator("slurrydaq")
     if report.front:
         pdf.set_keywords(report.front.keywords)
@@ -102,6 +100,7 @@ def _body(report: Report, blocks: Blocks) -> list[Block]:
     if front := report.front:
         story += [Block(3), *blocks.facts(front.facts, abreast=2)]
         story += [blocks.banner(front.verdict)] if front.verdict else []
+        story += [blocks.banner(Verdict("", "warning", front.cautions))] if front.cautions else []
         story += [block for section in front.sections for block in blocks.section(section)]
         # With no plot to take up the page, what follows begins on it.
         full = any(section.figures for section in front.sections)

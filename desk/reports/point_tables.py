@@ -9,7 +9,7 @@ from daq.archive.reading import Archive
 from daq.kinds.base import Column, Kind
 from daq.model import units
 from daq.model.points import Point, means, uncertainties
-from daq.model.wording import titled, verdict
+from daq.model.wording import spans_of, titled, verdict
 from desk.reports.document import Table
 
 SMALLEST_PART = 0.03  # of an uncertainty; less changes it by under 0.05 %
@@ -25,11 +25,11 @@ def figures(values: Iterable[float], decimals: int) -> list[str]:
 
 
 def decimals_for(values: np.ndarray, spreads: np.ndarray) -> int:
-    """Enough to show the smallest uncertainty to two digits, or to one if that is large."""
+    """Enough to show the smallest uncertainty to two digits."""
     largest = float(np.abs(values[np.isfinite(values)]).max(initial=0))
     most = MOST_DIGITS - 1 - math.floor(math.log10(largest)) if largest else 3
     spreads = spreads[spreads > 0]
-    wanted = -math.floor(math.log10(spreads.min() / 2.5)) if len(spreads) else most - 1
+    wanted = 1 - math.floor(math.log10(spreads.min())) if len(spreads) else most - 1
     return max(min(wanted, most, 6), 0)
 
 
@@ -48,7 +48,11 @@ def measured(archive: Archive, kind: Kind, points: list[Point]) -> tuple[Table, 
     shown = [_column(points, each) for each in columns]
     headings = [heading(each.label, each.unit) for each in columns]
     doubts = {name: cells for name, (_, cells) in zip(headings, shown, strict=True) if set(cells) != {"–"}}
-    remarks = [f"*{point.id}: {verdict(point)}." for point in points if verdict(point) != "steady"]
+    remarks = [
+        f"*{spans_of(point.id for point in points if verdict(point) == words)}: {words}."
+        for words in dict.fromkeys(map(verdict, points))
+        if words != "steady"
+    ]
     return (
         of_columns(
             ["No.", *noted, *headings, *classed],
@@ -58,7 +62,7 @@ def measured(archive: Archive, kind: Kind, points: list[Point]) -> tuple[Table, 
         of_columns(
             ["No.", *doubts],
             [[str(point.id) for point in points], *doubts.values()],
-            "The uncertainty of each mean: ± so much, at 95 %.",
+            "The uncertainty (±) of each mean, at 95 %.",
         ),
     )
 
@@ -92,7 +96,7 @@ def budget(archive: Archive, kind: Kind, point: Point, why: str) -> list[Table]:
             units.from_si(sizes, column.unit, difference=True),
             units.from_si(estimate.mean, column.unit),
         )
-        return figures([*sizes, value], decimals_for(np.array([value]), sizes[-1:] / 4))
+        return figures([*sizes, value], decimals_for(np.array([value]), sizes[-1:]))
 
     caption = (
         f"The budget of point {point.id}, {why}. Each entry is one input's part of the 95 % uncertainty. The "

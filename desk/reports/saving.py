@@ -34,9 +34,10 @@ def _write_html(report: Report, lab: Lab, made: str, path: Path, progress: Progr
 
     fonts, drawn = Fonts(), iter(range(1, len(report.figures) + 1))
 
-    def picture(figure: Figure, strip: bool) -> str:
+    def picture(figures: list[Figure], strips: bool) -> str:
         progress(0.95 * next(drawn) / len(report.figures))
-        return base64.b64encode(as_svg(figure, *((520, 95) if strip else (260, 185)), fonts)).decode()
+        size = (520, 25 + 70 * len(figures)) if strips else (260, 185)
+        return base64.b64encode(as_svg(figures, *size, fonts)).decode()
 
     text = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     page = jinja2.Template(text, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(

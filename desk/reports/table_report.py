@@ -8,7 +8,7 @@ from daq.kinds.base import Results
 from daq.model import units
 from daq.model.figures import Figure
 from daq.system.files import drafting
-from desk.reports.document import Chapter, Progress, Report, Section, Table, require_suffix
+from desk.reports.document import Chapter, Progress, Report, Section, require_suffix
 
 MOST_REPORTED = 2000  # rows
 
@@ -35,13 +35,16 @@ class TableResults(NamedTuple):
 
 
 def write_report(table: TableResults, out: Path, progress: Progress) -> list[str]:
+    from desk.reports.even_columns import even_table
     from desk.reports.saving import save_report
 
     figures = [each for each in table.results.figures if any(len(series.x) for series in each.series)]
     caption = f"Worked out from the file's values as they stand, with no uncertainties. {table.cut}"
     sections = [
         Section("Results", statements=table.results.findings, figures=figures),
-        Section("Numbers", tables=[Table(table.headers, table.texts, caption.strip())]),
+        Section(
+            "Numbers", tables=[even_table(table.headers, table.texts, caption.strip())] if table.rows else []
+        ),
         Section("Details", table.facts),
     ]
     return save_report(Report(table.title, table.facts[0][1], [Chapter("", sections)]), out, progress) or []

@@ -55,6 +55,7 @@ def _point(flow: float, value: float) -> Series:
 
 
 def _close_up(found: Acceptance, head: Figure) -> Figure:
+    """With no legend, which would cover the cross."""
     flow, terms = found.guarantee.flow, found.terms
     low, high = (
         flow * (1 - terms["flow_below"].value - _AROUND),
@@ -64,5 +65,5 @@ def _close_up(found: Acceptance, head: Figure) -> Figure:
     for each in head.series:
         kept = (each.x >= low) & (each.x <= high)
         errors = (None if error is None else error[kept] for error in (each.x_error, each.y_error))
-        series.append(Series(each.label, each.x[kept], each.y[kept], each.style, each.group, *errors))
+        series.append(Series("", each.x[kept], each.y[kept], each.style, each.group, *errors))
     return Figure(CLOSE_UP, Axis("Flow", FLOW.unit, shows=(low, high)), Axis("Head", head.y.unit), series)

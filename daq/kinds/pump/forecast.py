@@ -59,8 +59,8 @@ def method_named(name: str) -> Method:
 
 
 def constants_in_words(constants: Constants) -> str:
-    named = (name for name in constants if name not in RANGE)
-    return ", ".join(f"{name} = {show(constants[name], UNITS.get(name, '1'), 3)}" for name in named)
+    named = {name: name.replace("k_s", "kₛ").replace("_", " ") for name in constants if name not in RANGE}
+    return ", ".join(f"{named[name]} = {show(constants[name], UNITS.get(name, '1'), 3)}" for name in named)
 
 
 UNITS = {

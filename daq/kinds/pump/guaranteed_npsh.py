@@ -39,7 +39,8 @@ def npsh_at_guarantee(
 ) -> tuple[float, str]:
     """The value, or NaN and why."""
     if not measured:
-        return math.nan, "NPSH3 is guaranteed, and has not been measured. Run an NPSH test at that flow."
+        cure = "Run an NPSH test at the guaranteed flow, until the head has fallen 3 % and stays down."
+        return math.nan, f"NPSH3 has not been measured. {cure}"
     slowest, fastest = terms["npsh_slowest"].value, terms["fastest"].value
     usable = [e for e in measured if slowest - ROUNDING <= e.speed / guarantee.speed <= fastest + ROUNDING]
     if not usable:

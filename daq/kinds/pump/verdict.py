@@ -104,10 +104,15 @@ def check_rows(found: Acceptance) -> list[list[str]]:
     """Under CHECK_HEADERS. A test that is not valid gets its figures, and no result."""
     rows = []
     for name, check in found.judgement.checks.items() if found.judgement else ():
+        at = (
+            found.judgement.operating_flow
+            if found.judgement and name in ("efficiency", "power")
+            else math.nan
+        )
         result = {True: "within", False: "outside", None: "not read"}[check.met]
         rows.append(
             [
-                _LABELS[name],
+                _LABELS[name] + f" at {show(at, UNITS['flow'])}" * math.isfinite(at),
                 show(check.guaranteed, UNITS[name]),
                 show(check.measured, UNITS[name]),
                 _signed(check.deviation),

@@ -63,7 +63,7 @@ def test_the_first_page_stands_alone_and_the_file_can_be_verified(archive, tmp_p
     for words in (
         "Pump test certificate", "Pump laboratory", CUSTOMER, "S-17", "CANNOT DECIDE against grade 2B",
         "converted to 1200 rpm", "NOT CALIBRATED: suction pressure", "Unconfirmed", "Tested by",
-        "Witnessed by", "Approved by", "revision 2",
+        "ISO 9906:2012", "Uncertainty is beyond", "Witnessed by", "Approved by", "revision 2",
     ):  # fmt: skip
         assert words in first
     assert [len(page.images) for page in pages] == [1] + [0] * (len(pages) - 1)  # only the logo
@@ -123,10 +123,18 @@ def test_a_file_that_is_no_picture_is_refused_as_a_logo(archive):
         load_lab()
 
 
+@pytest.mark.slow
+def test_a_crowded_first_page_gives_up_plots_and_keeps_its_signatures(archive, tmp_path):
+    change(archive, FillJobCard(dict.fromkeys(("customer", "order", "pump_type", "witness"), "long " * 40)))
+    assert slurrydaq("report", archive, "--out", tmp_path / "out.pdf").code == 0
+    first = pypdf.PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
+    assert all(each in first for each in ("CANNOT DECIDE", "NOT CALIBRATED", "Correction", "Approved by"))
+
+
 def calibrations_in(archive):
     report = report_of([Archive(archive)])
     (table,) = next(each.tables for each in report.sections if each.title == "Calibrations")
-    return dict(report.front.sections[-1].facts)["Calibration"], table.rows, report
+    return report.front.cautions[0], table.rows, report
 
 
 def test_a_calibration_is_credited_only_to_the_points_that_it_was_in_force_for(tmp_path):

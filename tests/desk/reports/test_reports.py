@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -112,11 +113,12 @@ def test_a_report_has_every_part_and_text_stays_text(archive, tmp_path, suffix):
     else:
         page = Page(out.read_text(encoding="utf-8"))
         text = page.text
-        assert "b" not in page.tags and page.tags.count("img") == 7
+        assert "b" not in page.tags and page.tags.count("img") == 4
     text = " ".join(text.split())
     assert text.count(HOSTILE) >= 4
     assert "SIMULATED" not in text
-    for words in ("best efficiency", "11.2", "Torque: instrument", "Rejected points", "NOT CALIBRATED"):
+    assert re.search(r" 11\.1[67] ", text)  # the first head, which is published as 11.16 m
+    for words in ("best efficiency", "Torque: instrument", "Rejected points", "NOT CALIBRATED"):
         assert words in text
     for words in ("1 min 12 s", "34970A channel 101", "Approved by"):
         assert words in text

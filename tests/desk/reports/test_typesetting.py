@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from daq.model.figures import Axis, Figure, Series
 from desk.reports.document import Chapter, Report, Section, Table
+from desk.reports.even_columns import even_table
 from desk.reports.fonts import Fonts
 from desk.reports.lettering import Lettering, Style
 from desk.reports.pagination import Block, paginate
@@ -90,6 +91,29 @@ def test_decimal_points_stand_under_each_other():
     assert table.numeric == [True, True, False]
     assert [row[0] for row in table.aligned[:2]] == ["1.25 m", "112.5\u2007 m"]
     assert [row[1] for row in table.aligned] == ["10*", "9\u2007", "8\u2007"]
+
+
+def test_a_column_gets_one_unit_and_the_same_decimals_and_loses_no_small_value():
+    rows = [
+        ["05", "0.6700 m/s", "35.73", "0.001200", "1 m", ""],
+        ["13", "-2.380 m/s", "126.9", "47.90", "2 mm", ""],
+        ["28", "–", "0", "5.000", "3 m", ""],
+    ]
+    table = even_table(["Tube", "Velocity", "Rate", "Small", "Mixed", "Remark"], rows)
+    assert table.headers == ["Tube", "Velocity [m/s]", "Rate", "Small", "Mixed"]
+    assert table.rows == [
+        ["05", "0.670", "35.7", "0.0012", "1 m"],
+        ["13", "−2.380", "126.9", "47.90", "2 mm"],
+        ["28", "–", "0.0", "5.000", "3 m"],
+    ]
+
+
+def test_a_line_does_not_break_between_a_number_and_its_unit():
+    text, style = lettering(), Style(10)
+    assert text.wrap("the limit is 1.4 % here", style, text.width("the limit is 1.4", style)) == [
+        "the limit is",
+        "1.4 % here",
+    ]
 
 
 @pytest.mark.parametrize("lines", [40, 47, 54])
