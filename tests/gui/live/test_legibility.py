@@ -83,6 +83,30 @@ def test_the_longest_safety_text_is_whole_and_moves_neither_start_nor_stop(tmp_p
         assert [each.mapToGlobal(each.rect().center()) for each in buttons] == places
 
 
+@pytest.mark.slow
+def test_troubles_that_come_together_are_all_whole_on_every_page(tmp_path):
+    rig = run_scenes.idle(tmp_path, "npsh")
+    run_scenes.run(rig, "npsh", 1)
+    with rig.window(SCALED) as window:
+        press(look(window), "Lower it to")
+        assert not clipped(look(look(window)))
+        press(window, "Lower the interlock")
+        trouble = "there is no space left on the disk"
+        text = f"NOT BEING SAVED: {trouble}. Readings are held in memory."
+        rig.session.control.alarms.notify("disk", text, "alarm")
+        rig.step()
+        status = rig.door.status()
+        window.test.door.status = lambda: replace(status, saving=status.saving._replace(trouble=trouble))
+        window.end_test()
+        for index in range(window.tabs.count()):
+            window.tabs.setCurrentIndex(index)
+            look(look(look(window)))
+            cut, tags = clipped(window), window.test_page.diagram.tags.values()
+            captions = {next(iter(tag.written)) for tag in tags}  # these alone give way
+            assert set(cut) <= captions and window.size().toTuple() == SCALED
+        assert all(each.isVisible() for each in (window.alarms.suspended, window.disk, window.confirmation))
+
+
 def test_a_new_warning_is_read_in_full_beside_a_graver_alarm_that_is_acknowledged(tmp_path):
     rig = run_scenes.idle(tmp_path, "general")
     alarms, known, new = rig.session.control.alarms, "The disk is full. " * 12, "The tank is low. " * 12

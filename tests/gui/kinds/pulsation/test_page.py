@@ -83,8 +83,9 @@ def test_a_streamed_pressure_is_shown_and_looks_held_when_it_is_not_live(qapp, t
         AtThePump(rig.operator()).run_at(60)
         page.span.setCurrentIndex(page.span.findData(5))
         truth = pytest.approx(rig.bench.truth()["pulsation_half_range"], rel=0.03)
+        once_a_second = pytest.approx(1, rel=0.05)  # not yet while the stretch has the ramp in it
+        until(lambda: page.shown and page.shown.seen.result.frequency == once_a_second)
         until(lambda: page.shown and page.shown.seen.result.half_range == truth)
-        assert page.shown.seen.result.frequency == pytest.approx(1, rel=0.05)
         assert rig.session.read("flow").good and not rig.session.sensor_watch.findings
         until(lambda: not page.sizes.held)
         page.follow.click()
