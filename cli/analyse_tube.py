@@ -163,7 +163,7 @@ def rheology(
     from cli import tube_output
     from daq.errors import InputError
     from daq.kinds.tubes.figures import flow_curve_figures
-    from daq.kinds.tubes.results import rheometer_beside
+    from daq.kinds.tubes.results import with_rheometer
     from daq.kinds.tubes.words import curve_statements
     from daq.tables import read_table
     from desk.tables.flow_curve import flow_curve_of
@@ -185,7 +185,7 @@ def rheology(
     said, rotational = curve_statements(curve, particle, method), None
     if flow_curve:
         rotational = analyse_flow_curve(*flow_curve_of(other := read_table(flow_curve)), model)
-        said += rheometer_beside(rotational, curve)
+        said = with_rheometer(said, rotational, curve)
         table.notes += other.notes
     figures = flow_curve_figures(curve, particle, method, rotational) if plot or report else []
     save_plot(figures, plot)

@@ -24,7 +24,7 @@ TITLES = {
     CASSON: "Casson",
 }
 GOOD_LOG_ERROR = 0.0095
-SIGNIFICANCE = 0.01
+SIGNIFICANCE = 0.05  # as for the intervals, or a model that they rule out could be chosen
 SAME_CURVE = 0.005
 CLEARLY = 4.0  # variances by which Casson has to fit better than Herschel-Bulkley
 

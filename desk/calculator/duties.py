@@ -15,7 +15,7 @@ from daq.kinds.pump.figures import AXES, FLOW
 from daq.model.figures import Figure, Series
 from daq.model.units import show
 from desk.calculator.answer import Answer, Value
-from desk.calculator.pipes import band, pipeline, regime, turbulent_words
+from desk.calculator.pipes import band, basis_words, pipeline, regime
 from desk.calculator.pump_curves import HeadCurve, head_curve, speed_for
 
 
@@ -59,7 +59,7 @@ def duty(
         headline = f"Expect {show(flow, 'L/s', 3)}{spread}, at a head of {show(head, 'm', 3)}{risk}."
         efficiency = float(np.interp(flow, curve.flows, curve.efficiency))
         values = _drive(line.density, flow / in_parallel, head / in_series, efficiency, slurry.MOTOR_MARGIN)
-        said += turbulent_words(line, mean_velocity(flow, line.bore))
+        said += basis_words(line, mean_velocity(flow, line.bore), inputs["fitted"])
     figure = pump_and_system(curve, system, points, band("possible range", coarse, low, high, 1))
     return Answer(values, said + curve.statements, [figure], extra, headline)
 
@@ -113,11 +113,11 @@ def speed(
     found = speed_for(pump, *each, curve_speed, Slurry("", line.density, line.fluid), method)
     values = {"head": Value("Head needed", head, "m"), "speed": Value("Pump speed", found.speed, "rpm")}
     values |= _drive(line.density, *each, found.efficiency, margin)
-    said = [f"The flow is {regime(line, velocity)}.", *turbulent_words(line, velocity), *found.statements]
+    said = [f"The flow is {regime(line, velocity)}.", *basis_words(line, velocity, inputs["fitted"])]
+    said += found.statements
     if high > 1.005 * low:
-        said.insert(
-            0, f"Within what is known of the slurry, the head may be {low:.3g} to {show(high, 'm', 3)}."
-        )
+        heads = f"{show(low, '1', 3)} to {show(high, 'm', 3)}"
+        said.insert(0, f"Within what is known of the slurry, the head may be {heads}.")
     return _driven(values, said, in_series * in_parallel, {"intervals": {"head": (low, high)}})
 
 
@@ -167,7 +167,7 @@ def _drive(density: float, flow: float, head: float, efficiency: float, margin: 
     shaft = density * GRAVITY * flow * head / efficiency
     size = slurry.motor_size(shaft * (1 + margin))
     return {
-        "efficiency": Value("Efficiency on the slurry", efficiency, "%"),
+        "efficiency": Value("Pump efficiency", efficiency, "%"),
         "shaft_power": Value("Shaft power of each pump", shaft, "kW"),
         "motor": Value("Motor for each pump", size, "kW"),
         "motor_margin": Value("which leaves", size / shaft - 1, "%"),

@@ -54,11 +54,13 @@ def method_losses(line: Pipeline, velocity: float) -> dict[str, float]:
     }
 
 
-def turbulent_words(line: Pipeline, velocity: float) -> list[str]:
+def basis_words(line: Pipeline, velocity: float, fitted: FittedRheology | None) -> list[str]:
+    """What the loss at this velocity rests on."""
     flow = line.flow
     if not flow.past_transition(velocity, line.bore):
-        return []
+        return fitted.laminar_reach(float(pseudo_shear_rate(velocity, line.bore))) if fitted else []
     said, stress = [f"Turbulent friction is by {method_words(flow, line.roughness)}."], line.stress(velocity)
+    said += fitted.turbulent_reach(velocity) if fitted and not line.fluid.newtonian else []
     if stress > flow.turbulent_stress(velocity, line.bore, line.roughness):
         said.append(
             "That gives less than laminar flow would, so the laminar loss is shown. It may be too low."
@@ -101,10 +103,10 @@ def pipe(flow: float | None, velocity: float | None, end_pressure: float, **inpu
     ]
     figure = Figure("Pressure gradient", Axis("Velocity", "m/s"), Axis("Pressure gradient", "kPa/m"), series)
     ends = (float(low[50]), float(high[50]))
-    spread = f" (it may be {ends[0] / 1e3:.3g} to {show(ends[1], 'kPa', 3)})" * (ends[1] > 1.005 * ends[0])
-    said = [f"The flow is {regime(line, speed)}.", *turbulent_words(line, speed)]
-    if fitted := inputs["fitted"]:
-        said += fitted.reach_words(float(pseudo_shear_rate(speed, line.bore))) if laminar else []
+    spread = f" (it may be {show(ends[0] / 1e3, '1', 3)} to {show(ends[1], 'kPa', 3)})" * (
+        ends[1] > 1.005 * ends[0]
+    )
+    said = [f"The flow is {regime(line, speed)}.", *basis_words(line, speed, inputs["fitted"])]
     said.append("The pipe is taken as level, and the slurry as not settling.")
     method, factor = (None, 1.0) if laminar else line.flow.choice(line.roughness)
     sublayer = math.nan if laminar else sublayer_thickness(line.fluid, line.density, line.stress(speed))

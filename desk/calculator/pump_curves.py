@@ -23,6 +23,9 @@ from desk.derating.study import read_study
 
 SAMPLES = 2001
 FAR_FASTER = 1.2
+NOT_DERATED = (
+    "The pump is not derated: on a thicker fluid than its curve's, it gives less head and takes more power."
+)
 
 
 class HeadCurve(NamedTuple):
@@ -55,7 +58,7 @@ def head_curve(
 ) -> HeadCurve:
     if _is_study(path):
         return _predicted(path, speed, slurry, method, plausible)
-    return _as_tested(path, speed, slurry.density, any_speed=False)
+    return _not_derated(path, speed, slurry, any_speed=False)
 
 
 def water_curve(path: Path, speed: float | None, *, any_speed: bool = False) -> HeadCurve:
@@ -84,7 +87,7 @@ def speed_for(
     if slurry and _is_study(path):
         return _predicted_speed(path, flow, head, slurry, method)
     if slurry:
-        curve = _as_tested(path, curve_speed, slurry.density, any_speed=True)
+        curve = _not_derated(path, curve_speed, slurry, any_speed=True)
     else:
         curve = water_curve(path, curve_speed, any_speed=True)
     if curve.speed is None:
@@ -131,6 +134,11 @@ def _as_tested(path: Path, speed: float | None, density: float, any_speed: bool)
     return _measured(path, speed, density, any_speed) if is_archive(path) else _listed(path, speed, any_speed)
 
 
+def _not_derated(path: Path, speed: float | None, slurry: Slurry, any_speed: bool) -> HeadCurve:
+    curve = _as_tested(path, speed, slurry.density, any_speed)
+    return curve._replace(statements=[*curve.statements, NOT_DERATED])
+
+
 def _predicted(
     path: Path, speed: float | None, slurry: Slurry, method: str, plausible: Sequence[Rheology]
 ) -> HeadCurve:
@@ -162,9 +170,7 @@ def _measured(path: Path, speed: float | None, density: float, any_speed: bool) 
         raise InputError(f"{path.name} has curves at {tested}. Give the pump speed.")
     nearest = min(curves, key=lambda each: abs(each - (speed or max(curves))))
     ratio, flows = (speed or nearest) / nearest, curves[nearest].flows(SAMPLES)
-    said = [
-        f"The pump curve is that measured on {name or 'its fluid'} at {show(nearest, 'rpm')}, not derated."
-    ]
+    said = [f"The pump curve is that measured on {name or 'its fluid'} at {show(nearest, 'rpm')}."]
     if abs(ratio - 1) > 1e-3:
         said.append(
             f"It is carried to {show(nearest * ratio, 'rpm')}, which was not tested, by the affinity laws."
@@ -194,6 +200,7 @@ def _listed(path: Path, speed: float | None, any_speed: bool) -> HeadCurve:
             raise InputError(f"{path.name} has points at several speeds. Give the pump speed.")
         if speed is not None:
             flow, head = flow * speed / speeds, head * (speed / speeds) ** 2
+        if speed is not None and (np.abs(speeds / speed - 1) > 1e-3).any():
             table.notes.append(f"Its points are carried to {show(speed, 'rpm')} by the affinity laws.")
     elif speed is not None and not any_speed:
         table.notes.append("The table states no speed, so the pump speed given is not used.")
@@ -219,5 +226,5 @@ def _listed(path: Path, speed: float | None, any_speed: bool) -> HeadCurve:
             )
         else:
             efficiency = listed
-    said = [f"The pump curve is that of {path.name}, not derated.", *table.notes]
+    said = [f"The pump curve is that of {path.name}.", *table.notes]
     return HeadCurve(flows, through(head), through(efficiency), speed, said)

@@ -116,7 +116,14 @@ def settling_system(
         curve = curve._replace(head=curve.head * head_ratio)
         system = line.system_head(curve.flows, static_head)
         points = slurry.duty_points(curve.flows, curve.head, system)
+        said += [
+            f"The pump would run at {show(each.flow, 'L/s', 3)} and {show(each.head, 'm', 3)}"
+            f"{', where the pipe may BLOCK' * bool(each.flow < least)}."
+            for each in points
+            if each.stable
+        ]
         said += [*crossing_words(curve.head, system, points), *curve.statements]
+        said.append(f"Its head is multiplied by the head ratio, {head_ratio:g}.")
         figure = pump_and_system(curve, system, points, [])
         flow = flow or next((each.flow for each in reversed(points) if each.stable), None)
     else:

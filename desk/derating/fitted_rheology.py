@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from analysis.arrays import Floats
 from analysis.tube import FlowCurve, Rheology
 from analysis.tube.intervals import PARAMETERS
 from analysis.tube.turbulent_choice import Turbulence
@@ -29,15 +30,21 @@ class FittedRheology(NamedTuple):
     def turbulence(self, density: float, d85: float, asked: str | None) -> Turbulence:
         return replace(self.curve.turbulence(d85, asked), density=density)
 
-    def reach_words(self, rate: float) -> list[str]:
-        """For laminar flow at this 8V/D."""
-        measured = self.curve.points.rate[self.curve.fitted]
-        if measured.min() / 1.5 <= rate <= measured.max() * 1.5:
-            return []
-        return [
-            f"8V/D is {show(rate, '1/s', 3)} here, outside the {measured.min():.3g} to "
-            f"{show(measured.max(), '1/s', 3)} that were measured."
-        ]
+    def laminar_reach(self, rate: float) -> list[str]:
+        return _outside("8V/D", rate, self.curve.points.rate[self.curve.fitted], "1/s", 1.5)
+
+    def turbulent_reach(self, velocity: float) -> list[str]:
+        measured = self.curve.points.velocity[self.curve.turbulent]
+        return _outside("The turbulent velocity", velocity, measured, "m/s", 1.25)
+
+
+def _outside(name: str, value: float, measured: Floats, unit: str, reach: float) -> list[str]:
+    if not len(measured) or measured.min() / reach <= value <= measured.max() * reach:
+        return []
+    return [
+        f"{name} is {show(value, unit, 3)} here, outside the {show(measured.min(), '1', 3)} to "
+        f"{show(measured.max(), unit, 3)} that were measured."
+    ]
 
 
 def _meant(fluids: list[Fluid], density: float | None) -> Fluid:

@@ -75,7 +75,7 @@ def test_a_casson_fluid_flows_as_its_integral_says_and_is_recognised():
 
 def test_a_closer_model_that_is_passed_over_for_want_of_points_is_said_to_be():
     points = points_of(KAOLIN, VISCOMETER[1:2], np.geomspace(0.03, 2, 5), noise=0)
-    points[1::2] = [replace(p, pressure_drop=1.012 * p.pressure_drop) for p in points[1::2]]
+    points[1::2] = [replace(p, pressure_drop=1.03 * p.pressure_drop) for p in points[1::2]]
     curve = analyse_set(points, 1146)
     assert curve.fits["herschel-bulkley"].log_standard_error < curve.chosen.log_standard_error / 2
     assert "too few" in curve.statement and "no better" not in curve.statement

@@ -101,6 +101,26 @@ def test_a_pump_on_a_settling_slurry_runs_where_its_derated_head_is_needed(tmp_p
     line = f"settling-system {SAND} --bore 0.08 --length 100 --head-ratio 0.9"
     found = calculate(line, "--pump", pump_table(tmp_path, lambda q: 30 - q / 2))
     assert found["head"] == pytest.approx(0.9 * (30 - 500 * found["flow"]), rel=1e-3)
+    assert "not derated" not in " ".join(found["statements"])
+
+
+def test_a_pump_too_weak_for_a_settling_slurry_is_named_whatever_flow_is_asked(tmp_path):
+    line = f"settling-system {SAND} --bore 0.1 --length 20 --static-head 22 --flow 0.02"
+    found = calculate(line, "--pump", pump_table(tmp_path, lambda q: 30 - q / 2))
+    assert "where the pipe may BLOCK" in " ".join(found["statements"])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("--bore 0.08 --length 40", "outside the 2.23 to 2.38 m/s"),
+        ("--bore 0.4 --length 1500", "outside the 27.2 to 99.2 1/s"),
+    ],
+)
+def test_a_duty_beyond_the_measured_flows_says_so(tmp_path, line, words):
+    pump = pump_table(tmp_path, lambda q: 30 - q / 2)
+    said = " ".join(calculate(f"duty --density 1680 {line}", *LIMESTONE, "--pump", pump)["statements"])
+    assert words in said and "not derated" in said
 
 
 def test_the_manuals_way_from_duty_to_motor():

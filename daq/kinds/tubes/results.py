@@ -55,15 +55,20 @@ def analyse(found: TubeSet, context: Mapping[str, Any]) -> Analysis:
     if not found.members[-1].origin:
         statements[1:1] = words.reclassed_words(found.points, curve)
     if rotational:
-        statements += rheometer_beside(rotational, curve)
+        statements = with_rheometer(statements, rotational, curve)
     return Analysis(
         flow_curve_figures(curve, d85, method, rotational), statements + _make_up(found), curve, {}
     )
 
 
-def rheometer_beside(rotational: RotationalCurve, curve: FlowCurve) -> list[str]:
-    own = (each for each in words.rotational_statements(rotational) if not each.startswith("Also"))
-    return words.comparison_words(rotational, curve) + [f"Rheometer. {each}" for each in own]
+def with_rheometer(statements: list[str], rotational: RotationalCurve, curve: FlowCurve) -> list[str]:
+    """Its finding follows the tubes' own, and its fits come last."""
+    own = [
+        f"Rheometer. {each}"
+        for each in words.rotational_statements(rotational)
+        if not each.startswith("Also")
+    ]
+    return [statements[0], own[0], *words.comparison_words(rotational, curve), *statements[1:], *own[1:]]
 
 
 def _rotational(found: TubeSet, context: Mapping[str, Any], model: str | None) -> RotationalCurve | None:

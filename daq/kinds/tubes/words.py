@@ -73,7 +73,7 @@ def _sentence(words: str, provisional: bool) -> str:
 def headline(curve: FlowCurve) -> str:
     if curve.settling:
         known = {tube: v for tube, v in curve.deposition_velocity.items() if math.isfinite(v)}
-        speeds = " and ".join(f"{show(SETTLING_MARGIN * v, 'm/s', 2)} in {t.name}" for t, v in known.items())
+        speeds = " and ".join(f"{show(SETTLING_MARGIN * v, 'm/s', 3)} in {t.name}" for t, v in known.items())
         cure = f"keep it above {speeds}" if known else "run it faster and slower to find its least gradient"
         return f"This slurry is settling, so it has no yield stress to give: {cure}."
     if not curve.chosen:

@@ -58,13 +58,16 @@ def test_a_live_run_with_its_vessels_and_an_earlier_archive(qapp, tmp_path):
         type_into(strip.charge, "900")
         assert "hold between" in window.message.words
         type_into(strip.charge, "50")
-        until(lambda: strip.bars["left_contents"].value() == 13)
+        until(
+            lambda: abs(session.read("left_contents").value - 0.03) < 0.002 and not strip.asking.isVisible()
+        )
 
         rig.bench.aim("velocity", 1.2)
         rig.bench.set("valve", "open")
         until(lambda: any("SHUT THE VALVE" in alarm.text for alarm in session.control.alarms.state))
         rig.bench.set("valve", "shut")
         until(lambda: bench.table.points_model.points and not session.control.alarms.state)
+        window.page("Points")
         bench.table.selectRow(0)
         until(lambda: "Run 1, left to right" in transfers.verdict.words and len(transfers.fits.xData) == 4)
         point = session.logbook.points[0]
@@ -73,6 +76,7 @@ def test_a_live_run_with_its_vessels_and_an_earlier_archive(qapp, tmp_path):
         until(lambda: session.logbook.points[0].by_hand)
         assert not session.logbook.points[0].rejected
 
+        window.page("Results")
         press(window, "Test set")
         tools.panel.add_files([archive])
         until(lambda: "from test.h5, this test" in findings(bench.results))
