@@ -94,7 +94,7 @@ def _register(draft: Draft, channel: str, table: Keys) -> list[Field]:
         Field("table", "Register type", "choice", "From its manual's list of registers", choices=_TABLES),
         Field("register", "Register", "whole", numbering),
         Field("format", "Format", "choice", choices=_FORMATS),
-        Field("unit", "Unit it sends", "unit", "From its manual, such as m3/h; 1 for a plain number"),
+        Field("unit", "Unit it sends", "unit", "From its manual; 1 for a plain number"),
         Field("scale", "Multiply by", "number", "0.01 if it sends hundredths", default=1),
         Field("offset", "Then add", "number", default=0),
         byte_order(draft, channel),

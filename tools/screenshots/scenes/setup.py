@@ -23,6 +23,7 @@ def scenes(folder):
         until(lambda: window.channels.reading.level == "good")
         yield "setup-channels", window
     with served(input={100: words_of(36.52, "float32", "CDAB")}) as port, showing(SetupWindow()) as window:
+        window.resize(1240, 600)
         window.new("general")
         until(lambda: window.verdict.level == "warning")
         draft = window.draft
