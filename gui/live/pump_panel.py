@@ -164,4 +164,3 @@ class ValvePanel(QGroupBox):
         )
         troubled = state.phase in ("unreachable", "no contact")
         self.status.display(relabelled(self.test.rig, state.words), "warning" if troubled else "calm")
-        self.status.setVisible(state.phase != "set")  # the field says that
