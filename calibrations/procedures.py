@@ -29,6 +29,7 @@ TITLES = {
     "ppt": "Point pressure (PPT)",
     "load-cell": "Load cell, with weights",
     "torque": "Torque, against its display",
+    "speed": "Speed, against a tachometer",
     "flowmeter": "Flowmeter, against a known flow",
     NOMINAL: "Nominal span (nothing is measured)",
     ZERO_CHECK: "Zero check",
@@ -225,6 +226,22 @@ def torque(
     return Procedure("torque", "N*m", tuple(steps), rule, ("typed",), accuracy * signal_span / 2)
 
 
+def speed(
+    highest: float, *, capacity: float = 50, accuracy: float = 0.002, signal_span: float = 10
+) -> Procedure:
+    """Against a hand tachometer, up to the `highest` speed that the tests will reach."""
+    span = _span((0, capacity), accuracy, signal_span)
+    _span((0, highest), accuracy, signal_span)
+    measure = "With the valves open, run the pump at about the target. Enter what the tachometer shows."
+    steps = [
+        Step("With the shaft at rest, record the zero.", 0.0, True, load="At rest"),
+        *(Step(measure, highest * fifths / 5) for fifths in range(1, 6)),
+        Step("Stop the pump."),
+    ]
+    rule = _rule(steps, 0.999, accuracy * span, 5)
+    return Procedure("speed", "rev/s", tuple(steps), rule, ("typed",), accuracy * signal_span / 2)
+
+
 def flowmeter(highest: float, *, accuracy: float = 0.015, signal_span: float = 4.0) -> Procedure:
     """Against a weighed or reference flow. `accuracy` is of the reading; see also `nominal_calibration`."""
     span = _span((0, highest), accuracy, signal_span)
@@ -249,6 +266,7 @@ def zero_check(full: Procedure) -> Procedure:
         "Pa": (_ISOLATE, "Open the tappings, flush the air out and close the vents."),
         "kg": (f"Take all weights off. {_EMPTY}", "Leave the load cell's supply on."),
         "N*m": ("Stop the pump, and wait until the shaft is at rest.", ""),
+        "rev/s": ("Stop the pump, and wait until the shaft is at rest.", ""),
         "m^3/s": ("Stop the flow, and leave the pipe full.", ""),
     }[full.unit]
     unloaded = next(step.load for step in full.steps if step.target == 0)

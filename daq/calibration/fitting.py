@@ -30,6 +30,8 @@ def methods(record: Record, name: str) -> list[str]:
     found = {"N*m": ["torque"], "m^3/s": ["flowmeter"]}.get(channel.si, [])
     if channel.si == "kg" and channel.ratio:
         found = ["load-cell"]
+    elif channel.si == "rev/s" and channel.signal:  # a drive's own figure has no scale to go wrong
+        found = ["speed"]
     elif channel.si == "Pa":
         paired = any(name in (each.pair or ()) for each in rig.channels.values())
         found = ["dpt", "dpt-manometer", "ppt"]
@@ -45,12 +47,13 @@ def usual_range(record: Record, name: str, method: str) -> Range | None:
     limits = record.rig.channels[name].range
     if method == "load-cell":
         return 0.0, HEAVIEST
-    if method in ("torque", "flowmeter") and limits:
+    if method in ("torque", "speed", "flowmeter") and limits:
         rows = (row for row in record.rig.alarms if row.channel == name and row.when == "above")
         levels = [
             _level(each, record, name) for row in rows for each in (row.warn, row.trip) if each is not None
         ]
-        return 0.0, min([limits[1], *(_CLEAR_OF_ALARM * level for level in levels)])
+        fastest = [record.rig.control.max_speed] if method == "speed" and record.rig.control else []
+        return 0.0, min([limits[1], *fastest, *(_CLEAR_OF_ALARM * level for level in levels)])
     return limits
 
 
@@ -84,6 +87,8 @@ def procedure_for(
         made = procedures.flowmeter(limits[1], **given)
     elif method == "torque":
         made = procedures.torque(limits[1], capacity=span, **given)
+    elif method == "speed":
+        made = procedures.speed(limits[1], capacity=span, **given)
     else:
         given |= {"capacity": span / 2} if channel.range else {}
         made = procedures.load_cell(limits[1], side_by_side=side_by_side, **given)

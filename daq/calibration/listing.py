@@ -18,7 +18,7 @@ from daq.model.settings import read_text
 from daq.rig.model import Rig, parse_rig
 
 Lines = list[tuple[str, str]]
-_USUAL_UNITS = {"Pa": "kPa", "m^3/s": "L/s", "V/V": "mV/V", "A": "mA"}
+_USUAL_UNITS = {"Pa": "kPa", "m^3/s": "L/s", "rev/s": "rpm", "V/V": "mV/V", "A": "mA"}
 
 
 def usual_unit(si: str) -> str:

@@ -41,6 +41,7 @@ _NEEDS = {
     "dpt-manometer": "You need the air pump and the mercury manometer.",
     "load-cell": "You need the standard weights, and both vessels empty.",
     "torque": _IN_PLACE,
+    "speed": _IN_PLACE,
     "flowmeter": _IN_PLACE,
     NOMINAL: "The instrument's own range is taken on trust.",
 }

@@ -16,7 +16,7 @@ class CalibrationPage(QWidget):
         self.live, test = live, live.test
         self.wizard: WizardView | None = None
         self.overview = Overview(test) if any(methods(test, name) for name in test.rig.channels) else None
-        nothing = "This rig has no pressure, flow, torque or load cell channel to calibrate."
+        nothing = "This rig has no pressure, flow, torque, speed or load cell channel to calibrate."
         self._layout = column(self.overview or label(nothing, "step", wrap=True), margin=6)
         self.setLayout(self._layout)
         if self.overview:

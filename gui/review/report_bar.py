@@ -87,14 +87,11 @@ class ReportBar(QWidget):
             if found
             else counted(sum(each.accepted for each in logbook.points), "point")
         )
-        words += (
-            "".join(f". {each.partition(':')[0].rstrip('.')}" for each in verdict.doubts(found))
-            if found
-            else ""
-        )
+        doubts = verdict.doubts(found) if found else []
+        words += "".join(f". {each.partition(':')[0].rstrip('.')}" for each in doubts)
         words += f". Not on the job card: {', '.join(blank)}" * bool(blank)
         words += ". The lab has no name yet: see Tools" * (not lab_file().exists())
-        detail = " ".join(verdict.reasons(found) + verdict.doubts(found)) if found else ""
+        detail = " ".join(verdict.reasons(found) + doubts) if found else ""
         return f"{words}.", _LEVELS[found.passed] if found else "info", detail
 
     def _display(self, entries: int, words: str, level: str, detail: str) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QTa
 
 from tests.support.windows import press, until
 
-_SI = {"kPa": 1e3, "N·m": 1.0, "L/s": 1e-3}
+_SI = {"rpm": 1 / 60, "kPa": 1e3, "N·m": 1.0, "L/s": 1e-3}
 MERCURY_UNDER_WATER = (13546 - 998.2) * 9.81  # Pa/m
 LEFT = Qt.MouseButton.LeftButton
 

@@ -63,6 +63,7 @@ def begin(rig, person, channel, sensor=None):
         ("dp_low", (1e3, 5e3)),
         ("suction_pressure", (-60e3, 170e3)),
         ("torque", (20, 150)),
+        ("speed", (10, 30)),
         ("flow", (0.01, 0.04)),
     ],
 )
