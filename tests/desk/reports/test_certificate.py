@@ -12,6 +12,7 @@ import pytest
 from PIL import Image
 
 from analysis.acceptance.terms import Guarantee
+from calibrations.record import Point
 from daq.archive.listing import list_archives
 from daq.archive.reading import Archive
 from daq.errors import InputError
@@ -154,6 +155,28 @@ def test_a_calibration_is_credited_only_to_the_points_that_it_was_in_force_for(t
     assert late.id not in str(report.sections)
     assert "discharge pressure (point 1)" in status
     assert not {"Low DPT", "Flow, 65 mm loop"} & {row[0] for row in rows}
+
+
+def test_a_rig_with_every_calibration_that_can_be_made_gets_no_warning(tmp_path):
+    scales = {
+        "discharge_pressure": ("Pa", 0, 1500e3, 1, 5),
+        "suction_pressure": ("Pa", -100e3, 200e3, 1, 5),
+        "flow": ("m^3/s", 0, 0.06, 1, 5),
+        "torque": ("N*m", 0, 1000, 0, 10),
+        "speed": ("rev/s", 0, 50, 0, 10),
+    }
+    made = []
+    for name, (unit, low, high, *volts) in scales.items():
+        points = tuple(map(Point, np.linspace(*volts, 6).tolist(), np.linspace(low, high, 6).tolist()))
+        slope, intercept = np.polyfit(volts, (low, high), 1).tolist()
+        made.append(replace(line(1.0, name, unit=unit), slope=slope, intercept=intercept, points=points))
+    rig = Calibrated(tmp_path, *made)
+    rig.hold(12, suction_temperature=20)
+    front = report_of([Archive(rig.session.close())]).front
+    assert front.cautions == []
+    assert dict(front.sections[-1].facts)["Calibration"] == (
+        "Rated accuracy only: suction temperature. All else was validly calibrated."
+    )
 
 
 def test_an_overdue_calibration_is_named_and_time_spent_calibrating_is_no_rejection(tmp_path):
