@@ -15,6 +15,7 @@ from gui.window import Window
 from gui.work import in_background, when_done
 
 PAGES = (
+    "tutorial.md",
     "safety.md",
     "connecting.md",
     "windows.md",

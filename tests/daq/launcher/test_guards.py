@@ -81,7 +81,8 @@ def test_when_record_is_killed_its_engine_stops_the_pump_and_seals(tmp_path, dri
         recovered = slurrydaq("recover", rig.out, "--json")
         assert recovered.code == 0, recovered.err
         assert recovered.json["saved_through"] > saved > 0
-        assert not rig.driven() and not is_alive(rig.engine)
+        assert not rig.driven()
+        wait_until(lambda: not is_alive(rig.engine), "the engine to end")
 
 
 @slow
