@@ -127,6 +127,8 @@ def put_files(name, given):
             pump_archive(Path(each).absolute(), simulated=True)
     if name in ("calibrate list", "calibrate show", "calibrate recompute"):
         History(Path("rig-calibrations")).add(line(1.01))
+    if name == "verify":
+        assert slurrydaq("report", "test.h5", "--out", "test.pdf").code == 0
     if "study.toml" in given.split():
         shutil.copytree(EXAMPLES / "warman-4x3", ".", dirs_exist_ok=True)
 
