@@ -164,7 +164,8 @@ class Pump:
         if status and status.running and abs(status.speed) > _OVERSPEED * self.settings.max_speed:
             self._give_up(f"The pump reached {rpm(status.speed)}, past its limit.")
         elif status is None and (self._target is not None or self._state.running):
-            self._give_up("Contact with the drive was lost while the pump ran.")
+            lost = "The reading of the speed" if self._by_hand else "Contact with the drive"
+            self._give_up(f"{lost} was lost while the pump ran.")
         elif status is None or self._target is None:
             return
         elif status.faulted:

@@ -49,7 +49,9 @@ class PumpState:
             return f"{'Running at' if self.at_speed else 'Going to'} {rpm(self.target)}"
         if self.phase == "stopping" and self.overdue:
             return "STOP NOT CONFIRMED"
-        return "No contact with the drive" if self.phase == "unknown" else self.phase.capitalize()
+        if self.phase == "unknown":
+            return "No reading of the speed" if self.by_hand else "No contact with the drive"
+        return self.phase.capitalize()
 
 
 def post_notices(

@@ -103,7 +103,8 @@ def _pump(facts: Facts) -> Guide | None:
     if not (pump and settings):
         return None
     if pump.phase == "unknown":
-        words = "Waiting for the drive. If this lasts, check its power and its cable."
+        awaited = "the speed sensor" if pump.by_hand else "the drive"
+        words = f"Waiting for {awaited}. If this lasts, check its power and its cable."
         return Guide("unknown", "NO CONTACT", words, "Whether the pump is running is not known.")
     if trips := [alarm for alarm in facts.alarms if alarm.level == "trip"]:
         cure = "Remove the cause" + ", then press Acknowledge" * (not trips[0].acknowledged)

@@ -167,14 +167,17 @@ class Rig(Settings):
         return self.channels[name]
 
 
-def parse_rig(text: str, path: Path) -> Rig:
+def rig_table(text: str, path: Path) -> dict[str, Any]:
+    """A file that was typed without a version is of the first."""
     table = parse_toml(text, str(path))
-    version = table.get("format_version")
-    if version is None:
-        raise InputError(
-            f"{path}: format_version: this is missing. A rig file begins with format_version = 1."
-        )
-    require_version(version, FORMAT_VERSION, path)
+    if not table.keys() & {"format_version", "rig"}:
+        raise InputError(f"{path} is not a rig file: it has neither format_version nor a [rig] table.")
+    require_version(table.setdefault("format_version", 1), FORMAT_VERSION, path)
+    return table
+
+
+def parse_rig(text: str, path: Path) -> Rig:
+    table = rig_table(text, path)
     if isinstance(table.get("channels"), dict) and len(table["channels"]) > MOST_CHANNELS:
         raise InputError(f"{path}: channels: there are more than {MOST_CHANNELS}. Remove those not in use.")
     rig = validate(Rig, table, str(path))

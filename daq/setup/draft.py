@@ -9,10 +9,10 @@ from typing import Any, Self
 from daq.errors import InputError
 from daq.kinds.registry import derived_for, kinds_for
 from daq.model import units
-from daq.model.settings import parse_toml, read_text
+from daq.model.settings import read_text
 from daq.record import label_of
 from daq.rig.labels import instrument_labels
-from daq.rig.model import FORMAT_VERSION, parse_rig
+from daq.rig.model import parse_rig, rig_table
 from daq.rig.templates import template
 from daq.setup.document import Document, Keys
 from daq.setup.naming import name_for
@@ -49,8 +49,7 @@ class Draft(Document):
     def open(cls, path: Path) -> Self:
         """A rig file with mistakes in its settings opens too, so that they can be mended."""
         text = read_text(path)
-        if parse_toml(text, str(path)).get("format_version") != FORMAT_VERSION:
-            parse_rig(text, path)  # says what is wrong with the version
+        rig_table(text, path)
         return cls(text, path.absolute())
 
     @property

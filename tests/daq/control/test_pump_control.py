@@ -270,6 +270,16 @@ def test_an_analog_drive_needs_its_speed_channel():
     assert rig.demand == 0
 
 
+def test_a_hand_drive_has_no_cable_to_blame_for_a_lost_speed():
+    rig = Rig(HAND)
+    rig.pump.start(1200 * RPM)
+    rig.hand_speed = 1200 * RPM
+    rig.until(lambda: rig.pump.state.at_speed)
+    rig.quality["speed"] = Quality.GAP
+    rig.until(lambda: "pump:stop by hand" in rig.standing())
+    assert "reading of the speed was lost" in rig.standing()["pump:stop by hand"].text
+
+
 def test_a_hand_drive_tells_the_operator():
     rig = Rig(HAND, alarms=[OVERPRESSURE])
     rig.pump.start(1200 * RPM)

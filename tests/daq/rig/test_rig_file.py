@@ -70,6 +70,14 @@ def test_a_rig_file_saved_by_notepad_opens(tmp_path, encoding):
     assert load_rig(tmp_path / "rig.toml").tubes["81"].roughness == pytest.approx(8e-6)
 
 
+def test_a_rig_file_typed_without_a_version_is_of_the_first_and_another_file_is_no_rig(tmp_path):
+    (path := tmp_path / "rig.toml").write_text(template("pump").replace("format_version = 1", ""), "utf-8")
+    assert load_rig(path).format_version == 1
+    path.write_text('title = "Shopping"', "utf-8")
+    with pytest.raises(InputError, match="is not a rig file"):
+        load_rig(path)
+
+
 def test_settings_pasted_from_a_web_page_open(tmp_path):
     text = template("pump").replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
