@@ -1,6 +1,7 @@
 """Which of a table's columns hold its time."""
 
 from contextlib import suppress
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from analysis.arrays import Floats
 from daq.errors import InputError
 from daq.model import units
-from daq.tables.column import Column, content_of, matches
-from daq.tables.grid import Cells
+from daq.tables.column import Column, matches
+from daq.tables.grid import Cells, Grid, Piece
 from daq.tables.names import key, kind_of
 from daq.tables.timeline import read_timeline
 
@@ -98,9 +99,15 @@ def join_clock(columns: list[Column], notes: list[str]) -> None:
     if (hours % 1).any() or (minutes % 1).any() or (seconds > 60).any():  # one time, in three units
         return
     date = date if len(date) == 3 else []
-    form = "{}-{}-{} " * bool(date) + "{}:{}:{}"
-    stamps = list(map(form.format, *(each.texts() for each in (*date, *clock))))
+    joints = [b"-", b"-", b" "] * bool(date) + [b":", b":", b"\n"]
+    sources = [each.content for each in (*date, *clock) if isinstance(each.content, Cells)]
+    texts = (
+        b"".join(reduce(np.strings.add, map(np.strings.add, blocks, joints)).tolist())
+        for blocks in zip(*(each.blocks() for each in sources), strict=True)
+    )
+    grid = Grid(Piece.of_text(text, "\t") for text in texts)
+    stamps = grid.column(0, np.arange(len(grid), dtype=np.int32))
     for each in (*date, *clock):
         each.spare = True
-    columns.append(Column("time", "time", None, content_of(stamps), position=(columns[-1].position or 0) + 1))
+    columns.append(Column("time", "time", None, stamps, position=(columns[-1].position or 0) + 1))
     notes.append(f"Time was put together from {', '.join(repr(each.title) for each in (*date, *clock))}.")

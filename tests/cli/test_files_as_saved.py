@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from daq import open_archive
-from tests.support.as_saved import AS_SAVED, EFFICIENCIES, HEADS, LOGGERS, LOGS, PUMPS
+from tests.support.as_saved import AS_SAVED, EFFICIENCIES, HEADS, LOGGERS, LOGS, PIPES, PUMPS
 from tests.support.commands import EXAMPLES, FIXTURES, slurrydaq
 
 GAUGES = ("--suction-bore", "50 mm", "--discharge-bore", "50 mm", "--gauge-rise", "0")
@@ -71,6 +71,14 @@ def test_logs(name, tmp_path):
     (point,) = open_archive(tmp_path / "log.h5").points()
     (flow,) = (each for channel, each in point.values.items() if channel.startswith(("flow", "ft101")))
     assert flow.mean == pytest.approx(0.005, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", PIPES)
+def test_pipe_tables(name):
+    pipe = ("--bore", "50 mm", "--length", "2 m") * ("head-loss" in name)
+    outcome = slurrydaq("analyse", "roughness", AS_SAVED / name, "--temperature", "20 degC", *pipe, "--json")
+    assert outcome.json["roughness"] == pytest.approx(50e-6, rel=0.01)
+    assert ("without point 5," in outcome.err) == ("typo" in name)
 
 
 def test_a_log_without_headers_says_how_to_name_its_columns():
