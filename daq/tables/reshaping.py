@@ -23,11 +23,13 @@ _MOST_TAGS = 200
 def on_its_side(grid: Grid) -> Grid | None:
     """A test sheet may have a row for each quantity and a column for each point."""
     rows = [grid.row(at) for at in range(len(grid))] if len(grid) < TOP_ROWS else []
-    others = sum(len(values_in(row)) == 2 and min(values_in(row)) == 0 for row in rows)
+    upright = any(len(values_in(row)) == 2 and min(values_in(row)) == 0 for row in rows)
     rows = [row for row in rows if len(values_in(row)) > 2]
     margin = min((row.index(next(filter(None, row))) for row in rows), default=0)
     names = [split_header(row[margin])[0] for row in rows]
-    if len(set(filter(is_known, names))) < 2 or others or any(margin in values_in(row) for row in rows):
+    if len(set(filter(is_known, names))) < 2 or len(set(names)) * 3 <= len(names) * 2:
+        return None
+    if upright or any(margin in values_in(row) for row in rows):
         return None
     width = max(map(len, rows))
     return Grid.of_rows(zip(*((row + [""] * width)[margin:width] for row in rows), strict=True))

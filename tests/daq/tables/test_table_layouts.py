@@ -91,8 +91,8 @@ LAYOUTS = {
     "0,0,0,5.01,20\n0.0028,0.167,10,4.99,21\n0.0056,0.333,20,5.02,22\n",
     "a row for each reading": "time [s],Name,Value,Unit\n0,Flow,5.01,L/s\n0.2,Temp,20,°C\n"
     "10,Flow,4.99,L/s\n10.2,Temp,21,°C\n20,Flow,5.02,L/s\n20.2,Temp,22,°C\n",
-    "one tag after another": "Tag,time [s],Value\nFlow [L/s],0,5.01\nFlow [L/s],10,4.99\n"
-    "Flow [L/s],20,5.02\nTemp [°C],0,20\nTemp [°C],10,21\nTemp [°C],20,22\n",
+    "one tag after another": "Tag,time [s],Value,Validity\nFlow [L/s],0,5.01,1\nFlow [L/s],10,4.99,1\n"
+    "Flow [L/s],20,5.02,1\nTemp [°C],0,20,1\nTemp [°C],10,21,1\nTemp [°C],20,22,1\n",
     "time told by its unit": HEADER.replace("time", "Tijd") + ROWS,
     "packets": f"{LVM}{PACKET}0,0\t5,01\t0,0\t20\n10,0\t4,99\t10,0\t21\n\t\n{PACKET}20,0\t5,02\t20,0\t22\n",
 }
