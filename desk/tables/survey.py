@@ -119,7 +119,7 @@ class Survey:
     @property
     def stated_interval(self) -> str:
         times = self.table.candidates(TIME)
-        steps = np.diff(times[0].first_values[:2]) if times and not times[0].position else ()
+        steps = np.diff(times[0].first_values[:2]) if times and not times[0].position else np.empty(0)
         return f"{steps[0]:.9g} s" if len(steps) else ""
 
     def likeliest_kind(self) -> str:

@@ -54,7 +54,8 @@ class TableWindow(Window):
         self.kind, self.sheet = named(Dropdown(), "This file is"), named(Dropdown(), "Sheet")
         for kind, title in TITLES.items():
             self.kind.addItem(title, kind)
-        self.header_row = named(QSpinBox(maximum=MOST_TITLE_ROWS, specialValueText="none"), "Row of headers")
+        self.header_row = named(QSpinBox(maximum=MOST_TITLE_ROWS), "Row of headers")
+        self.header_row.setSpecialValueText("none")
         self.header_row.setKeyboardTracking(False)
         self.interval = named(QLineEdit(placeholderText="10 Hz, or 0.5 s"), "Sample rate or interval")
         self._sheets = holding(row(label("Sheet"), self.sheet))
