@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QImage, QTextDocument
+from PySide6.QtGui import QDesktopServices, QImage, QTextDocument
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from daq.errors import InputError
@@ -41,6 +41,12 @@ class Page(QTextBrowser):
         self.setAccessibleName("Page of the manual")
         self.document().setDocumentMargin(14)
         self.sourceChanged.connect(self._find_heading)
+
+    def doSetSource(self, name: QUrl | str, *kind: Any) -> None:
+        if (address := self.source().resolved(QUrl(name))).path().endswith(".pdf"):
+            QDesktopServices.openUrl(address)
+        else:
+            super().doSetSource(name, *kind)
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         found = super().loadResource(kind, name)

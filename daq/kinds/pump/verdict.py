@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from analysis.acceptance.judging import Check, Judgement, judge
 from analysis.acceptance.terms import SMALL_PUMP
-from daq.kinds.pump.acceptance import Acceptance
+from daq.kinds.pump.acceptance import Acceptance, sides_taken
 from daq.kinds.pump.guarantee import UNITS, agreed_words, as_typed, term_words
 from daq.model.points import Estimate, means
 from daq.model.units import show
@@ -158,6 +158,9 @@ def _small_pump(found: Acceptance) -> Iterator[str]:
 
 
 def _no_doubt(found: Acceptance) -> list[str]:
+    """Only a point beside the guarantee can vouch for it."""
+    if not (found.group and any(sides_taken(found.group.values["flow"], found.guarantee, found.terms))):
+        return []
     return [f"Uncertainty at the guarantee is within the limits of grade {found.guarantee.grade}."]
 
 

@@ -3,8 +3,9 @@
 import shutil
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QComboBox, QDialog
 
 from daq.archive.reading import Archive
 from daq.kinds.pump.guarantee import guarantee_in
@@ -49,9 +50,13 @@ def test_a_card_typed_in_review_is_one_change_under_the_operators_name(qapp, pat
         field(figures, "Head tolerance, below").setText("4")
         press(figures, "Use these")
         until(lambda: len(window.archive.changes) == 3)
+        (grade := field(window, "Grade", QComboBox)).showPopup()
+        QTest.keyClicks(grade.view(), "2B")
+        QTest.keyClick(grade.view(), Qt.Key.Key_Return)
+        until(lambda: len(window.archive.changes) == 4)
     saved = Archive(path)
     kept = guarantee_in(saved.logbook.attachments)
-    assert (saved.job_card.customer, saved.job_card.order) == ("<b>x</b>", "7")
+    assert (saved.job_card.customer, saved.job_card.order, kept.grade) == ("<b>x</b>", "7", "2B")
     assert (kept.flow, kept.head, kept.efficiency, kept.agreed) == (
         pytest.approx(0.025),
         17.5,

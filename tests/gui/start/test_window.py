@@ -1,3 +1,6 @@
+from pathlib import Path
+from unittest import mock
+
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication
@@ -28,7 +31,10 @@ def test_the_manual_opens_once_and_follows_links_to_headings(qapp):
     with showing(StartWindow(application)) as window:
         manual = window.open_manual()
         assert window.open_manual() is manual
-        until(lambda: "emergency stop" in manual.page.toPlainText())
+        until(lambda: "Your first certificate" in manual.page.toPlainText())
+        with mock.patch("gui.manual.QDesktopServices") as desktop:
+            manual.page.setSource(QUrl("sample-certificate.pdf"))
+        assert Path(desktop.openUrl.call_args.args[0].toLocalFile()).read_bytes().startswith(b"%PDF")
         manual.page.setSource(QUrl("connecting.md#first-day-checklist"))
         assert manual.page.toPlainText().startswith("Connecting")
         assert manual.page.verticalScrollBar().value() > 0

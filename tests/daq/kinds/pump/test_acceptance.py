@@ -15,6 +15,7 @@ from daq.kinds.pump.guidance import next_flow, wanted_flows
 from daq.kinds.pump.kind import PumpTest
 from daq.kinds.standing import Guide
 from daq.model.job_card import GUARANTEE, stored
+from daq.model.points import Estimate
 from tests.support.commands import FIXTURES
 from tests.support.guarantees import guarantee, points, shaft_power
 
@@ -204,3 +205,26 @@ def test_the_operator_is_told_to_end_only_a_test_that_decides(state):
     assert told(points(flows)).startswith("The curve has all its points.")
     assert told(points(flows, speed={"amplitude": 0.5})).startswith("No verdict yet. The speed fluctuates")
     assert "not like clean cold water" in told(points(flows, density=1350))
+
+
+def test_only_a_point_beside_the_guarantee_vouches_for_its_uncertainty():
+    stated = {"uncertainty": 1e-6, "budget": {"instrument": 1e-6}}
+    named = ("flow", "suction_pressure", "discharge_pressure", "speed", "torque")
+    taken = [
+        replace(each, values=each.values | {name: replace(each[name], **stated) for name in named})
+        for each in points()
+    ]
+    assert "within the limits" in said(accept(taken, guarantee()))
+    assert "within the limits" not in said(accept(taken, guarantee(flow=30)))
+
+
+@pytest.mark.parametrize(("promised", "passed"), [(2.6, True), (2.4, False)])
+def test_npsh3_comes_from_the_same_records_npsh_test(promised, passed):
+    """The head holds down to 3 m, and is 6 % lower at 2 m: the 3 % lies at 2.5 m."""
+    (duty,), series = points([20]), []
+    for available, kept in ((9, 1), (7, 1), (5, 1), (3, 1), (2, 0.94), (1.8, 0.9)):
+        values = {"npsh_available": Estimate(available), "head": Estimate(22 * kept)}
+        series.append(replace(duty, id=10 + len(series), kind="npsh", values=duty.values | values))
+    context = {GUARANTEE: stored(guarantee(npsh=promised)), "every_point": [*points(), *series]}
+    found = PumpTest(Archive(FIXTURES / "archive-v1.h5").rig).acceptance(points(), context)
+    assert (found.passed, found.judgement.checks["npsh"].measured) == (passed, pytest.approx(2.5, abs=0.09))
