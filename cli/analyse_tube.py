@@ -176,10 +176,12 @@ def rheology(
         raise InputError(f"--d85: particles of {particle:g} m do not fit the tubes. Write it like '15 um'.")
     if both := set(laminar or []) & set(turbulent or []):
         raise InputError(f"Point {min(both)} cannot be both laminar and turbulent. Name it once.")
-    for number, said in (dict.fromkeys(laminar or [], True) | dict.fromkeys(turbulent or [], False)).items():
+    for number, regime in (
+        dict.fromkeys(laminar or [], True) | dict.fromkeys(turbulent or [], False)
+    ).items():
         if not 1 <= number <= len(measured):
             raise InputError(f"There is no point {number}. They are numbered from 1 to {len(measured)}.")
-        measured[number - 1] = replace(measured[number - 1], laminar=said)
+        measured[number - 1] = replace(measured[number - 1], laminar=regime)
     kelvin, model = temperatures(table), model and model.lower()
     curve = analyse_set(measured, rho, model=model, temperature=float("nan") if kelvin is None else kelvin)
     said, rotational = curve_statements(curve, particle, method), None

@@ -205,7 +205,7 @@ def _turbulent_json(curve: FlowCurve, d85: float, asked: str | None) -> dict[str
         return None
     flow = curve.turbulence(d85, asked)
     method, factor = flow.choice(curve.points.roughness[curve.turbulent].min())
-    return {"method": method, "factor": factor, "scores": {k: v._asdict() for k, v in flow.scores.items()}}
+    return {"method": method, "factor": factor, "scores": {k: vars(v) for k, v in flow.scores.items()}}
 
 
 def _rows(columns: dict[str, Any]) -> list[dict[str, Any]]:

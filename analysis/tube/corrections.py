@@ -44,7 +44,7 @@ class ImperfectTubes:
         stress, rate, velocity, drop = np.exp(
             np.log([self.measured, self.rate, self.rate * self.diameter / 8, drop]).mean(axis=1)
         )
-        return stress, rate, velocity, drop  # type: ignore[return-value]
+        return stress, rate, velocity, drop
 
     def slip_velocity(self, stress: Floats | float, unknowns: Floats) -> Floats:
         share = np.exp(unknowns[..., :1]) * (stress / self.middle[0]) ** unknowns[..., 1:2]
@@ -116,7 +116,7 @@ def correct(data: PointArrays, used: Flags, model: str | None) -> Correction | N
 def suspect(data: PointArrays, used: Flags, closest: Fit) -> Correction | None:
     """The same for tubes that do not clearly disagree: slip too slight for that still misleads a fit."""
     plain = Problem.of_tubes(data, used)
-    variance = max(np.mean((closest.errors / plain.scatter) ** 2), LEAST_VARIANCE)
+    variance = max(float(np.mean((closest.errors / plain.scatter) ** 2)), LEAST_VARIANCE)
     plain = plain.sharing(USUAL_SHARED / np.sqrt(variance))
     model = CASSON if closest.model == CASSON else FULLEST
     solved = solve_models(plain, [model])[model]

@@ -80,7 +80,7 @@ def solve_models(
     problem: Problem, models: list[str], earlier: dict[str, Solutions] | None = None
 ) -> dict[str, Solutions]:
     """Weighted least squares on ln τ. Each model's solution is a batch of one."""
-    solved = {}
+    solved: dict[str, Solutions] = {}
     for casson in {model == CASSON for model in models}:
         names = [model for model in models if (model == CASSON) == casson]
         free = np.array([problem.free(MODELS[name]) for name in names])

@@ -68,9 +68,9 @@ def plausible_fluids(problem: Problem, best: dict[bool, Solutions], variance: fl
         limit = min(closest.misfit[0], least + BEATEN * variance) + stdtrit(spare, 0.975) ** 2 * variance
         if limit > closest.misfit[0]:
             edge = _edge(problem, casson, _slices(problem, casson, closest, limit), limit)
-            fluids += [problem.fluid(each, casson) for each in edge[_extremes(problem, casson, edge)]]
+            fluids += [problem.fluid(each, casson) for each in _extremes(problem, casson, edge)]
     first = {name: (float(getattr(fluids[0], name)),) * 2 for name in PARAMETERS}
-    return Plausible(first, ()).including(fluids)  # type: ignore[arg-type]
+    return Plausible(first, ()).including(fluids)
 
 
 def _slices(problem: Problem, casson: bool, closest: Solutions, limit: float) -> Solutions:
@@ -118,4 +118,4 @@ def _extremes(problem: Problem, casson: bool, edge: Floats) -> Floats:
     fluids = problem.fluid(edge, casson)
     rates = np.geomspace(problem.rate.min() / 30, problem.rate.max() * 30, 9)
     values = np.hstack([fluids.stress(rates), *(getattr(fluids, name) for name in PARAMETERS)])
-    return np.unique([values.argmin(axis=0), values.argmax(axis=0)])
+    return edge[np.unique([values.argmin(axis=0), values.argmax(axis=0)])]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +31,8 @@ def require_method(name: str | None) -> str | None:
     return name.lower() if name else None
 
 
-class Score(NamedTuple):
+@dataclass(frozen=True)
+class Score:
     """Of predicted over measured stress, less one."""
 
     error: float  # root mean square

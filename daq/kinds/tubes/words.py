@@ -45,7 +45,7 @@ def fit_words(fit: Fit) -> str:
 
 def interval_words(plausible: Plausible) -> str:
     parts = [
-        "{} {:.3g} to {:.3g}{}".format(words, *plausible.intervals[name], unit)
+        f"{words} {plausible.intervals[name][0]:.3g} to {plausible.intervals[name][1]:.3g}{unit}"
         for name, words, unit in _PARAMETERS
     ]
     return f"95 % intervals, over every model that the points allow: {', '.join(parts)}."
