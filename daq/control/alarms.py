@@ -145,8 +145,8 @@ class Alarms:
             context.log("command", text, channels=sorted(paused), interlocks=names, seconds=seconds)
             context.annunciator.clear(_BLIND)
             if names:
-                text = f"Blind for up to {seconds:g} s: {', '.join(names)}. Stay by the emergency stop."
-                context.annunciator.show(_BLIND, text, "warning")
+                text = f"Interlocks blind for up to {seconds:g} s: {', '.join(names)}."
+                context.annunciator.show(_BLIND, f"{text} Stay by the emergency stop.", "warning")
 
     def end_blindness(self) -> None:
         """Withdraws the permission, leaving the full scan a moment to come back."""

@@ -60,7 +60,7 @@ class StateLamp(Lettered):
         upper = QRectF(8, 4, width - 16, (60 if wait is not None else 98) * unit)
         side = 30 * unit
         paint_icon(painter, sign, QRectF(10, upper.center().y() - side / 2, side, side), theme.colour(ink))
-        words = upper.adjusted(side + 6, 0, 0, 0)
+        words = upper.adjusted(side + 11, 0, 0, 0)
         self.write(painter, words, title, 38 * unit, ink, CENTRE, bold=True, wrap=True)
         if wait is not None:
             left = f"about {wait} s" if wait < 100 else f"about {clock_text(wait)}"

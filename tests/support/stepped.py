@@ -1,6 +1,7 @@
 """Any simulated rig, its session and its window, all in one thread on a clock that the test winds."""
 
 import gc
+import random
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 
@@ -21,7 +22,7 @@ from simulators.rigs import build
 from tests.support.control_rig import FakeLink, FakeOutputs
 from tests.support.rigs import edited
 
-SWEEPS = {"bbtv": 0.125, "hose": 0.15, "cavity": 0.15}  # s, as in the rig files
+SWEEPS = {"bbtv": 0.125, "hose": 0.15, "cavity": 0.25}  # s, about as in the rig files
 SCREEN = (1366, 700)  # what 1366×768 leaves
 
 
@@ -32,7 +33,7 @@ class Stepped:
         pumped = name != "bbtv"
         self.plant = build(Options(name, sensor_errors=0.0, **{"drive": "hand"} if pumped else {}, **options))
         self.clock, self.link, self._outputs = ManualClock(), FakeLink(), FakeOutputs()
-        self._sweep = SWEEPS.get(name, 0.5)
+        self._sweep, self._dice = SWEEPS.get(name, 0.5), random.Random(0)
 
         def simulated(document):
             document["rig"]["simulated"] = True
@@ -76,6 +77,7 @@ class Stepped:
                 raw = plant.dau.inputs[int(channel.input)](plant.plant.now)
             elif channel.instrument:
                 raw = truth.get("temperature" if channel.si == "K" else channel.agrees_with or name, 0.0)
+                raw *= self._dice.gauss(1, 2e-4)  # with no noise at all, any change is a spike
             else:
                 continue
             session.acquisition.readings(name, Block.of(now, raw))

@@ -73,9 +73,9 @@ class PulsationPage(PulsationView):
         self.go_fast.setToolTip("" if offered else tip("Only for a channel that the 34970A reads directly."))
         self.fast_line.setVisible(active is not None)
         if active:
-            blind = f" BLIND: {'; '.join(active.blind)}." if active.blind else ""
+            blind = f" Interlocks BLIND: {'; '.join(active.blind)}." if active.blind else ""
             words = f"Fast mode, {fast.time_left:.0f} s left. Other channels are paused.{blind}"
-            self.fast_words.display(words, "warning" if blind else "info")
+            self.fast_words.display(words, "aside" if blind else "info")
 
     def _propose(self) -> None:
         asking = ProposeFastMode(self.channel.currentData(), self.fast_time.currentData())
