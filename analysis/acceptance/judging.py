@@ -51,7 +51,7 @@ def crossings(curve: PumpCurve, line: Polynomial) -> list[float]:
     """The flows, within those measured, at which the head equals `line`."""
     gap = curve.head - line.convert(domain=curve.head.domain, window=curve.head.window)
     roots = gap.trim(1e-11 * np.abs(gap.coef).max()).roots()
-    return [float(each.real) for each in roots if each.imag == 0 and _within(curve, each.real)]
+    return [float(each.real) for each in roots if each.imag == 0 and _within(curve, float(each.real))]
 
 
 def operating_flow(curve: PumpCurve, flow: float, head: float) -> float:

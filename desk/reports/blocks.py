@@ -164,8 +164,8 @@ class Blocks:
         spare = room - size * sum(words)
         share = min(spare / (sum(wants) or 1), 1)
         rest = min((spare - share * sum(wants)) / len(words), WIDEST_GAP)
-        parts = zip(words, wants, _indents(numeric), strict=True)
-        return size, [size * word + share * want + rest + indent + PADDING for word, want, indent in parts]
+        shares = zip(words, wants, _indents(numeric), strict=True)
+        return size, [size * word + share * want + rest + indent + PADDING for word, want, indent in shares]
 
     def _widest(self, texts: list[str]) -> float:
         return max(self._text.width(each, Style(1)) for each in texts)

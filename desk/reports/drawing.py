@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from matplotlib import font_manager, rc_context
 from matplotlib.axes import Axes
@@ -94,7 +95,7 @@ def save_figures(figures: Sequence[Figure], path: Path) -> None:
 def as_svg(figures: Sequence[Figure], width: float, height: float, fonts: Fonts) -> bytes:
     """One above the other, with one x axis. Sizes are in points. Letters become outlines."""
     figures, picture = [printable(each, fonts) for each in figures], io.BytesIO()
-    small = {
+    small: dict[Any, Any] = {
         "font.size": 7.5,
         "axes.linewidth": 0.6,
         "axes.formatter.useoffset": False,

@@ -18,8 +18,8 @@ LARGEST_PICTURE = 50_000_000  # pixels
 
 class Lab(Settings):
     format_version: Literal[1] = 1
-    name: str = Field("", max_length=200)
-    address: str = Field("", max_length=300)
+    name: str = Field(default="", max_length=200)
+    address: str = Field(default="", max_length=300)
     logo: str = ""  # a PNG file in base64, so that the setting is one file
 
     @property

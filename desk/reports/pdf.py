@@ -27,7 +27,7 @@ def write_pdf(report: Report, lab: Lab, made: str, path: Path, progress: Progres
         logging.getLogger(library).setLevel(logging.ERROR)
     pdf, fonts = FPDF(unit="pt", format=PAGE), Fonts()
     pdf.set_auto_page_break(False)
-    pdf.alias_nb_pages(None)  # or "{nb}" in a name would become the number of pages
+    pdf.alias_nb_pages("")  # or "{nb}" in a name would become the number of pages
     pdf.c_margin = 0
     text = Lettering(pdf, fonts)
 
@@ -116,7 +116,7 @@ def _body(report: Report, blocks: Blocks) -> list[Block]:
 
 def _foot(report: Report, lab: Lab, made: str, page: str, text: Lettering, blocks: Blocks) -> None:
     front, top = report.front, PAGE[1] - FOOT + 10
-    whose = [report.simulated and "SIMULATED RIG", front.identity if front else report.title, lab.name]
+    whose = ["SIMULATED RIG" * report.simulated, front.identity if front else report.title, lab.name]
     rows = [(" · ".join(filter(None, whose)), page), (front.digest_words if front else "", made)]
     blocks.rule(top - 3)
     for at, (left, right) in enumerate(rows):
