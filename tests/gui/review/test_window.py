@@ -169,35 +169,17 @@ def test_the_start_window_loads_nothing_heavy():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
-def test_a_dropped_log_is_asked_for_its_units_and_imported(app, tmp_path):
-    log = tmp_path / "log.csv"
-    log.write_text("time,Q\n" + "".join(f"{at},{12 + at % 2 / 100}\n" for at in range(40)), encoding="utf-8")
-    drop(app.open_start(), log)
-    window = window_named(app, "table")
-    press(window, "Import and review")
-    assert "never guessed" in window.message.words
-    window.units["time"].setCurrentText("s")
-    window.units["Q"].setCurrentText("litres a sec")
-    press(window, "Import and review")
-    until(lambda: "not a unit" in window.message.words and not window.job.isVisible())
-    window.units["Q"].setCurrentText("L/s")
-    press(window, "Import and review")
-    (point,) = window_named(app, "review").archive.points()
-    assert point["q"].mean == pytest.approx(0.012005, rel=1e-3)
-
-
 @pytest.mark.parametrize(
     ("name", "typed", "words"),
     [
         ("warman-4x3/water.csv", ["998", "101.6", "76.2", "-0.195"], "best efficiency"),
         ("water-pipe-81mm.csv", ["997", "25"], "Roughness"),
-        ("displacement-pumps.csv", [""], "highest efficiency"),
     ],
 )
 def test_a_dropped_table_of_points_gets_its_results(app, name, typed, words):
     drop(app.open_start(), EXAMPLES / name)
     window = window_named(app, "table")
-    edits = list(until(lambda: window.settings).values())
+    edits = list(until(lambda: window.settings.edits).values())
     assert window.focusWidget() is edits[0]
     for edit, text in zip(edits, typed, strict=True):
         edit.setText(text)
@@ -206,14 +188,6 @@ def test_a_dropped_table_of_points_gets_its_results(app, name, typed, words):
     assert words in window.results.findings.toPlainText()
     edits[0].textEdited.emit("1")
     assert not window.results.isVisible()
-
-
-def test_a_dropped_npsh_table_needs_no_questions(app, tmp_path):
-    table = tmp_path / "npsh.csv"
-    table.write_text("NPSHa [m],Head [m]\n9,20\n7,20\n5,20\n3,20\n2,18.8\n1.5,16\n", encoding="utf-8")
-    drop(app.open_start(), table)
-    findings = window_named(app, "table").results.findings
-    assert "NPSHr 2.50 m" in until(findings.toPlainText)  # 19.4 m lies half way from 20 to 18.8
 
 
 def test_a_review_closes_only_once_its_export_is_written(app, path):

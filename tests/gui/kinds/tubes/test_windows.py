@@ -47,12 +47,11 @@ def test_a_set_from_a_table_with_no_rig(qapp, tmp_path):
 def test_a_live_run_with_its_vessels_and_an_earlier_archive(qapp, tmp_path):
     (earlier := tmp_path / "earlier").mkdir()
     archive = Beam(earlier).runs({"46": (0.2, 0.6, 1.1), "28": (0.5,)}).session.close()
-    with running(tmp_path, "bbtv", speed=10) as rig, live_window(rig) as window:
+    filled = {"tube": "28", "left_contents": 0.03}  # beforehand, or the jump in mass would count as a run
+    with running(tmp_path, "bbtv", speed=10, controls=filled) as rig, live_window(rig) as window:
         session, bench = rig.session, until(lambda: window.findChild(Workbench))
         tools, transfers = bench.extras
         strip = transfers.vessels
-        rig.bench.set("tube", "28")
-        rig.bench.set("left_contents", 0.03)
         session.change_details(setup={"tube": "28"}).result()
         assert strip.asking.isVisible()
         type_into(strip.charge, "900")
