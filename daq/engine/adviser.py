@@ -39,7 +39,8 @@ class Adviser:
     def step(self) -> None:
         tester, control, now = self._tester, self._control, self._record.now()
         kind, lamp, logbook = tester.kind, tester.lamp, self._record.logbook
-        if is_moving(control.pump and control.pump.state, control.valve and control.valve.state):
+        pump, valve = control.pump, control.valve
+        if is_moving(pump.state if pump else None, valve.state if valve else None):
             self._moved = now
         if lamp.steady and now < self._moved + LAMP_LAG:
             lamp = Lamp(False, "the readings are catching up")

@@ -132,7 +132,7 @@ class ValvePanel(QGroupBox):
 
     def _step(self, way: int) -> None:
         state = self.test.status.valve
-        position = self._stepping[1] if self._stepping else state and state.position
+        position = self._stepping[1] if self._stepping else state.position if state else None
         if position is not None:
             self._move(min(max(round(position / VALVE_STEP) + way, 0) * VALVE_STEP, 1.0))
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTabWidget
 
 from daq.link.commands import EndTest, GiveUpStop, Heartbeat, StopPump
 from daq.link.status import STOP_UNCONFIRMED
+from daq.rig.labels import relabelled
 from gui import lazy
 from gui.alarms.sound import POINT_REJECTED, POINT_TAKEN, sound_alarm
 from gui.connection import Live
@@ -87,6 +88,12 @@ class LiveWindow(Window):
         elif test.status.earlier:
             self.say(f"Going on from {test.status.earlier}. The pump has not been started.", "good")
         self.refresh()
+
+    def say(self, text: str, level: str = "info") -> None:
+        super().say(relabelled(self.test.rig, text), level)
+
+    def unsay(self, text: str | None) -> None:
+        super().unsay(text and relabelled(self.test.rig, text))
 
     def page(self, title: str) -> Any:
         """Brings a page to the front, and returns it."""

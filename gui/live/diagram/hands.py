@@ -1,6 +1,7 @@
 """On a simulated rig's diagram: what the operator would turn by hand during a run."""
 
 import time
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QAbstractButton, QButtonGroup, QFrame
@@ -77,7 +78,7 @@ class Hands(QFrame):
             group, self.options[name] = QButtonGroup(self), {}
             for option in control["choices"]:
                 made = button(
-                    _SHORT.get(option, option.capitalize()), lambda to=option: self._set(name, to), "option"
+                    _SHORT.get(option, option.capitalize()), partial(self._set, name, option), "option"
                 )
                 made.setCheckable(True)
                 group.addButton(made)

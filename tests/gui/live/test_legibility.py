@@ -107,6 +107,14 @@ def test_troubles_that_come_together_are_all_whole_on_every_page(tmp_path):
         assert all(each.isVisible() for each in (window.alarms.suspended, window.disk, window.confirmation))
 
 
+def test_a_refusal_names_an_instrument_by_its_label(tmp_path):
+    rig = run_scenes.idle(tmp_path, "pump")
+    rig.valve._outputs.in_contact = False
+    with rig.window() as window:
+        press(look(window), "Open fully")
+        assert until(lambda: window.message.words).startswith("34970A, which drives the valve")
+
+
 def test_a_new_warning_is_read_in_full_beside_a_graver_alarm_that_is_acknowledged(tmp_path):
     rig = run_scenes.idle(tmp_path, "general")
     alarms, known, new = rig.session.control.alarms, "The disk is full. " * 12, "The tank is low. " * 12
