@@ -19,7 +19,7 @@ MOST_NPSH_STEPS = 30
 
 def set_counter_pressure(operator: Operator, bar: int) -> None:
     operator.bench.set("counter_pressure", bar * 1e5)
-    operator.choose(setup=operator.test.logbook.details.setup | {"counter_pressure": f"{bar} bar"})
+    operator.choose(setup={"counter_pressure": f"{bar} bar"})
 
 
 def run_programme(operator: Operator, counter_pressures: tuple[int, ...]) -> None:

@@ -124,6 +124,8 @@ class Tester:
         old = self._record.logbook.details
         if (test := changes.get("test", old.test)) not in self._kinds:
             raise InputError(f"This rig cannot run a '{test}' test. Choose from: {', '.join(self._kinds)}.")
+        if "setup" in changes:  # merged here, as a client's copy may be a moment old
+            changes["setup"] = old.setup | changes["setup"]
         first_fluid = old.density is None and changes.keys() <= {"operator", "notes", "fluid", "density"}
         alters_points = not first_fluid and any(
             changes.get(key, getattr(old, key)) != getattr(old, key)

@@ -47,7 +47,7 @@ class SidePanel(QWidget):
         when_done(self, self.test.send(ChangeDetails(changes)))
 
     def _choose(self, name: str, option: str) -> None:
-        self._change(setup=self.test.logbook.details.setup | {name: option})
+        self._change(setup={name: option})
 
     def _offer_choices(self) -> None:
         while self._form.rowCount():

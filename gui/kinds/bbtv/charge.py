@@ -30,8 +30,7 @@ class ChargeEntry(QWidget):
     def _typed(self) -> None:
         def keep() -> None:
             charge = self.vessels.checked_charge(self.charge.value())
-            setup = self.test.logbook.details.setup | {"charge": charge}
-            when_done(self, self.test.send(ChangeDetails({"setup": setup})))
+            when_done(self, self.test.send(ChangeDetails({"setup": {"charge": charge}})))
 
         if self.charge.isModified():
             self.charge.setModified(False)

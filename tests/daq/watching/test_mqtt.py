@@ -43,8 +43,9 @@ def publishing(folder, broker, beforehand=lambda rig: None, **settings):
 def test_a_rig_publishes_status_readings_points_and_alarms_and_subscribes_to_nothing(tmp_path, broker):
     heard = broker.subscribe()
     with publishing(tmp_path, broker, every="0.5 s") as rig:
+        pump = rig.ready()
         rig.session.control.valve.set_position(0.8)
-        rig.ready().start(20.0)
+        pump.start(20.0)
         heard.await_one("status", lambda each: each.json["state"] in ("steady", "taken"))
         truth, number = rig.bench.truth(), rig.client().send(TakePoint()).result()
         point = heard.await_one("point", lambda each: each.json["id"] == number).json

@@ -150,3 +150,10 @@ def test_a_rejection_that_the_wrong_tube_caused_goes_with_it(make):
     point, truth = beam.run(3.0)
     assert "right tube" in point.rejected
     assert_true(beam.editor.retag(1, {"tube": "46"}, "corrected"), truth)
+
+
+def test_typing_the_charge_does_not_undo_the_choice_of_tube(make):
+    beam = make()
+    beam.choose("28")
+    beam.session.tester.change_details(setup={"charge": 0.05})
+    assert beam.session.logbook.details.setup == {"tube": "28", "charge": 0.05}
