@@ -1,8 +1,7 @@
 """In the menu bar: whether the rig is real, its instruments, and what is safely saved. Grey while well."""
 
-from PySide6.QtCore import QEvent
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QMenuBar, QWidget
 
 from daq.link.live import STALE_AFTER, LiveTest
 from daq.model.wording import clock_text, counted
@@ -23,11 +22,10 @@ class StatusStrip(QWidget):
         self.setLayout(row(watch_button(test), self.instruments, self.saved, self.origin, margin=1))
         self.origin.setVisible(general.simulated or general.kind == "log")
 
-    def event(self, event: QEvent) -> bool:
+    def fit_in(self, bar: QMenuBar) -> None:
         """A menu bar places its corner widget only when it is itself resized."""
-        if event.type() == QEvent.Type.LayoutRequest and (bar := self.parentWidget()):
-            QApplication.postEvent(bar, QResizeEvent(bar.size(), bar.size()))
-        return super().event(event)
+        if self.width() != self.sizeHint().width():
+            QApplication.sendEvent(bar, QResizeEvent(bar.size(), bar.size()))
 
     def refresh(self) -> None:
         self._show_instruments()

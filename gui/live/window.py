@@ -132,6 +132,7 @@ class LiveWindow(Window):
         self.banner.refresh(getattr(in_front, "wizard_step", ""))
         for part in (self.alarms, self.status, self.disk):
             part.refresh()
+        self.status.fit_in(self.menuBar())
         self._follow_ending()
         if self.test.kind is not self.test_page.kind:
             self._build_test()
