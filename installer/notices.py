@@ -33,7 +33,7 @@ def _licence_of(package: Distribution) -> str:
     classified = [
         line.rpartition(" :: ")[2] for line in about.get_all("Classifier", []) if line.startswith("License")
     ]
-    stated = about.get("License-Expression") or about.get("License") or ", ".join(classified)
+    stated = ", ".join(about.get_all("License-Expression") or about.get_all("License") or classified)
     files = [
         Path(str(each.locate()))
         for each in package.files or ()

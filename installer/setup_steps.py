@@ -15,7 +15,8 @@ def with_entry(path: str, folder: str, wanted: bool) -> str:
 
 
 def main(step: str) -> None:
-    assert sys.platform == "win32"
+    if sys.platform != "win32":
+        raise SystemExit("This is for the Windows installer.")
     import winreg
 
     # Not in NSIS, which would cut a long PATH short.

@@ -125,9 +125,9 @@ class Acquisition:
             block = blocks[0] if len(blocks) == 1 else Block(*map(np.concatenate, zip(*blocks, strict=True)))
             if block.time[-1] > self._breaks.get(name, math.inf):
                 if before := int(np.searchsorted(block.time, self._breaks.pop(name))):
-                    self._convert(name, [Block(*(column[:before] for column in block))])
+                    self._convert(name, [block.part(slice(before))])
                 self._mark(name, Quality.GAP)
-                block = Block(*(column[before:] for column in block))
+                block = block.part(slice(before, None))
             self.append(name, self.converters[name].convert(block, self.withheld(name)))
 
     def append(self, name: str, samples: Samples) -> None:

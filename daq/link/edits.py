@@ -85,7 +85,8 @@ class FillJobCard(Edit):
             changes += [_changed(label, before, after) for label, before, after in texts if before != after]
             logbook.write(Attachment(JOB_CARD, stored(new)))
         if now != was:
-            changes.append(_changed("Guarantee", was and whole_guarantee(was), now and whole_guarantee(now)))
+            before, after = (whole_guarantee(each) if each else None for each in (was, now))
+            changes.append(_changed("Guarantee", before, after))
             logbook.write(Attachment(GUARANTEE, now and stored(now)))
         if changes:
             editor.record.log("session", f"Job card: {'; '.join(changes)}", job_card=True)

@@ -44,6 +44,9 @@ class Block(NamedTuple):
         times = np.array(time, dtype=np.float64, ndmin=1)
         return cls(times, np.full(times.shape, raw, np.float64), np.full(times.shape, quality, np.uint8))
 
+    def part(self, rows: slice) -> "Block":
+        return Block(self.time[rows], self.raw[rows], self.quality[rows])
+
 
 class Samples(NamedTuple):
     """Calibrated samples of one channel. `value` is NaN wherever `quality` is not good."""

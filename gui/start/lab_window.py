@@ -7,7 +7,7 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from desk.reports.lab import Lab, load_lab, read_logo, save_lab
-from gui.widgets import STRETCH, button, column, label, row
+from gui.widgets import STRETCH, button, column, holding, label, row
 from gui.window import Window, choose_files
 from gui.work import in_background, when_done
 
@@ -26,9 +26,10 @@ class LabWindow(Window):
         )
         form.addRow("Logo", logo)
         buttons = row(label("These head every report.", "dim"), STRETCH, button("Save", self._save, "main"))
-        self.fill(column(form, STRETCH, buttons), (560, 260))
+        self._body = holding(column(form, STRETCH, buttons))
+        self._body.setEnabled(False)  # or what is being read would replace what was typed
+        self.fill(column(self._body), (560, 260))
         self._show_logo("")
-        self.centralWidget().setEnabled(False)  # or what is being read would replace what was typed
         when_done(self, in_background(load_lab), self._display, lambda: self._display(Lab()))
 
     def use_logo(self, path: Path) -> None:
@@ -41,7 +42,7 @@ class LabWindow(Window):
         return Lab(name=self.name.text().strip(), address=self.address.text().strip(), logo=self._logo)
 
     def _display(self, lab: Lab) -> None:
-        self.centralWidget().setEnabled(True)
+        self._body.setEnabled(True)
         self.name.setFocus()
         self._kept = lab
         self.name.setText(lab.name)

@@ -134,7 +134,7 @@ class TransferFinder:
 
 def _has_ceased(transfer: Trace) -> bool:
     """The valve has been shut. The run finder waits some seconds longer to be sure."""
-    if len(transfer) < 8 or not (rate := np.ptp(transfer.value) / np.ptp(transfer.time)):
+    if len(transfer) < 8 or not (rate := float(np.ptp(transfer.value) / np.ptp(transfer.time))):
         return False
     span = max(1.0, 6 * LOAD_CELL_STEP / rate)
     recent = transfer.between(transfer.time[-1] - span, math.inf)

@@ -53,5 +53,5 @@ class TubeSetWindow(Window):
         if shown := self.panel.overview:
             table = [list(HEADERS), *(list(cells(each)) for each in shown.rows)] if shown.rows else []
             simulated = any(member.simulated for member in shown.found.members)
-            findings = ("Rheology", shown.results, [], table, path, simulated)
+            findings: tuple[object, ...] = ("Rheology", shown.results, [], table, path, simulated)
             Writing(self, path, whole, "desk.reports.findings:save_findings", *findings)

@@ -243,7 +243,7 @@ def test_a_row_goes_back_to_toml(row):
         ({"alarms": [OVERPRESSURE | {"minus": "flow"}]}, "wrong kind of unit"),
         ({"alarms": [HOT, HOT]}, "Two alarms"),
         ({"alarms": [HOT | {"trip": None}]}, "needs a warn level"),
-        ({"pump": DRIVE | {"drive": "analog"}}, "needs outputs"),
+        ({"pump": DRIVE | {"drive": "analog"}}, "needs 'outputs'"),
         ({"pump": DRIVE | {"min_speed": "3000 rpm"}}, "below max_speed"),
         ({"pump": ANALOG | {"speed_channel": "flow"}}, "wrong kind of unit"),
         ({"pump": ANALOG, "valve": VALVE | {"output": 305}}, "both use output 305"),
