@@ -9,7 +9,7 @@ from analysis.arrays import Floats
 from daq.buffers.trace import STREAM_HELD, Envelope
 from daq.model.compatibility import rebuilt
 from daq.model.events import Event, EventKind
-from daq.model.logbook import Logbook
+from daq.model.logbook import Details, Logbook
 from daq.model.samples import Samples
 from daq.rig.model import Rig
 
@@ -67,6 +67,22 @@ class Record(ABC):
     @property
     def units(self) -> dict[str, str]:
         return {name: info.unit for name, info in self.channels.items()}
+
+    @property
+    def started(self) -> datetime:
+        return self.header.started
+
+    @property
+    def simulated(self) -> bool:
+        return self.rig.rig.simulated
+
+    @property
+    def details(self) -> Details:
+        return self.logbook.details
+
+    @property
+    def events(self) -> list[Event]:
+        return list(self.logbook.events)
 
     @abstractmethod
     def now(self) -> float:

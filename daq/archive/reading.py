@@ -16,7 +16,7 @@ from daq.buffers.trace import Envelope, as_envelope, into_bins
 from daq.errors import InputError
 from daq.model.events import Event, EventKind
 from daq.model.job_card import JobCard, job_card
-from daq.model.logbook import Details, Logbook
+from daq.model.logbook import Logbook
 from daq.model.points import Point
 from daq.model.samples import Samples
 from daq.model.settings import suggestion
@@ -59,24 +59,8 @@ class Archive(Record):
         self._overviews.clear()
 
     @property
-    def started(self) -> datetime:
-        return self.header.started
-
-    @property
-    def simulated(self) -> bool:
-        return self.rig.rig.simulated
-
-    @property
-    def details(self) -> Details:
-        return self.logbook.details
-
-    @property
     def job_card(self) -> JobCard:
         return job_card(self.logbook.attachments)
-
-    @property
-    def events(self) -> list[Event]:
-        return list(self.logbook.events)
 
     @property
     def changes(self) -> list[Event]:

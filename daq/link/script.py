@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
 from typing import Self
 
@@ -11,8 +10,6 @@ from daq.link import cards
 from daq.link.commands import HoldFlow, SetSpeed, SetValve, StartPump, StopPump, TakePoint
 from daq.link.live import LiveTest
 from daq.link.status import STOP_UNCONFIRMED, PumpState
-from daq.model.events import Event
-from daq.model.logbook import Details
 from daq.model.points import Point
 
 LAMP_LAG = 4.0  # s before a change is sure to have put the lamp out
@@ -42,22 +39,6 @@ class Script(LiveTest):
     def close(self) -> None:
         """The test goes on, and so does a running pump."""
         self.detach()
-
-    @property
-    def started(self) -> datetime:
-        return self.header.started
-
-    @property
-    def simulated(self) -> bool:
-        return self.rig.rig.simulated
-
-    @property
-    def details(self) -> Details:
-        return self.logbook.details
-
-    @property
-    def events(self) -> list[Event]:
-        return list(self.logbook.events)
 
     @property
     def pump(self) -> PumpState:
