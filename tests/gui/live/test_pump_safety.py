@@ -79,7 +79,7 @@ def test_only_start_starts_the_pump_and_closing_stops_it(qapp, tmp_path):
         type_into(window.details.density, "998")
         rig.ready()
         for text, words in (("-1", "outside"), ("NaN", "not a number"), ("1e6", "outside")):
-            type_into(panel.speed, text)
+            panel.speed.setText(text)  # with no Enter, whose own refusal could come after the next one
             press(panel, "Start")
             until(lambda words=words: words in window.message.words)
         type_into(panel.speed, "1200")  # Enter is not Start
