@@ -9,6 +9,7 @@ from daq.link import cards
 from daq.watching import watchers
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each engine that a test starts compiles everything anew
 if "WINDIR" in os.environ:  # offscreen, Qt finds none of Windows' fonts by itself
     os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)

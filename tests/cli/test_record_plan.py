@@ -76,10 +76,11 @@ def test_a_plan_is_refused_without_the_flag_a_density_or_someone_to_confirm_the_
     assert bench.truth()["speed"] == 0
 
 
+@pytest.mark.slow
 def test_a_short_unattended_plan_holds_the_truth(tmp_path):
     """The whole plan, over several seeds, is in benchmarks/plan_coverage.py."""
     plan = Plan(name="Short", speeds=["2000 rpm"], shares=["100 %", "55 %", "0 %"], reading_time="2 s")
-    with running(tmp_path, speed=25) as rig:
+    with running(tmp_path, speed=12) as rig:
         errors = run_against_truth(rig, plan)
-        assert rig.session.plan.state.words == "Finished."
+        assert rig.session.plan.state.words == "Finished.", rig.session.plan.state.outcomes
     assert len(errors) == 3 and (errors <= 1).all()

@@ -57,8 +57,8 @@ def test_an_unknown_rig_or_fluid_lists_the_choices(arguments, choice):
 
 def test_the_rest_record_while_one_instrument_is_unreachable(tmp_path):
     rig, out = tmp_path / "rig.toml", tmp_path / "out.h5"
-    command = [sys.executable, "-m", "cli", "simulate", "pump", "--rig-out", rig, "--speed", "5"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as simulator:
+    command = [sys.executable, "-m", "cli", "simulate", "pump", "--rig-out", rig, "--speed", "2"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as simulator:
         try:
             wait_until(rig.exists, "the rig file")
             head, mark, tail = rig.read_text(encoding="utf-8").partition("[instruments.flowmeter]")
