@@ -53,7 +53,6 @@ def main(name: str) -> None:
             _answer(answer)
         else:
             _answer(m.Answer(0, "", m.dumps(Card, card)))
-            threading.Thread(target=_await_launchers_end, args=(door,), daemon=True).start()
             reason = f"A test is being recorded: {session.rig.rig.name[:100]}"
             with staying_awake(reason, partial(_stop_in_time, session)):
                 _run(session, door, card, asked)
@@ -79,14 +78,6 @@ def _answer(answer: m.Answer) -> None:
         sys.stdout.buffer.flush()
 
 
-def _await_launchers_end(door: Door) -> None:
-    """Until the launcher has connected, only this pipe tells of its death."""
-    with suppress(OSError):
-        sys.stdin.buffer.read()
-    if door.guard.state == "awaited":
-        door.lose_guard()
-
-
 def _stop_in_time(session: Session, why: str) -> None:
     """Windows goes ahead once this returns, so the Stop is given time to reach the drive."""
     if (pump := session.control.pump) and pump.stop_if_running(why):
@@ -102,6 +93,9 @@ def _run(session: Session, door: Door, card: Card, asked: threading.Event) -> No
     ending: Future[Any] | None = None
     while not (session.phase == "ended" and (storage.sealed or storage.given_up)):
         time.sleep(0.05)
+        # Asked, as on Windows SciPy cannot load while a thread waits on the standard input.
+        if guard.state == "awaited" and not card.launcher_lives:
+            door.lose_guard()
         alone_for = time.monotonic() - guard.alone_since
         # A window that comes back late may still want to end the test itself; `record` cannot come back.
         abandoned = not guard.attached and guard.state != "awaited"

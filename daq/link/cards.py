@@ -42,7 +42,14 @@ class Card(NamedTuple):
     @property
     def is_finishing(self) -> bool:
         """It has begun to end by itself, or is about to."""
-        return self.ending or not (self.records_on or _is_alive(self.launcher))
+        return self.ending or not (self.records_on or self.launcher_lives)
+
+    @property
+    def launcher_lives(self) -> bool:
+        try:
+            return psutil.Process(self.launcher).status() != psutil.STATUS_ZOMBIE
+        except psutil.Error:
+            return False
 
     def kill(self) -> None:
         with suppress(psutil.Error):
@@ -62,13 +69,6 @@ class Card(NamedTuple):
     @property
     def _path(self) -> Path:
         return folders.private("engines") / f"{self.name}.json"
-
-
-def _is_alive(pid: int) -> bool:
-    try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
 
 
 def running(rig: Path | None = None) -> list[Card]:

@@ -68,7 +68,7 @@ def _spawn(module: str) -> "subprocess.Popen[bytes]":
 def _reap(process: "subprocess.Popen[bytes]") -> None:
     assert process.stdout
     with suppress(OSError), process:
-        # Its standard input stays open until it ends. Not `read`, whose lock would crash Python's exit.
+        # Not `read`, whose lock would crash Python's exit.
         while os.read(process.stdout.fileno(), 4096):
             pass
 
