@@ -244,7 +244,8 @@ class Application:
         # because Qt objects must not be destroyed on another.
         gc.disable()
         # A frame takes Python's lock dozens of times, and waits this long each time while a fit is running.
-        sys.setswitchinterval(0.0005)
+        # Windows waits in whole milliseconds, and would spin on less.
+        sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)
         ticker = QTimer(interval=200)
         ticker.timeout.connect(self._collect_garbage)
         ticker.timeout.connect(endings.tick)

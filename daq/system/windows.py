@@ -31,7 +31,7 @@ MB_ICONERROR = 0x10
 _kernel, _user = ctypes.WinDLL("kernel32"), ctypes.WinDLL("user32", use_last_error=True)
 _MESSAGE = (wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM)
 _Procedure = ctypes.WINFUNCTYPE(wintypes.LPARAM, *_MESSAGE)
-_user.DefWindowProcW.argtypes = _user.SendMessageW.argtypes = _MESSAGE
+_user.DefWindowProcW.argtypes = _user.SendMessageW.argtypes = _user.PostMessageW.argtypes = _MESSAGE
 _user.DefWindowProcW.restype, _user.CreateWindowExW.restype = wintypes.LPARAM, wintypes.HWND
 
 _unfinished: list[object] = []
@@ -70,7 +70,7 @@ def recording(reason: str, stop: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _recordings.remove((reason, stop))
-        _user.SendMessageW(_hidden_window(), WM_APP, 0, 0)
+        _user.PostMessageW(_hidden_window(), WM_APP, 0, 0)  # in a shutdown, that window waits for this thread
         _kernel.SetThreadExecutionState(wintypes.DWORD(ES_CONTINUOUS))
 
 
