@@ -86,8 +86,9 @@ def test_a_client_with_no_rings_is_given_the_same_samples_when_it_asks(tmp_path)
     with running(tmp_path, speed=5) as rig:
         mirror = rig.client()
         plain = LiveTest(Address(rig.server.port, rig.server.token), "viewer", mirrored=False)
-        wait_until(lambda: mirror.read("flow").time > 3)
-        asked, held = plain.samples("flow", 0, 3), mirror.samples("flow", 0, 3)
+        wait_until(lambda: len(mirror.samples("flow").time) > 5)
+        end = float(mirror.samples("flow").time[4])
+        asked, held = plain.samples("flow", 0, end), mirror.samples("flow", 0, end)
         assert len(held.time) > 1
         np.testing.assert_array_equal(asked, held)
         assert plain.logbook.events[0] == mirror.logbook.events[0]
