@@ -75,7 +75,7 @@ def start_window(context: typer.Context) -> None:
 def main() -> None:
     # The matrices here are small, and a pool of threads in every process only takes time and memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(10_000)  # at the usual 700, a seventh of the start goes on searching for garbage
+    gc.set_threshold(10_000)  # at the usual 700, importing sets off many searches for garbage
     from analysis.errors import AnalysisError
     from calibrations.errors import CalibrationError
     from daq.errors import InputError, RefusedCommandError

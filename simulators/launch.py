@@ -43,7 +43,7 @@ class Simulation:
         return self._process is not None and self._process.poll() is None
 
     def start(self) -> "subprocess.Popen[bytes]":
-        """Without waiting for it, as entering does."""
+        """Returns at once. Entering waits until it answers."""
         self._process = self._process or subprocess.Popen(
             [sys.executable, "-m", "simulators", *self._arguments()],
             stdin=subprocess.PIPE,

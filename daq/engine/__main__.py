@@ -93,7 +93,7 @@ def _run(session: Session, door: Door, card: Card, asked: threading.Event) -> No
     ending: Future[Any] | None = None
     while not (session.phase == "ended" and (storage.sealed or storage.given_up)):
         time.sleep(0.05)
-        # Asked, as on Windows SciPy cannot load while a thread waits on the standard input.
+        # Polled: under Wine, SciPy hung as it loaded while a thread waited on the standard input.
         if guard.state == "awaited" and not card.launcher_lives:
             door.lose_guard()
         alone_for = time.monotonic() - guard.alone_since
